@@ -4,7 +4,6 @@ It is a folder, dist/jointorder, and not one file: one file unpacks itself at ev
 and alarms antivirus software.
 """
 
-import re
 import shutil
 import sys
 from importlib import metadata
@@ -15,18 +14,11 @@ from PyInstaller.building.build_main import Analysis
 from PyInstaller.config import CONF
 from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 
-ROOT = Path(CONF["specpath"])
-PACKAGES = [ROOT / "solver" / "jointorder", ROOT / "addin" / "jointorder_excel"]
-# xlwings' paid edition, which its free part imports if it can.
-PAID = ["xlwings.pro", "xlwings.xlwingslib", "xlwings.reports", "xlwings.server"]
-# Reached only by optional imports of our dependencies, and left out even if they are installed.
-UNUSED = [
-    *("xlwings.cli", "xlwings.rest", "numpy.distutils", "win32ui", "pywin", "tkinter", "readline"),
-    *("pandas", "polars", "matplotlib", "plotly", "PIL", "lxml", "jinja2", "numba", "llvmlite", "yaml"),
-    *("pytest", "hypothesis", "mypy", "setuptools", "pkg_resources", "pygments"),
-]
-# scipy.special mentions these, but only in functions that we do not call.
-REST_OF_SCIPY = ["fft", "integrate", "interpolate", "linalg", "optimize", "sparse", "spatial", "stats"]
+sys.path.insert(0, CONF["specpath"])
+
+import helper_parts  # noqa: E402
+from helper_parts import PACKAGES, ROOT  # noqa: E402
+
 READ_ME = """\
 jointorder: when to order from a supplier, and how much.
 
@@ -37,20 +29,6 @@ Without macros: drop a workbook on jointorder (Windows), and a report appears be
 In a terminal: "jointorder doctor" finds what is in the way, "jointorder addin remove" takes the
 add-in out again, and "jointorder --help" lists the rest.
 """
-
-
-def own_modules():
-    """All of them, since tasks, macros and worksheet functions are imported by name."""
-    files = (file.relative_to(package.parent) for package in PACKAGES for file in package.rglob("*.py"))
-    return [".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in files]
-
-
-def unused_scipy():
-    """SciPy's parts import one another, so all of them stay in once our code imports more than `special`."""
-    source = "".join(file.read_text("utf-8") for package in PACKAGES for file in package.rglob("*.py"))
-    if re.search(r"^\s*(from|import) scipy\b(?!\.special)", source, re.MULTILINE):
-        return []
-    return [f"scipy.{name}" for name in REST_OF_SCIPY]
 
 
 def xlwings_libraries():
@@ -68,24 +46,13 @@ def licences(analysis):
     modules = {Path(name).parts[0].partition(".")[0] for name, _, _ in [*analysis.pure, *analysis.binaries]}
     names = {name for module in modules - sys.stdlib_module_names for name in owners.get(module, [])}
     for name in sorted(names - {"jointorder"} | {"pyinstaller"}):
-        distribution = metadata.distribution(name)
-        files = [file for file in distribution.files if is_licence(file)]
-        if not files:
-            raise SystemExit(f"{name} would go into the helper, but it has no licence file.")
-        for file in files:
-            yield Path(name, "-".join(part for part in file.parts[1:] if part != "licenses")), file.locate()
-
-
-def is_licence(file):
-    name = file.name.upper()
-    named = name.startswith(("LICEN", "COPYING", "NOTICE")) or "licenses" in file.parts
-    return named and file.parts[0].endswith(".dist-info") and "_PRO" not in name
+        yield from helper_parts.licences(metadata.distribution(name))
 
 
 analysis = Analysis(
     [str(ROOT / "addin" / "jointorder_excel" / "desktop" / "helper.py")],
     pathex=[str(package.parent) for package in PACKAGES],
-    hiddenimports=own_modules(),
+    hiddenimports=list(helper_parts.own_files()),
     datas=[
         (str(ROOT / "addin" / "vba"), "jointorder_excel/vba"),
         *collect_data_files("xlwings", includes=["xlwings_custom_addin.bas", "*.applescript"]),
@@ -93,7 +60,7 @@ analysis = Analysis(
         *copy_metadata("jointorder"),
         *copy_metadata("xlwings"),
     ],
-    excludes=PAID + UNUSED + unused_scipy(),
+    excludes=helper_parts.excluded(sys.platform),
 )
 # pip's record of where it installed from would publish a path of the machine that built the helper.
 datas = [entry for entry in analysis.datas if ".dist-info" not in entry[0] or entry[0].endswith("METADATA")]

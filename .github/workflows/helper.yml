@@ -30,13 +30,13 @@ jobs:
           python-version: "3.11"
       - name: Build
         run: |
-          python -m pip install ".[helper]"
+          python -m pip install --prefer-binary ".[helper]"
           python -m PyInstaller build.spec
       - name: Test
         env:
           JOINTORDER_HELPER: dist/jointorder
         run: |
-          python -m pip install ".[test]"
+          python -m pip install --prefer-binary ".[test]"
           python -m pytest -m packaging tests/packaged/test_native_helper.py
       - name: Zip
         working-directory: dist
@@ -59,7 +59,8 @@ jobs:
           dist/jointorder/jointorder addin remove
 
   release:
-    if: github.ref_type == 'tag'
+    # One system's failure must not hold back the others' zips.
+    if: ${{ !cancelled() && github.ref_type == 'tag' }}
     needs: build
     runs-on: ubuntu-latest
     permissions:

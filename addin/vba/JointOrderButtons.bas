@@ -3,37 +3,46 @@ Attribute VB_Name = "JointOrderButtons"
 Option Explicit
 
 Public Sub JointOrderSolve()
-    RunButton "solve"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "solve"
 End Sub
 
 Public Sub JointOrderCheck()
-    RunButton "check"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "check"
 End Sub
 
 Public Sub JointOrderEvaluate()
-    RunButton "evaluate"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "evaluate"
 End Sub
 
 Public Sub JointOrderOrder()
-    RunButton "order"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "order"
 End Sub
 
 Public Sub JointOrderReport()
-    RunButton "report"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "report"
 End Sub
 
 Public Sub JointOrderCompare()
-    RunButton "compare"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "compare"
 End Sub
 
 Public Sub JointOrderSensitivity()
-    RunButton "sensitivity"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "sensitivity"
 End Sub
 
 Public Sub JointOrderFit()
-    RunButton "fit"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "fit"
 End Sub
 
 Public Sub JointOrderBacktest()
-    RunButton "backtest"
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "backtest"
 End Sub

@@ -3,5 +3,6 @@ Attribute VB_Name = "JointOrderRibbon"
 Option Explicit
 
 Public Sub JointOrderRibbonAction(control As Object)
-    RunButton control.Tag
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton control.Tag
 End Sub

@@ -1,6 +1,23 @@
 Attribute VB_Name = "JointOrderServices"
-' What Python asks VBA to do, because xlwings cannot do it the same way everywhere.
+' What Excel runs on opening, and what Python asks of VBA. No function here: a cell could call it.
 Option Explicit
+
+' Gives the worksheet functions their help text. Excel refuses that while no workbook is showing,
+' which is how an add-in starts, so the add-in tries again for ten minutes.
+Public Sub Auto_Open()
+    Static attempts As Long
+    Dim book As String, wasSaved As Boolean
+
+    On Error Resume Next
+    book = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!"
+    wasSaved = ThisWorkbook.Saved
+    JointOrderDescribeFunctions book
+    If Err.Number <> 0 And attempts < 120 Then
+        attempts = attempts + 1
+        If ThisWorkbook.IsAddin Then Application.OnTime Now + TimeSerial(0, 0, 5), book & "Auto_Open"
+    End If
+    ThisWorkbook.Saved = wasSaved
+End Sub
 
 ' A format set from outside Excel may be read with the user's decimal mark. VBA always speaks US English.
 Public Sub JointOrderSetFormat(ByVal bookName As String, ByVal sheetName As String, _
@@ -8,13 +25,6 @@ Public Sub JointOrderSetFormat(ByVal bookName As String, ByVal sheetName As Stri
     On Error Resume Next
     Workbooks(bookName).Worksheets(sheetName).Range(cellAddress).NumberFormat = formatCode
 End Sub
-
-' Unlike Find and End, CountA also sees rows that a filter hides.
-Public Function JointOrderCountFilled(ByVal bookName As String, ByVal sheetName As String, _
-        ByVal cellAddress As String) As Double
-    JointOrderCountFilled = Application.WorksheetFunction.CountA( _
-        Workbooks(bookName).Worksheets(sheetName).Range(cellAddress))
-End Function
 
 ' A new note is too small to show a remedy.
 Public Sub JointOrderEnlargeNote(ByVal bookName As String, ByVal sheetName As String, ByVal cellAddress As String)

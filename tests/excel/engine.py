@@ -87,8 +87,10 @@ class App(Counted):
         self._alerts.append(prompt)
         return self._answer
 
+    books = property(lambda self: Collection([self._book]))
+
     def run(self, macro, arguments):
-        return self._book._run(macro, *arguments)
+        return self._book._run(macro.rpartition("!")[2], *arguments)
 
 
 class Book(Counted):
@@ -109,7 +111,8 @@ class Sheets(Collection):
     active = property(lambda self: Sheet(self.book, self.book._document.CurrentController.ActiveSheet))
 
     def add(self, before, after, name):
-        self.book._document.Sheets.insertNewByName(name, after._sheet.RangeAddress.Sheet + 1)
+        name, place = name or "New sheet", (before or after)._sheet.RangeAddress.Sheet
+        self.book._document.Sheets.insertNewByName(name, place if before else place + 1)
         sheet = Sheets(self.book)(name)
         sheet.activate()
         return sheet
@@ -121,6 +124,7 @@ class Sheet(Counted):
 
     name = forward("_sheet", "Name")
     visible = forward("_sheet", "IsVisible")
+    api = property(lambda self: self)
     charts = property(lambda self: Charts(self))
     notes = property(lambda self: [Note(self, note) for note in self._sheet.Annotations])
 
@@ -139,6 +143,10 @@ class Sheet(Counted):
             for corner in (first, last or first)
         )
         return Range(self, self._sheet.getCellRangeByPosition(left - 1, top - 1, right - 1, bottom - 1))
+
+    def Evaluate(self, formula):
+        cells = self._sheet.getCellRangeByName(re.fullmatch(r"COUNTA\((.*)\)", formula)[1])
+        return cells.computeFunction(uno.Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
 
     def activate(self):
         self.book._document.CurrentController.setActiveSheet(self._sheet)
@@ -182,6 +190,7 @@ class Range(Counted):
     )
     vertical_alignment = forward("_cells", "VertJustify", write={"center": 2}.get)
     column_width = property(fset=lambda self, width: setattr(self._cells.Columns, "Width", int(width * 195)))
+    merge_cells = False  # test_engines.py has merged cells
     font = property(lambda self: Font(self._cells))
     top = property(lambda self: self._cells.Position.Y * 72 / 2540)
     left = property(lambda self: self._cells.Position.X * 72 / 2540)

@@ -1,6 +1,6 @@
 """A LibreOffice of our own, in which a workbook's real VBA runs from the button to the filled cells.
 
-Only xlwings' module is replaced, as it needs Windows: its RunPython and its function server call back
+Only xlwings' class is replaced, as it needs Windows: its command and its function server call back
 into this process, where the command runs against the engine in engine.py.
 """
 
@@ -21,24 +21,29 @@ from tests.excel.bridge import properties, uno, unohelper
 from tests.excel.engine_parts import calls
 
 PYTHON = "/jointorder/python"
-STAND_IN = """Option VBASupport 1
-Function RunPython(command)
-    GetDefaultContext().getValueByName("{python}").execute(Array(NamedValue("run", command)))
-End Function
-Function XLPy()
-    Set XLPy = New FunctionServer
-End Function
+NAMED_VALUE = """
 Function NamedValue(key, content)
     Dim pair As New com.sun.star.beans.NamedValue
     pair.Name = key
     pair.Value = content
     NamedValue = pair
 End Function
-Function GetConfigFilePath()
-    GetConfigFilePath = "{config}"
+"""
+STAND_IN = """Option VBASupport 1
+Option ClassModule
+Function ExecuteWindows(frozen, command, interpreter, paths)
+    ExecuteMac command, interpreter, paths
 End Function
-Function ExpandEnvironmentStrings(text)
-    ExpandEnvironmentStrings = text
+Sub ExecuteMac(command, interpreter, paths)
+    GetDefaultContext().getValueByName("{python}").execute(Array(NamedValue("run", command)))
+End Sub
+Function XLPy()
+    Set XLPy = New FunctionServer
+End Function
+Function GetConfig(key)
+    Dim found As String
+    GetConfigFromFile "{config}", CStr(key), found
+    GetConfig = found
 End Function
 Function FileExists(ByVal path As String) As Boolean
     FileExists = path <> "" And Dir(path) <> ""
@@ -156,10 +161,11 @@ class Office:
         self.context.ServiceManager.createInstance("com.sun.star.awt.Toolkit").processEventsToIdle()
 
     def _stand_in(self, library):
-        real = vba.modules(addin=False)["xlwings"]
+        real = vba.classes()["xlwings"]
         reader = re.search(r"^Function GetConfigFromFile\(.*?^End Function\n", real, re.DOTALL | re.MULTILINE)
-        library.replaceByName("xlwings", STAND_IN.format(python=PYTHON, config=self.config) + reader[0])
-        library.insertByName("FunctionServer", FUNCTION_SERVER.format(python=PYTHON))
+        link = STAND_IN.format(python=PYTHON, config=self.config) + reader[0]
+        library.replaceByName("xlwings", link + NAMED_VALUE)
+        library.insertByName("FunctionServer", FUNCTION_SERVER.format(python=PYTHON) + NAMED_VALUE)
         # LibreOffice 7.4 has no Value2. Its Value does not round currency, so it does the same job.
         bridge = library.getByName("JointOrderBridge")
         library.replaceByName("JointOrderBridge", bridge.replace(".Value2", ".Value"))

@@ -2,6 +2,8 @@
 
 import posixpath
 import re
+import subprocess
+import sys
 import zipfile
 from xml.etree import ElementTree
 
@@ -22,34 +24,28 @@ MAIN_TYPES = {
 }
 WITH_VBA = ["plan.xlsm", "jointorder.xlam"]
 MICROSOFT = "http://schemas.microsoft.com/office/2006"
-STAND_IN = """
+RECORDER = """
 Public configured As String
 Public commands As String
-Public passed As Variant
-Function GetConfigFilePath()
-    GetConfigFilePath = "the user's file"
-End Function
-Function GetConfigFromFile(path, key, found) As Boolean
-    found = configured
-    GetConfigFromFile = path = "the user's file" And key = "INTERPRETER_WIN" And configured <> ""
-End Function
-Function ExpandEnvironmentStrings(text)
-    ExpandEnvironmentStrings = text
-End Function
-Function FileExists(path) As Boolean
-    FileExists = path = "helper.exe"
-End Function
-Function RunPython(pythonCommand)
-    commands = commands & pythonCommand
-End Function
-Function XLPy()
-    Set XLPy = New Server
-End Function
 Sub Configure(helper)
     configured = helper
 End Sub
 Function CommandsRun()
     CommandsRun = commands
+End Function
+"""
+STAND_IN = """
+Function GetConfig(key)
+    If key = "INTERPRETER_WIN" Then GetConfig = configured
+End Function
+Function FileExists(path) As Boolean
+    FileExists = path = "helper.exe"
+End Function
+Function ExecuteWindows(frozen, pythonCommand, interpreter, paths)
+    commands = commands & pythonCommand
+End Function
+Function XLPy()
+    Set XLPy = New Server
 End Function
 """
 ECHO_SERVER = """
@@ -78,9 +74,10 @@ def excel_with(sources, helper):
     """pyOpenVBA's interpreter, with our modules over a stand-in for xlwings'."""
     excel = ExcelApplication()
     excel.add_workbook()
-    for name, source in {**sources, "xlwings": STAND_IN}.items():
+    for name, source in {**vba.classes(), "xlwings": STAND_IN, "Server": ECHO_SERVER}.items():
+        excel.add_module(source, name=name, kind="class")
+    for name, source in {**sources, "Recorder": RECORDER}.items():
         excel.add_module(source, name=name)
-    excel.add_module(ECHO_SERVER, name="Server", kind="class")
     excel.run("Configure", helper)
     return excel
 
@@ -123,7 +120,7 @@ def test_each_code_name_has_its_module(built, name):
     documents = (text for part, text in parts(built / name).items() if part.endswith(".xml"))
     code_names = re.findall(r'Pr codeName="(\w+)"', b"".join(documents).decode())
     assert sorted(code_names) == sorted(
-        key for key, text in modules(built / name).items() if "VB_Base" in text
+        key for key, text in modules(built / name).items() if "VB_PredeclaredId = True" in text
     )
 
 
@@ -185,10 +182,30 @@ def test_a_mailed_workbook_names_no_program_and_cannot_be_made_to(built, name):
     sources = modules(built / name)
     everything = "".join(sources.values())
     assert "GetConfigFromSheet" not in everything
-    assert everything.count("Function GetConfig(") == 1
+    assert not re.search(r"GetDirectoryConfigFilePath|Workbook\.FullName", everything)
     assert 'PROJECT_NAME As String = "jointorder"' in sources["xlwings"]
     assert "BSD 3-clause license" in sources["xlwings"]
     assert not re.search(r"site-packages|\.venv|/tmp/\w+/", everything)
+
+
+@pytest.mark.parametrize("name", WITH_VBA)
+def test_a_cell_can_call_nothing_but_the_jrp_functions(built, name):
+    standard = "".join(source for source in modules(built / name).values() if "VB_Base" not in source)
+    offered = re.findall(r"(?im)^[\w ]*?\b(?<!End )(?<!Exit )(?:Function|Property Get) (\w+)", standard)
+    assert offered == [function.name for function in SIGNATURES]
+    everything = "".join(modules(built / name).values())
+    assert not re.search("RunFrozenPython|SaveConfigToFile|ImportPythonUDFs|Sub CleanUp", everything)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+def test_a_workbooks_name_stays_text_in_the_macs_shell():
+    name = 'Q1 $HOME `date` "new" \\.xlsm'
+    escaping = re.search(r'"\|" \+ (Replace.*)', vba.classes()["xlwings"])[1]
+    excel = ExcelApplication()
+    excel.add_workbook()
+    excel.sheet(1).set_value("A1", name)
+    escaped = excel.evaluate(escaping.replace("ActiveWorkbook.Name", 'Range("A1").Value'))
+    assert subprocess.check_output(f'printf %s "{escaped}"', shell=True, text=True) == name
 
 
 def test_every_function_and_argument_gets_its_help(built):

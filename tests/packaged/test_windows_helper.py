@@ -79,7 +79,8 @@ def test_a_dropped_workbook_gets_a_report_beside_it(wine, windows_helper, workbo
 
 def test_the_solve_button_fills_the_cells_with_the_command_lines_values(excel, workbook):
     seen = excel(workbook, {"run": "JointOrderSolve"}, {"read": "Items"}, {"read": "Suppliers"})
-    assert seen["messages"] == []
+    [message] = seen["messages"]
+    assert "not all formats and charts" in message  # the stand-in has no charts
     [command] = seen["commands"]
     assert command.startswith("cmd.exe /C C: & cd") and 'Köln\\jointorder\\jointorder.exe" -B -c' in command
     _, items, suppliers = seen["answers"]
@@ -125,12 +126,13 @@ def test_every_worksheet_function_answers_through_the_dll(excel, workbook):
 
 def test_the_function_server_offers_nothing_else(excel, workbook):
     names = ("CallUDF", "Exec", "Eval", "Module", "Call", "Builtin")
-    seen = excel(workbook, *({"evaluate": f'XLPy().Offers("{name}")'} for name in names))
+    seen = excel(workbook, *({"evaluate": f'Link.XLPy().Offers("{name}")'} for name in names))
     assert seen["answers"] == [True, False, False, False, False, False]
 
 
 def test_other_code_from_runpython_is_refused(excel, workbook):
-    seen = excel(workbook, {"evaluate": 'RunPython("print(1)")'})
+    other = 'Link.ExecuteWindows(False, "print(1)", Link.GetConfig("INTERPRETER_WIN"), "")'
+    seen = excel(workbook, {"evaluate": other})
     assert seen["answers"] == [-1] and "no other Python code" in seen["messages"][0]
 
 

@@ -10,6 +10,7 @@ import platform
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
@@ -127,10 +128,9 @@ def _check_folder(where: Places) -> Finding:
 
 def _check_engine() -> Finding:
     """xlwings hides a failure to import its engine, so it is imported here in the open."""
-    if sys.platform == "win32":
-        import xlwings._xlwindows
-    elif sys.platform == "darwin":
-        import xlwings._xlmac  # noqa: F401
+    import_module("jointorder_excel.live.link")
+    if engine := {"win32": "_xlwindows", "darwin": "_xlmac"}.get(sys.platform):
+        import_module(f"xlwings.{engine}")
     return Finding("ok", "xlwings' link to Excel loads.")
 
 

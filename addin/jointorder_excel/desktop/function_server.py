@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ _START, _STOP = 1, -1
 
 def serve(class_id: str) -> None:
     """Run xlwings' COM server with everything but our functions taken away. In full it has Exec and Eval."""
-    from xlwings import com_server
+    import_module("jointorder_excel.live.link")
+    com_server: Any = import_module("xlwings.com_server")
 
     class OurFunctionsOnly(com_server.XLPython):
         _public_methods_ = ["CallUDF"]  # noqa: RUF012
@@ -25,7 +27,7 @@ def serve(class_id: str) -> None:
                 raise PermissionError(f"This program answers only the functions of {UDF_MODULE}.")
             return super().CallUDF(module, function, arguments)
 
-    com_server.XLPython = OurFunctionsOnly  # type: ignore[misc]
+    com_server.XLPython = OurFunctionsOnly
     com_server.serve(class_id)
 
 

@@ -6,6 +6,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
 
 from jointorder_excel.desktop import places
@@ -22,9 +23,9 @@ def reinstall() -> str:
 
 def applescript() -> Path:
     """The script through which Excel for Mac starts programs. Its name holds xlwings' version."""
-    import xlwings
+    from jointorder_excel.workbook.xlwings_class import installed
 
-    return Path(xlwings.__file__).with_name(f"xlwings-{xlwings.__version__}.applescript")
+    return installed(f"xlwings-{version('xlwings')}.applescript")
 
 
 def check_installation(where: Places) -> Iterator[Finding]:

@@ -10,24 +10,14 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from jointorder import ProblemError
-from jointorder_excel.reading.cells import Cell, CellError, Sheet, error_in, is_blank
+from jointorder_excel.live.values import cell_of
+from jointorder_excel.reading.cells import Cell, Sheet, error_in, is_blank
 from jointorder_excel.reading.faults import InputError
 
 FAULT_PREFIX = "#JRP "
 MOST_ANSWERS = 128
 MOST_BYTES = 16_000_000  # of cached arguments; the results behind them take some twenty times as much
 _LONGEST_MESSAGE = 255
-# COM hands over every number as a float, and an error cell as one of these integers.
-_COM_ERRORS = {
-    -2146826288: "#NULL!",
-    -2146826281: "#DIV/0!",
-    -2146826273: "#VALUE!",
-    -2146826265: "#REF!",
-    -2146826259: "#NAME?",
-    -2146826252: "#NUM!",
-    -2146826246: "#N/A",
-}
-_COM_ERROR_RANGE = range(-2146826288, -2146826200)
 
 Result = TypeVar("Result")
 
@@ -73,13 +63,7 @@ def as_sheet(argument: Any, name: str) -> Sheet:
     if not is_range(argument):
         argument = [argument]
     rows = argument if argument and is_range(argument[0]) else [argument]
-    return replace(origin, rows=[[_cell(value) for value in row] for row in rows])
-
-
-def _cell(value: Any) -> Any:
-    if type(value) is int and value in _COM_ERROR_RANGE:
-        return CellError(_COM_ERRORS.get(value, "#CALC!"))
-    return value
+    return replace(origin, rows=[[cell_of(value) for value in row] for row in rows])
 
 
 @dataclass(frozen=True)

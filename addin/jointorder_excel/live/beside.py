@@ -6,13 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-import xlwings
-
 from jointorder_excel.live import grid, looks
-from jointorder_excel.live.editing import Edit, EditError
-from jointorder_excel.live.grid import Formula
+from jointorder_excel.live.editing import Edit, EditError, unnumbered
+from jointorder_excel.live.grid import SPILLED, Formula
+from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.wording import NOT_SOLVED, STALE
-from jointorder_excel.reading.cells import Cell, cell_text, column_letter, is_blank, is_missing
+from jointorder_excel.reading.cells import Cell, column_letter, is_blank, is_missing
 from jointorder_excel.reading.columns import COLUMNS, NEVER
 from jointorder_excel.reading.numbers import looks_numeric
 from jointorder_excel.reading.study import Layout
@@ -83,6 +82,9 @@ class Beside:
                 continue
             before = {row: cells[place - left] for row, cells in enumerate(old, top)}
             self._refuse_if_the_planners(column, place, [before[row] for row in self.results])
+            # A spill may cover cells that look blank, and a value in any of them would break it.
+            if any(cell is SPILLED for cell in before.values()):
+                before |= {row: SPILLED for row, cell in before.items() if cell is None and row != top}
             kept = [row for row in self.results if isinstance(before[row], Formula)]
             if (heading := self._heading(column, before[top], has_formulas=bool(kept))) != before[top]:
                 headers[place] = {top: heading}
@@ -126,9 +128,9 @@ class Beside:
             )
 
     def _heading(self, column: Column, old: Cell, has_formulas: bool) -> Cell:
-        """Our headers follow the time unit. T keeps its unit under the planner's own header or formulas."""
+        """Our headers follow the time unit, but not above the planner's formulas. T then keeps its unit."""
         is_timer = column is TIMER
-        if column in self.added or (old in _headings(column) and not (is_timer and has_formulas)):
+        if column in self.added or (old in _headings(column) and not has_formulas):
             return column.heading(self.time_unit)
         if is_timer:
             self._timer_unit = self.layout.units.get("time_trigger", self.time_unit)
@@ -154,7 +156,7 @@ class Beside:
 
     def _existing_places(self) -> dict[Column, int]:
         rows = self.layout.sheet.rows
-        headers = {cell_text(cell): place for place, cell in enumerate(rows[self.layout.header_row - 1], 1)}
+        headers = {unnumbered(cell): place for place, cell in enumerate(rows[self.layout.header_row - 1], 1)}
         levels, others = {}, {}
         for column in self.columns:
             if column.header in LEVEL_KEYS:

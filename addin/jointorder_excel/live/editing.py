@@ -7,11 +7,12 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
-import xlwings
-
 from jointorder_excel.live import grid
 from jointorder_excel.live.grid import Formula
-from jointorder_excel.reading.cells import Cell, cell_text
+from jointorder_excel.live.link import xlwings
+from jointorder_excel.live.sheets import activate, active_sheet, find_sheet, is_visible
+from jointorder_excel.live.values import values
+from jointorder_excel.reading.cells import Cell, CellError, cell_text
 
 # Holds the fingerprints of freshness.py and the notes of memory.py, with room to work on their right.
 HIDDEN_SHEET = "_jointorder"
@@ -24,15 +25,6 @@ class EditError(Exception):
     """The workbook could not be changed. The message says what to do."""
 
 
-def find_sheet(book: xlwings.Book, name: str) -> xlwings.Sheet | None:
-    return next((sheet for sheet in book.sheets if sheet.name.casefold() == name.casefold()), None)
-
-
-def activate(sheet: xlwings.Sheet) -> None:
-    """Unlike Sheet.activate, this does not fail when the planner has turned to another Excel meanwhile."""
-    sheet.impl.activate()
-
-
 class Edit:
     """The changes of one run, each remembered so that it can be taken back."""
 
@@ -40,16 +32,25 @@ class Edit:
         self.book, self._undo = book, undo
 
     def add_sheet(self, name: str) -> xlwings.Sheet:
-        active = self.book.sheets.active
+        active, last = active_sheet(self.book), self.book.sheets[-1]
         try:
-            sheet = self.book.sheets.add(name, after=self.book.sheets[-1])
+            # On Windows xlwings adds after the last sheet by moving it, which a very hidden one refuses.
+            added = (
+                self.book.sheets.add(after=last) if is_visible(last) else self.book.sheets.add(before=last)
+            )
         except Exception as error:
             raise EditError(
-                f"The sheet {name} could not be added. Unprotect the workbook (Review > Protect Workbook)."
+                f"The sheet {name} could not be added. If the workbook is protected, unprotect it "
+                "(Review > Protect Workbook)."
             ) from error
-        self._undo.callback(sheet.delete)
-        activate(active)
-        return sheet
+        self._undo.callback(added.delete)
+        try:
+            added.name = name
+        except Exception as error:
+            raise EditError(f"The sheet {name} could not be added. Rename the chart of that name.") from error
+        if active is not None:
+            activate(active)
+        return added
 
     def hidden_sheet(self) -> xlwings.Sheet:
         sheet = find_sheet(self.book, HIDDEN_SHEET)
@@ -70,7 +71,7 @@ class Edit:
         except Exception as error:
             raise EditError(
                 f"The sheet {sheet.name} could not be written. If it is protected, unprotect it "
-                "(Review > Unprotect Sheet), and unmerge any cells in the result columns."
+                "(Review > Unprotect Sheet)."
             ) from error
 
     def _restore(self, cells: xlwings.Range, rows: Rows) -> None:
@@ -86,6 +87,9 @@ class Edit:
             cells.value = typed
         if cells.sheet.name == HIDDEN_SHEET or _holds(cells, rows):
             return
+        if cells.merge_cells is not False:
+            place = f"{cells.sheet.name}!{cells.address.replace('$', '')}"
+            raise EditError(f"{place}: the results go here, but some cells are merged. Unmerge them.")
         # Under a filter Excel skips hidden cells, and starts the block afresh in each visible part.
         # Pasting is the one way to fill them all that leaves the filter alone.
         app = self.book.app
@@ -121,14 +125,19 @@ def editing(book: xlwings.Book) -> Iterator[Edit]:
 
 def _as_typed(cell: Cell) -> Cell:
     """Excel parses what is written as if it were typed. The apostrophe keeps 0017 and =1+1 as text."""
-    if isinstance(cell, Formula):
+    if isinstance(cell, Formula | CellError):
         return str(cell)
-    return f"'{cell}" if isinstance(cell, str) and cell else cell
+    return "" if cell is None else f"'{cell}" if isinstance(cell, str) and cell else cell
 
 
 def _holds(cells: xlwings.Range, rows: Rows) -> bool:
-    found = grid.values(cells)
-    return all(_same(*pair) for both in zip(rows, found, strict=True) for pair in zip(*both, strict=True))
+    pairs = (pair for both in zip(rows, values(cells), strict=True) for pair in zip(*both, strict=True))
+    return all(_same(*pair) or (len(rows) == 1 and pair[0] == unnumbered(pair[1])) for pair in pairs)
+
+
+def unnumbered(header: Cell) -> str:
+    """An Excel table puts a number after a header that it already has."""
+    return cell_text(header).rstrip("0123456789")
 
 
 def _same(written: Cell, found: Cell) -> bool:

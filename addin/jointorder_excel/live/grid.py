@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any
 
-import xlwings
-
+from jointorder_excel.live.link import count_filled, xlwings
+from jointorder_excel.live.values import as_rows, values
 from jointorder_excel.reading.cells import Cell, column_letter
 
 # A used range beyond these is searched for its real edge, as formatting alone can stretch it to the sheet's.
@@ -22,6 +21,9 @@ class Formula(str):
     """Text that is to be a formula. All other text stays text."""
 
 
+SPILLED = Formula("")  # a cell that shows part of another cell's formula
+
+
 def address(top: int, left: int, bottom: int, right: int) -> str:
     return f"{column_letter(left)}{top}:{column_letter(right)}{bottom}"
 
@@ -30,36 +32,16 @@ def block(sheet: xlwings.Sheet, top: int, left: int, height: int = 1, width: int
     return sheet.range(address(top, left, top + height - 1, left + width - 1))
 
 
-def values(cells: xlwings.Range) -> list[list[Cell]]:
-    """An error cell comes as its text, such as #N/A, and not as the blank that xlwings would make of it."""
-    rows: list[list[Any]] = cells.options(ndim=2, err_to_str=True).value
-    if any(Decimal in map(type, row) for row in rows):
-        # Excel for Windows rounds a cell formatted as currency to four decimals, except in Value2.
-        for row, exact in zip(rows, _as_rows(cells.api.Value2), strict=True):
-            row[:] = [new if isinstance(old, Decimal) else old for old, new in zip(row, exact, strict=True)]
-    return rows
-
-
 def contents(cells: xlwings.Range) -> list[list[Cell]]:
-    """What was typed: a `Formula` where there is one, otherwise the value."""
-    return [
-        [
-            Formula(typed) if str(typed).startswith("=") and typed != value else value
-            for typed, value in zip(formulas, row, strict=True)
-        ]
-        for formulas, row in zip(_as_rows(cells.formula), values(cells), strict=True)
-    ]
+    """What was typed: a `Formula` where there is one, `SPILLED` where one spills, otherwise the value."""
 
+    def content(typed: Any, value: Cell) -> Cell:
+        if typed == "" and value is not None:
+            return SPILLED
+        return Formula(typed) if str(typed).startswith("=") and typed != value else value
 
-def _as_rows(raw: Any) -> Sequence[Sequence[Any]]:
-    if not isinstance(raw, list | tuple):
-        return [[raw]]
-    return raw if isinstance(raw[0], list | tuple) else [raw]
-
-
-def ask_vba(macro: str, sheet: xlwings.Sheet, cells: str, *more: str) -> Any:
-    """Call JointOrderServices.bas, in the workbook or else in the add-in."""
-    return sheet.book.app.macro(macro)(sheet.book.name, sheet.name, cells, *more)
+    both = zip(as_rows(cells.formula), values(cells), strict=True)
+    return [list(starmap(content, zip(*row, strict=True))) for row in both]
 
 
 def extent(sheet: xlwings.Sheet) -> tuple[int, int]:
@@ -69,7 +51,7 @@ def extent(sheet: xlwings.Sheet) -> tuple[int, int]:
     height, width = height + used.row - 1, width + used.column - 1
 
     def is_empty_from(top: int, left: int) -> bool:
-        return not ask_vba("JointOrderCountFilled", sheet, address(top, left, height, width))
+        return bool(count_filled(sheet, address(top, left, height, width)) == 0)
 
     if height > _MANY_ROWS:
         height = bisect_left(range(height), True, lo=1, key=lambda rows: is_empty_from(rows + 1, 1))
@@ -109,6 +91,23 @@ class LiveRows(Sequence[Sequence[Cell]]):
             elif len(part) > 1:
                 parts += [part[: len(part) // 2], part[len(part) // 2 :]]
         return formats
+
+    def merged(self, column: int) -> Iterator[tuple[int, int]]:
+        """The first and last row index of the cells that are merged down a column.
+
+        Only a filled cell above a blank can start one, and a block with no merged cell says so at once.
+        """
+        rows = self._rows
+        starts = [at for at in range(len(rows) - 1) if rows[at + 1][column] is None is not rows[at][column]]
+        parts = [starts] if starts else []
+        for part in parts:
+            cells = block(self._sheet, part[0] + 1, column + 1, part[-1] - part[0] + 1)
+            if cells.merge_cells is False:
+                continue
+            if len(part) > 1:
+                parts += [part[: len(part) // 2], part[len(part) // 2 :]]
+            elif (height := cells.merge_area.shape[0]) > 1:
+                yield part[0], part[0] + height - 1
 
     def __getitem__(self, index: Any) -> Any:
         return self._rows[index]

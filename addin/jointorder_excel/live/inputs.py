@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import xlwings
-
 from jointorder_excel.live import grid, pages
 from jointorder_excel.live.editing import HIDDEN_SHEET
+from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import Memory, recall
+from jointorder_excel.live.sheets import active_sheet, all_sheets, is_visible
 from jointorder_excel.reading.cells import Sheet
 from jointorder_excel.reading.columns import COLUMNS
 from jointorder_excel.reading.faults import InputError
@@ -44,10 +44,20 @@ class Inputs:
 
 def read_inputs(book: xlwings.Book) -> Inputs:
     book.app.calculate()
-    own = [sheet for sheet in book.sheets if sheet.name != HIDDEN_SHEET and not pages.is_page(sheet)]
+    own = [
+        sheet
+        for sheet in all_sheets(book).values()
+        if sheet.name != HIDDEN_SHEET and not pages.is_page(sheet)
+    ]
     rows = [grid.LiveRows(sheet) for sheet in own]
     sheets = [
-        Sheet(sheet.name, cells, hidden=sheet.visible not in (True, -1), number_formats=cells.number_formats)
+        Sheet(
+            sheet.name,
+            cells,
+            hidden=not is_visible(sheet),
+            merged=cells.merged,
+            number_formats=cells.number_formats,
+        )
         for sheet, cells in zip(own, rows, strict=True)
     ]
     try:
@@ -56,7 +66,8 @@ def read_inputs(book: xlwings.Book) -> Inputs:
         settings = Settings()  # The task meets the same faults, and lists them with those of the tables.
     overrides = {}
     # Of several item tables, the one that the planner is looking at is meant.
-    if active := sheet_named(sheets, [book.sheets.active.name.casefold()]):
+    in_view = active_sheet(book)
+    if in_view is not None and (active := sheet_named(sheets, [in_view.name.casefold()])):
         header = find_header(active, COLUMNS, settings.columns)
         if header and header.positions.keys() >= _ITEM_TABLE_KEYS:
             overrides["sheet"] = active.name

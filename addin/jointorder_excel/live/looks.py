@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import groupby
 
-import xlwings
-
 from jointorder_excel.cli.running import DEBUG_VARIABLE
 from jointorder_excel.live import grid
+from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.report.styles import NAVY, SLATE, TINT, number_format
 from jointorder_excel.results.table import Column, Value
 
@@ -62,7 +61,7 @@ def table(
         )
         if code and height:
             cells = grid.address(top + 1, places[0], top + height, places[-1])
-            grid.ask_vba("JointOrderSetFormat", sheet, cells, f"{code}_)")
+            run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)")
 
 
 def width(column: Column, values: Sequence[Value]) -> float:

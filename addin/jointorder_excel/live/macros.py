@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import subprocess
 import sys
 import time
 from collections.abc import Sequence
@@ -10,15 +12,16 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-import xlwings
-
+from jointorder import ProblemError
 from jointorder_excel import tasks
-from jointorder_excel.cli.running import explain
+from jointorder_excel.cli.running import DEBUG_VARIABLE, explain
 from jointorder_excel.history.study import load_study
-from jointorder_excel.live import marks, pages, showing, triggers
+from jointorder_excel.live import log, marks, pages, showing, triggers
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import EditError
 from jointorder_excel.live.inputs import Inputs, local_folder, read_inputs
+from jointorder_excel.live.link import xlwings
+from jointorder_excel.live.sheets import active_sheet
 from jointorder_excel.progress import Progress
 from jointorder_excel.reading.faults import Fault, InputError
 from jointorder_excel.results.words import counted
@@ -30,15 +33,30 @@ _SECONDS_BETWEEN_UPDATES = 0.25
 
 def run(name: str) -> None:
     """The one entry point of the VBA. Whatever goes wrong is told in a dialog."""
-    book = _caller()
-    app = book.app
+    book, mode = None, "info"
     try:
-        with app.properties(status_bar="jointorder: reading the workbook"):
-            message = _act(book, name, _StatusBar(app))
-        if message:
-            app.alert(message, "jointorder", mode="info")
+        book = _caller()
+        with book.app.properties(status_bar="jointorder: reading the workbook"):
+            message = _act(book, name, _StatusBar(book.app))
     except Exception as error:
-        app.alert(_failure(error), "jointorder", mode="critical")
+        message, mode = _failure(name, error), "critical"
+    if message and (book is None or _dialog(book, message, mode=mode) is None):
+        _tell_without_excel(message)
+
+
+def _dialog(book: xlwings.Book, message: str, buttons: str = "ok", mode: str | None = None) -> str | None:
+    """The button that was pressed. None if Excel has gone or, on a Mac, the planner took minutes."""
+    with suppress(Exception):
+        return book.app.alert(message, "jointorder", buttons, mode)
+    return None
+
+
+def _tell_without_excel(message: str) -> None:
+    """On Windows the VBA shows what a failed program printed. On a Mac it has not waited for us."""
+    if sys.platform == "darwin":
+        script = 'on run argv\ndisplay alert "jointorder" message (item 1 of argv)\nend run'
+        subprocess.run(["/usr/bin/osascript", "-e", script, message], check=False)
+    raise SystemExit(message)
 
 
 def _caller() -> xlwings.Book:
@@ -81,10 +99,8 @@ def _act(book: xlwings.Book, name: str, progress: Progress) -> str:
     if inputs.have_changed():
         raise EditError(f"The sheet was changed while jointorder was working. Press {LABELS[name]} again.")
     progress("Writing the results", 0, 1)
-    showing.show(book, name, outcome, inputs)
-    if name == "order":
-        return _offer_csv(book, outcome)
-    return ""
+    message = showing.show(book, name, outcome, inputs)
+    return (_offer_csv(book, outcome) if name == "order" else "") or message
 
 
 def _check(book: xlwings.Book, inputs: Inputs) -> str:
@@ -101,7 +117,8 @@ def _check(book: xlwings.Book, inputs: Inputs) -> str:
 
 def _task_to_report(book: xlwings.Book, inputs: Inputs) -> str:
     """That of the result sheet in view, or else the one whose results stand beside the items."""
-    name = pages.written_by(book.sheets.active)
+    in_view = active_sheet(book)
+    name = None if in_view is None else pages.written_by(in_view)
     return name if name in tasks.TASKS else inputs.memory.task
 
 
@@ -110,7 +127,7 @@ def _export(book: xlwings.Book, outcome: tasks.Outcome, progress: Progress) -> s
 
     path = _unused_path(book, "report", ".xlsx")
     write_report(outcome, path, [path.with_name(book.name)], progress)
-    if book.app.alert(f"The report is saved as\n{path}\n\nOpen it now?", "jointorder", "yes_no") == "yes":
+    if _dialog(book, f"The report is saved as\n{path}\n\nOpen it now?", "yes_no") == "yes":
         book.app.books.open(path)
     return ""
 
@@ -122,7 +139,7 @@ def _offer_csv(book: xlwings.Book, outcome: tasks.Outcome) -> str:
     path = _unused_path(book, "order", ".csv")
     question = f"Also save the {counted(len(lines.rows), 'order line')} for your ERP, as\n{path}?"
     try:
-        if book.app.alert(question, "jointorder", "yes_no") == "yes":
+        if _dialog(book, question, "yes_no") == "yes":
             write_csv(lines, path)
     except SaveError as error:
         return str(error)
@@ -143,8 +160,16 @@ def _first(messages: Sequence[str]) -> list[str]:
     return [*messages[:_MOST_MESSAGES], *([f"There are {more:,} more."] if more > 0 else [])]
 
 
-def _failure(error: Exception) -> str:
-    lines = _first([str(error)] if isinstance(error, EditError) else explain(error)[1])
+def _failure(name: str, error: Exception) -> str:
+    if isinstance(error, EditError):
+        # What Excel refused, and why, is our guess.
+        lines = [str(error), *([f"Otherwise: {log.record(name, error)}"] if error.__cause__ else [])]
+    elif isinstance(error, InputError | ProblemError | SaveError | MemoryError):
+        lines = _first(explain(error)[1])
+    elif os.environ.get(DEBUG_VARIABLE):
+        raise error
+    else:
+        lines = [f"jointorder failed ({type(error).__name__}). The fault is ours.", log.record(name, error)]
     if isinstance(error, InputError):
         lines.append("Bad cells are marked in red, and the Problems sheet lists them all.")
     return "\n\n".join([*lines, "No result was changed."])

@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-import xlwings
-
-from jointorder_excel.live import grid, looks, pages
-from jointorder_excel.live.editing import editing, find_sheet
+from jointorder_excel.live import looks, pages
+from jointorder_excel.live.editing import editing
+from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.memory import recall, remember
+from jointorder_excel.live.sheets import all_sheets, find_sheet
 from jointorder_excel.live.wording import NOTE_MARK
 from jointorder_excel.reading.faults import Fault
 from jointorder_excel.results.remarks import skipped_table
@@ -68,7 +68,7 @@ def _unmark(book: xlwings.Book, sheet_names: Iterable[str]) -> None:
 
 def _mark_all(book: xlwings.Book, faults: Sequence[Fault], doubts: Sequence[Fault]) -> list[str]:
     """Mark the first `MOST_MARKS` cells, and return the names of their sheets."""
-    sheets = {sheet.name: sheet for sheet in book.sheets}
+    sheets = all_sheets(book)
     by_cell: dict[tuple[str, str], list[Fault]] = {}
     for fault in (*faults, *doubts):
         if fault.sheet in sheets and fault.cell:
@@ -90,4 +90,4 @@ def _mark(cell: xlwings.Range, faults: Sequence[Fault], fill: str) -> None:
     else:
         note.text = f"{note.text}\n\n{text}"
     cell.color = fill
-    grid.ask_vba("JointOrderEnlargeNote", cell.sheet, cell.address)
+    run_vba("JointOrderEnlargeNote", cell.sheet, cell.address)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass, field
 
-import xlwings
-
 from jointorder_excel.live import grid
-from jointorder_excel.live.editing import HIDDEN_SHEET, Edit, find_sheet
+from jointorder_excel.live.editing import HIDDEN_SHEET, Edit
+from jointorder_excel.live.link import xlwings
+from jointorder_excel.live.sheets import find_sheet
+from jointorder_excel.live.values import values
 
 _COLUMN, _CELLS, _CELL_LENGTH = 12, 100, 8000
 
@@ -29,7 +30,7 @@ class Memory:
 
 def recall(book: xlwings.Book) -> Memory:
     sheet = find_sheet(book, HIDDEN_SHEET)
-    rows = [] if sheet is None else grid.values(grid.block(sheet, 1, _COLUMN, _CELLS))
+    rows = [] if sheet is None else values(grid.block(sheet, 1, _COLUMN, _CELLS))
     try:
         return Memory(**json.loads("".join(str(row[0] or "") for row in rows)))
     except (ValueError, TypeError):

@@ -7,12 +7,12 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import xlwings
-
 from jointorder_excel.live import grid, looks
 from jointorder_excel.live.buttons import LABELS
-from jointorder_excel.live.editing import Edit, find_sheet
+from jointorder_excel.live.editing import Edit
 from jointorder_excel.live.grid import Formula
+from jointorder_excel.live.link import xlwings
+from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.live.wording import PAGE_MARK
 from jointorder_excel.results.table import Chart, Column, Table, Value
 
@@ -129,7 +129,8 @@ class Page:
                     grid.block(sheet, top + 1, place, height).wrap_text = True
         everything.rows.autofit()
         self._draw_charts()
-        sheet.show_gridlines = False
+        if is_visible(sheet):
+            sheet.show_gridlines = False
 
     def _fitted(self, table: Table) -> Sequence[Column]:
         """The text of a narrower table's last column runs on to the right, and widens nothing."""
@@ -137,7 +138,8 @@ class Page:
         return table.columns if is_widest else table.columns[:-1]
 
     def _draw_charts(self) -> None:
-        for old in list(self.sheet.charts):
+        # A Mac refers to a chart by its number, which deleting an earlier one would change.
+        for old in reversed(list(self.sheet.charts)):
             if old.name.startswith(_CHART_PREFIX):
                 old.delete()
         for number, (row, across, chart) in enumerate(self._charts):

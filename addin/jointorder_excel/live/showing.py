@@ -7,16 +7,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import xlwings
-
-from jointorder_excel.live import freshness, looks, marks
+from jointorder_excel.live import freshness, log, looks, marks
 from jointorder_excel.live.beside import Beside
 from jointorder_excel.live.buttons import LABELS
-from jointorder_excel.live.editing import Edit, activate, editing
+from jointorder_excel.live.editing import Edit, editing
 from jointorder_excel.live.freshness import Part, Watched
 from jointorder_excel.live.inputs import Inputs
+from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import remember
 from jointorder_excel.live.pages import Page
+from jointorder_excel.live.sheets import activate
 from jointorder_excel.reading.sheets import SETTINGS_NAMES, sheet_named
 from jointorder_excel.reading.study import Study
 from jointorder_excel.results import plan_charts, remarks, words
@@ -38,8 +38,9 @@ _OTHERS_DEPEND_ON: tuple[Part, ...] = ("input", "history")
 _PAGE_NAMES = {ITEMS: "Fitted demand", SUPPLIERS: "Supplier results"}
 
 
-def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> None:
-    study, label = outcome.study, LABELS[name]
+def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str:
+    """Returns what the planner must be told, if the results could be written but not formatted."""
+    study, label, message = outcome.study, LABELS[name], ""
     with editing(book) as edit:
         besides = _besides(book, study, outcome, name == "evaluate") if study and name in _PLANNING else []
         warnings = [warning for beside in besides for warning in beside.write(edit)]
@@ -63,13 +64,19 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> Non
             }
             remember(edit, replace(inputs.memory, task=name, triggers=written))
         book.app.calculate()
-        for dress in [beside.dress for beside in besides] + [page.dress for page in pages]:
+        for beside in besides:
             with looks.if_possible():
-                dress()
-        if not besides:
-            activate(pages[0].sheet)
+                beside.dress()
+        try:
+            for page in pages:
+                page.dress()
+            if not besides:
+                activate(pages[0].sheet)
+        except Exception as error:
+            message = f"The results are written, but not all formats and charts. {log.record(name, error)}"
     with looks.if_possible():
         marks.show(book, study.skipped if study else (), ())
+    return message
 
 
 def _besides(book: xlwings.Book, study: Study, outcome: Outcome, keeps_levels: bool) -> list[Beside]:

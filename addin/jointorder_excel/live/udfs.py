@@ -11,11 +11,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import xlwings
-
 from jointorder import Costs, Plan
 from jointorder_excel.live import ranges
 from jointorder_excel.live.answers import Refusal, as_sheet, is_range, message, single
+from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.ranges import Plans, Ranges, positions, priced, solved, task_outcome
 from jointorder_excel.live.signatures import SIGNATURES
 from jointorder_excel.reading.cells import cell_text, is_blank

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -41,7 +41,7 @@ class Sheet:
         separator: the character between the fields of a text file. None for a workbook or a range.
         notes: what had to be assumed to get the cells. They become warnings.
         unterminated: the text stops without a line end, as a file that was cut off does.
-        merged: the cells that are merged down a column, as indexes: column, first row, last row.
+        merged: the cells that are merged down one column of `rows`, as indexes: first row, last row.
         number_formats: the number formats of one column of `rows` by row index, where they are known.
     """
 
@@ -53,7 +53,7 @@ class Sheet:
     notes: tuple[str, ...] = ()
     unterminated: bool = False
     hidden: bool = False
-    merged: tuple[tuple[int, int, int], ...] = ()
+    merged: Callable[[int], Iterable[tuple[int, int]]] | None = field(default=None, repr=False, compare=False)
     number_formats: Callable[[int], Mapping[int, str] | None] | None = field(
         default=None, repr=False, compare=False
     )
@@ -66,6 +66,11 @@ class Sheet:
         """The cell at that place in `rows`, or None beyond their edge."""
         row = self.rows[row_index] if 0 <= row_index < len(self.rows) else ()
         return row[column_index] if 0 <= column_index < len(row) else None
+
+
+def by_column(merged: Sequence[tuple[int, int, int]]) -> Callable[[int], list[tuple[int, int]]]:
+    """`Sheet.merged`, from each merged cell's column, first row and last row."""
+    return lambda place: [(first, last) for column, first, last in merged if column == place]
 
 
 def column_letter(number: int) -> str:

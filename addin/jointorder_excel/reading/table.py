@@ -120,8 +120,8 @@ def _column_cells(sheet: Sheet, place: int, indexes: Sequence[int]) -> list[Cell
     """One column's cells in these rows. A cell that is merged down counts in each row that it covers."""
     rows = map(sheet.rows.__getitem__, indexes)
     cells = [row[place] if place < len(row) else None for row in rows]
-    for column, first, last in sheet.merged:
-        if column == place and first >= min(indexes[:1], default=0):
+    for first, last in sheet.merged(place) if sheet.merged else ():
+        if first >= min(indexes[:1], default=0):
             start, stop = bisect_left(indexes, first), bisect_right(indexes, last)
             cells[start:stop] = [sheet.cell(first, place)] * max(stop - start, 0)
     return cells

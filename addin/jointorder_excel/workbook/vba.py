@@ -1,23 +1,29 @@
-"""The VBA project: our modules from addin/vba, wrappers for the worksheet functions, and xlwings' module.
+"""The VBA project: our modules from addin/vba, wrappers for the worksheet functions, and xlwings' code.
 
-xlwings' module (BSD licence, notice included) is taken from the installed package at build time, so that
-it always matches the Python and the DLLs that it talks to.
+Any cell of any workbook can call a function in a standard module of a loaded add-in, even a private one.
+So those hold no function but the JRP ones, and the rest is in classes.
 """
 
 from __future__ import annotations
 
-import re
 import tempfile
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 import xlsxwriter
-from pyopenvba import ExcelFile
+from pyopenvba import ExcelFile, VBAModuleKind
 
 from jointorder_excel.live.signatures import SIGNATURES, Signature
+from jointorder_excel.workbook import xlwings_class
 
 _PACKAGE = Path(__file__).parents[1]
+_CLASS_HEADER = """\
+Attribute VB_Name = "{name}"
+Attribute VB_GlobalNameSpace = False
+Attribute VB_Creatable = False
+Attribute VB_PredeclaredId = False
+Attribute VB_Exposed = False
+"""
 
 
 def source(name: str) -> str:
@@ -28,14 +34,13 @@ def source(name: str) -> str:
 
 def modules(addin: bool) -> dict[str, str]:
     """The standard modules of the add-in or of a macro workbook, by name."""
-    ours = ["JointOrderButtons", "JointOrderBridge", "JointOrderServices"]
-    if addin:
-        ours.append("JointOrderRibbon")
-    return {
-        **{name: source(f"{name}.bas") for name in ours},
-        "JointOrderFunctions": _function_module(),
-        "xlwings": _xlwings_module(),
-    }
+    ours = ["JointOrderButtons", "JointOrderServices", *(["JointOrderRibbon"] if addin else [])]
+    return {**{name: source(f"{name}.bas") for name in ours}, "JointOrderFunctions": _function_module()}
+
+
+def classes() -> dict[str, str]:
+    bodies = {"xlwings": xlwings_class.source(), "JointOrderBridge": source("JointOrderBridge.cls")}
+    return {name: _CLASS_HEADER.format(name=name) + body for name, body in bodies.items()}
 
 
 def project(sheet_code_names: Sequence[str], addin: bool) -> bytes:
@@ -49,6 +54,8 @@ def project(sheet_code_names: Sequence[str], addin: bool) -> bytes:
                 book.add_worksheet().set_vba_name(code_name)
         with ExcelFile(seed) as file:
             vba = file.add_vba_project()
+            for name, text in classes().items():
+                vba.add_module(name, text.replace("\n", "\r\n"), kind=VBAModuleKind.other)
             for name, text in modules(addin).items():
                 vba.add_module(name, text.replace("\n", "\r\n"))
             file.save()
@@ -56,28 +63,12 @@ def project(sheet_code_names: Sequence[str], addin: bool) -> bytes:
             return bytes(file.vba_project_bytes())
 
 
-def _xlwings_module() -> str:
-    """xlwings' module under our project name, less what lets a workbook name the program to run."""
-    spec = find_spec("xlwings")
-    assert spec and spec.origin
-    text = Path(spec.origin).with_name("xlwings_custom_addin.bas").read_text(encoding="utf-8")
-    edits = {
-        r'(?<=PROJECT_NAME As String = ")myaddin': "jointorder",
-        r"^Function GetConfig\(.*?^End Function\n": "",
-        r"^Function GetConfigFromSheet\(.*?^End Function\n": "",
-    }
-    for pattern, replacement in edits.items():
-        text, count = re.subn(pattern, replacement, text, flags=re.DOTALL | re.MULTILINE)
-        if count != 1:
-            raise RuntimeError("The installed xlwings is not the version that jointorder pins. Reinstall.")
-    return text
-
-
 def _function_module() -> str:
     lines = [
         'Attribute VB_Name = "JointOrderFunctions"',
         "' Written from jointorder_excel.live.signatures.",
         "Option Explicit",
+        "Private bridge As JointOrderBridge  ' kept, with its function server",
     ]
     for function in SIGNATURES:
         parameters = [*function.required, *(f"Optional {name}" for name in function.optional)]
@@ -85,7 +76,9 @@ def _function_module() -> str:
             "",
             f"Public Function {function.name}({', '.join(parameters)})",
             *(f"    If IsMissing({name}) Then {name} = Empty" for name in function.optional),
-            f'    {function.name} = CallFunction("{function.name}", Array({", ".join(function.arguments)}))',
+            "    If bridge Is Nothing Then Set bridge = New JointOrderBridge",
+            f'    {function.name} = bridge.CallFunction("{function.name}", _',
+            f"        Array({', '.join(function.arguments)}))",
             "End Function",
         ]
     lines += ["", "Public Sub JointOrderDescribeFunctions(ByVal book As String)"]

@@ -1,6 +1,6 @@
 """A stand-in for Excel for Windows, run by the Windows Python: `excel.py WORKBOOK SCRIPT.json`.
 
-pyOpenVBA supplies the cells and interprets the workbook's own VBA, xlwings' module included. This file
+pyOpenVBA supplies the cells and interprets the workbook's own VBA, xlwings' class included. This file
 supplies what pyOpenVBA leaves out: files, xlwings' DLL and a shell. com.py supplies the objects through
 which xlwings finds Excel. So every command line is the one that the VBA builds. It is not Excel, and shows
 nothing about how Excel itself behaves.
@@ -30,7 +30,7 @@ from pyopenvba.interpreter import VBAInt, VBAObject, method
 from pyopenvba.interpreter._objects import MemberSpec
 from win32com.client import dynamic
 
-# The statements that pyOpenVBA cannot run are taken out of xlwings' module, and these stand in for them.
+# The statements that pyOpenVBA cannot run are taken out of xlwings' class, and these stand in for them.
 UNSUPPORTED = (
     r"^ *(Private )?Declare .*?$",
     r"^ *Kill \w+$",
@@ -147,9 +147,10 @@ def start(workbook, shell):
         for name, source in file.vba_modules().items():
             if name == "xlwings":
                 source = re.sub("(?ms)" + "|".join(UNSUPPORTED), "", source.replace("\r", ""))
+                source += SUBSTITUTES
             if name == "xlwings" or name.startswith("JointOrder"):
-                excel.add_module(source, name=name)
-    excel.add_module(SUBSTITUTES, name="Substitutes")
+                excel.add_module(source, name=name, kind="class" if "VB_Base" in source else "standard")
+    excel.add_module("Public Link As New xlwings", name="Tests")
     excel.application.vba_add_member(MemberSpec("Hwnd", "property", lambda _: window))
     window = VBAInt(show_window(excel.application), "Long")
     return excel

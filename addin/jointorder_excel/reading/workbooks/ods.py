@@ -7,7 +7,7 @@ import re
 import zipfile
 
 from jointorder_excel.reading import limits
-from jointorder_excel.reading.cells import NOT_CALCULATED, Sheet
+from jointorder_excel.reading.cells import NOT_CALCULATED, Sheet, by_column
 from jointorder_excel.reading.faults import password_error
 from jointorder_excel.reading.workbooks.grid import Places, read_values
 
@@ -46,7 +46,7 @@ def read_ods(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
             target.writestr(part, archive.read(part))
         target.writestr("content.xml", b"<table:table ".join([start, *(table.xml for table in packed)]))
     return [
-        Sheet(title, Places(table.rows).restore(rows), hidden=hidden, merged=tuple(table.merged))
+        Sheet(title, Places(table.rows).restore(rows), hidden=hidden, merged=by_column(table.merged))
         for (title, hidden, rows), table in zip(read_values(prepared), packed, strict=False)
     ]
 

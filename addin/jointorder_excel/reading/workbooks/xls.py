@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from jointorder_excel.reading import limits
-from jointorder_excel.reading.cells import Cell, CellError, Sheet
+from jointorder_excel.reading.cells import Cell, CellError, Sheet, by_column
 from jointorder_excel.reading.faults import file_error, password_error
 
 _STREAM = 2  # the kind of directory entry
@@ -60,7 +60,9 @@ def _sheet(book: Any, sheet: Any) -> Sheet:
             elif kind in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
                 row[place] = _special(kind, row[place], book.datemode)
         rows.append(row)
-    merged = tuple((left, top, end - 1) for top, end, left, right in sheet.merged_cells if right == left + 1)
+    merged = by_column(
+        [(left, top, end - 1) for top, end, left, right in sheet.merged_cells if right == left + 1]
+    )
     return Sheet(sheet.name, rows, hidden=bool(sheet.visibility), merged=merged, number_formats=formats.get)
 
 

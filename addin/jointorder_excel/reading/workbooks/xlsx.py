@@ -10,7 +10,7 @@ from functools import partial
 from xml.etree import ElementTree
 
 from jointorder_excel.reading import limits
-from jointorder_excel.reading.cells import FIXED_DIGITS, Sheet, column_letter
+from jointorder_excel.reading.cells import FIXED_DIGITS, Sheet, by_column, column_letter
 from jointorder_excel.reading.workbooks import sheet_xml
 from jointorder_excel.reading.workbooks.grid import read_values
 
@@ -74,7 +74,7 @@ def read_xlsx(name: str, data: bytes) -> list[Sheet]:
             title,
             places[parts[title]].restore(rows),
             hidden=hidden,
-            merged=merged[parts[title]],
+            merged=by_column(merged[parts[title]]),
             number_formats=partial(_number_formats, name, data, parts[title]),
         )
         for title, hidden, rows in read_values(prepared)

@@ -1,31 +1,15 @@
-Attribute VB_Name = "JointOrderBridge"
 ' The way from a button or a worksheet function to Python, through xlwings.
 Option Explicit
-Option Private Module
 
 Private Const NOT_SET_UP As String = "jointorder is not set up for this user. " & _
     "Double-click the jointorder helper, or run: jointorder addin install"
 Private Const MANY_ROWS As Long = 10000
+Private Const NO_PATHS As String = "false;;;;;;"
+
+Private link As New xlwings
 
 ' Finding the function server reads files, so it is found once and kept.
 Private functionServer As Object
-
-' Gives the worksheet functions their help text. Excel refuses that while no workbook is showing,
-' which is how an add-in starts, so the add-in tries again for ten minutes.
-Public Sub Auto_Open()
-    Static attempts As Long
-    Dim book As String, wasSaved As Boolean
-
-    On Error Resume Next
-    book = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!"
-    wasSaved = ThisWorkbook.Saved
-    JointOrderDescribeFunctions book
-    If Err.Number <> 0 And attempts < 120 Then
-        attempts = attempts + 1
-        If ThisWorkbook.IsAddin Then Application.OnTime Now + TimeSerial(0, 0, 5), book & "Auto_Open"
-    End If
-    ThisWorkbook.Saved = wasSaved
-End Sub
 
 Public Sub RunButton(ByVal action As String)
     Dim calculationWas As Long, eventsWere As Boolean, screenWas As Boolean
@@ -90,27 +74,13 @@ Public Function CallFunction(ByVal functionName As String, ByVal arguments As Va
                 Exit Function
             End If
             Err.Clear
-            Set functionServer = XLPy()
+            Set functionServer = link.XLPy()
         End If
         If Err.Number = 0 Then CallFunction = functionServer.CallUDF("jointorder_excel.live.udfs", functionName, values)
         If Err.Number = 0 Then Exit Function
         Set functionServer = Nothing
     Next attempt
     CallFunction = "#JRP The helper did not answer. Run: jointorder doctor"
-End Function
-
-' Takes the place of xlwings' GetConfig, which would let any open workbook, or a file beside it,
-' name the program to run. Only the user's own file counts, so a mailed workbook uses the reader's helper.
-Public Function GetConfig(configKey As String, Optional fallback As String = "") As Variant
-    Dim found As String
-
-    If configKey = "ADD_WORKBOOK_TO_PYTHONPATH" Then
-        GetConfig = "false"
-    ElseIf GetConfigFromFile(GetConfigFilePath(), configKey, found) Then
-        GetConfig = ExpandEnvironmentStrings(found)
-    Else
-        GetConfig = fallback
-    End If
 End Function
 
 ' One cell goes as its value. A block goes with where it starts, so that a fault can name its cell.
@@ -133,7 +103,11 @@ End Function
 
 Private Function TryPython(ByVal pythonCommand As String) As String
     On Error GoTo failed
-    RunPython pythonCommand
+    If IsMac() Then
+        link.ExecuteMac pythonCommand, CStr(link.GetConfig("INTERPRETER_MAC")), NO_PATHS
+    Else
+        link.ExecuteWindows False, pythonCommand, CStr(link.GetConfig("INTERPRETER_WIN")), NO_PATHS
+    End If
     Exit Function
 failed:
     TryPython = Err.Description
@@ -150,8 +124,8 @@ End Function
 Private Function IsSetUp() As Boolean
     If IsMac() Then
         ' Excel's sandbox hides the helper itself.
-        IsSetUp = GetConfig("INTERPRETER_MAC") <> ""
+        IsSetUp = link.GetConfig("INTERPRETER_MAC") <> ""
     Else
-        IsSetUp = FileExists(GetConfig("INTERPRETER_WIN"))
+        IsSetUp = link.FileExists(link.GetConfig("INTERPRETER_WIN"))
     End If
 End Function
