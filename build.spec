@@ -61,6 +61,7 @@ analysis = Analysis(
         *copy_metadata("xlwings"),
     ],
     excludes=helper_parts.excluded(sys.platform),
+    module_collection_mode={"jointorder.engine": "py"},  # the compiled code is cached under a hash of these files
 )
 # pip's record of where it installed from would publish a path of the machine that built the helper.
 datas = [entry for entry in analysis.datas if ".dist-info" not in entry[0] or entry[0].endswith("METADATA")]

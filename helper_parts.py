@@ -14,7 +14,7 @@ _PAID = ["xlwings.pro", "xlwings.xlwingslib", "xlwings.reports", "xlwings.server
 # Reached only by optional imports of our dependencies, and left out even if they are installed.
 _UNUSED = [
     *("xlwings.cli", "xlwings.rest", "numpy.distutils", "win32ui", "pywin", "tkinter", "readline"),
-    *("pandas", "polars", "matplotlib", "plotly", "PIL", "jinja2", "numba", "llvmlite", "yaml"),
+    *("pandas", "polars", "matplotlib", "plotly", "PIL", "jinja2", "yaml"),
     *("pytest", "hypothesis", "mypy", "setuptools", "pkg_resources", "pygments"),
 ]
 # scipy.special mentions these, but only in functions that we do not call.

@@ -12,17 +12,16 @@ import argparse
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 import jointorder
-from jointorder import Item, Problem
-from jointorder.backtesting import Trial, Window, backtest, forecasts_at_split, scores
-from jointorder.fitting.forecast import planned_demand, with_demand
-from jointorder.fitting.sales import YEAR, Sales, net_of_returns
-from jointorder_excel.history.joining import join
-from jointorder_excel.reading.files import read_sheets
+from jointorder import Calendar, Item, Problem, Replay, Sales, Window, scores
+from jointorder.demand.sales import YEAR, net_of_returns
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.history.joining import join
 
 
 @dataclass(frozen=True)
@@ -48,13 +47,20 @@ SIMULATED = {"fast movers": (20, (200, 1000), 10), "slow movers": (500, (1, 20),
 
 def trial(
     problem: Problem, history: Sequence[Sales], window: Window, *, plain: bool = False, policy: str = "qst"
-) -> Trial:
-    forecasts = forecasts_at_split(history, window, plain=plain)
-    fitted = with_demand(problem, planned_demand(problem, forecasts, YEAR))
-    return backtest([jointorder.solve(fitted, policy)], history, window, YEAR)[0]
+) -> Replay:
+    fitted = jointorder.fit([own.between(0, window.split) for own in history], plain=plain).items
+    demand = jointorder.planned_demand(problem, [own.forecast for own in fitted], YEAR)
+    items = (
+        replace(item, demand=own[0], batch=own[1])
+        for item, own in zip(problem.items, demand, strict=True)
+        if own
+    )
+    return jointorder.backtest(
+        replace(problem, items=tuple(items)), history, window, Calendar(date.min, YEAR), policy
+    )[0]
 
 
-def show(name: str, trials: Sequence[Trial]) -> None:
+def show(name: str, trials: Sequence[Replay]) -> None:
     """One row. The interval treats the planned items as a sample, which is wide when a few dominate."""
     promised, achieved = scores(trials)
     units, fill_rates = np.array(

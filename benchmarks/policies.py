@@ -13,8 +13,8 @@ from statistics import fmean
 
 from benchmarks.markdown import table
 from jointorder import Problem, lower_bound, solve
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.study import read_study
 from tests.instances import mixed_group, twelve_items
 
 _HEADER = ["problem", "items", "`qs`", "`best`", "saving", "above the bound", "`qs` time", "`best` time"]

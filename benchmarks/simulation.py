@@ -15,9 +15,8 @@ import numpy as np
 
 from benchmarks.markdown import table
 from jointorder import BatchSizes, Item, Problem, simulate, solve
-from jointorder.terms.adapting import adapt
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.study import read_study
 from tests.instances import mixed_group, twelve_items
 
 GROUPS = {
@@ -59,7 +58,7 @@ def tuning() -> Iterator[list[str]]:
     for name, minimum in (("packs", 0.0), ("packs, minimum value 1.5 usual orders", 1.5 * usual_order)):
         problem = replace(free, items=items, minimum_order_value=minimum)
         start = time.process_time()
-        tuned = adapt(replace(plan, problem=problem))
+        tuned = solve(problem, "qs")
         seconds = time.process_time() - start
         figures = [
             f"{each.cost.total:,.0f} ± {each.error:,.0f}" for each in (simulate(problem, plan.rule), tuned)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from jointorder_excel.pool import use_one_blas_thread
+from jointorder_excel.tasks.pool import use_one_blas_thread
 
 use_one_blas_thread()
 

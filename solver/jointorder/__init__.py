@@ -4,39 +4,45 @@ Describe a supplier as a `Problem`, and `solve` it for a `Plan`. The names in `_
 interface. Everything else may change.
 """
 
-from jointorder.api import evaluate, solve
-from jointorder.bound import lower_bound
-from jointorder.comparison import Comparison, compare
-from jointorder.curves import CostCurves, ServicePoint, cost_curves, service_curve
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from jointorder.errors import ProblemError
+from jointorder.exact.bound import lower_bound
 from jointorder.plan import Costs, ItemResult, Plan
+from jointorder.planning.calendar import Calendar
+from jointorder.planning.comparison import Comparison, compare
+from jointorder.planning.curves import CostCurves, ServicePoint, cost_curves, service_curve
+from jointorder.planning.sensitivity import Sensitivity, SensitivityCase, sensitivity
+from jointorder.planning.solving import evaluate, simulate, solve, warm_up
 from jointorder.problem import BatchSizes, Item, Problem
 from jointorder.rule import POLICIES, Levels, Rule
-from jointorder.simulation import simulate
-from jointorder.what_if import Sensitivity, SensitivityCase, sensitivity
 
-__all__ = [
-    "POLICIES",
-    "BatchSizes",
-    "Comparison",
-    "CostCurves",
-    "Costs",
-    "Item",
-    "ItemResult",
-    "Levels",
-    "Plan",
-    "Problem",
-    "ProblemError",
-    "Rule",
-    "Sensitivity",
-    "SensitivityCase",
-    "ServicePoint",
-    "compare",
-    "cost_curves",
-    "evaluate",
-    "lower_bound",
-    "sensitivity",
-    "service_curve",
-    "simulate",
-    "solve",
+if TYPE_CHECKING:
+    from jointorder.demand.fitting import Fit, ItemFit, fit
+    from jointorder.demand.flags import Flag
+    from jointorder.demand.forecast import planned_demand
+    from jointorder.demand.sales import Sales
+    from jointorder.planning.backtesting import Replay, Score, Window, backtest, scores
+    from jointorder.planning.ordering import Advice, ItemAdvice, Stock, order
+
+# fmt: off
+__all__ = [  # noqa: RUF022
+    "Problem", "Item", "BatchSizes", "ProblemError", "POLICIES", "Rule", "Levels",
+    "Plan", "Costs", "ItemResult", "solve", "evaluate", "simulate", "lower_bound", "warm_up",
+    "compare", "Comparison", "sensitivity", "Sensitivity", "SensitivityCase",
+    "cost_curves", "CostCurves", "service_curve", "ServicePoint",
+    "order", "Stock", "Calendar", "Advice", "ItemAdvice",
+    "fit", "Sales", "Fit", "ItemFit", "Flag", "planned_demand",
+    "backtest", "Window", "Replay", "scores", "Score",
 ]
+# fmt: on
+_ON_DEMAND = ("demand.fitting", "demand.forecast", "planning.ordering", "planning.backtesting")
+
+
+def __getattr__(name: str) -> Any:
+    """What a plain `solve` does not need is imported when it is first asked for."""
+    for module in _ON_DEMAND if name in __all__ else ():
+        if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

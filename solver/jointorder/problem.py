@@ -7,7 +7,7 @@ served from stock is backordered. Every rate and time is in one time unit of the
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from jointorder.errors import ProblemError
 
 _MOST_UNITS = 1e13
+_CYCLE_ROUNDS = 3  # the cycle and the chance of a line depend on each other, and settle quickly
 
 
 def _require_at_least(owner: str, least: float, **values: float | None) -> None:
@@ -38,9 +39,17 @@ class BatchSizes:
     def __post_init__(self) -> None:
         _require_at_least("Batch sizes", 1, mean=self.mean)
         if self.sizes or self.shares:
+            _require_at_least("Batch sizes", 0, share=min(self.shares, default=0))
+            if not all(size >= 1 and float(size).is_integer() for size in self.sizes):
+                raise ProblemError(f"Batch sizes: the sizes are {self.sizes}. Give whole numbers, 1 or more.")
+            pairs = sorted(zip(map(int, self.sizes), self.shares, strict=False))
+            if len(set(self.sizes)) < len(self.sizes):
+                raise ProblemError(f"Batch sizes: the sizes are {self.sizes}. Give each size once.")
             fits = len(self.sizes) == len(self.shares) and math.isclose(math.fsum(self.shares), 1)
             if not (fits and math.isclose(self.mean, float(np.dot(self.sizes, self.shares)))):
                 raise ProblemError("Batch sizes, shares and mean disagree. Use BatchSizes.listed().")
+            object.__setattr__(self, "sizes", tuple(size for size, _ in pairs))
+            object.__setattr__(self, "shares", tuple(share for _, share in pairs))
 
     @classmethod
     def geometric(cls, mean: float) -> BatchSizes:
@@ -147,12 +156,44 @@ class Item:
         """Customers per time unit (lambda)."""
         return self.demand / self.batch.mean
 
+    @property
+    def smallest_line(self) -> int:
+        """The fewest units that can be ordered: the minimum order, in whole packs."""
+        return int(-(-max(self.minimum_order, 1) // self.pack_size) * self.pack_size)
+
 
 def _net_holding_cost(item: Item) -> float:
     """h in the economic order quantity, when it may be cheaper to let customers wait."""
     if item.fill_rate_target or not item.backorder_cost:
         return item.holding_cost
     return 1 / (1 / item.holding_cost + 1 / item.backorder_cost)
+
+
+def economic_cycle(items: Sequence[Item], joint_order_cost: float, *, waiting: bool = False) -> float:
+    """A first guess at the time between orders, for items of which some have demand.
+
+    It is the economic order interval, √(2 x fixed cost / Σ h x demand), of the items that would join every
+    order: those with the least k for their h x demand (Silver, 1976). A line counts only as often as the
+    item has sold. With `waiting`, h allows for letting customers wait.
+    """
+    rate, ordering, holding = np.array(
+        [
+            (
+                item.arrival_rate,
+                item.order_cost,
+                item.demand * (_net_holding_cost(item) if waiting else item.holding_cost),
+            )
+            for item in items
+            if item.demand
+        ]
+    ).T
+    cycle, soonest = math.inf, 0.5 / rate.sum()  # ordering more often than customers come gains nothing
+    for _ in range(_CYCLE_ROUNDS):
+        likely = -ordering * np.expm1(-rate * cycle)
+        order = np.argsort(likely / holding, kind="stable")
+        squares = 2 * (joint_order_cost + np.cumsum(likely[order])) / np.cumsum(holding[order])
+        cycle = max(math.sqrt(squares.min()), float(soonest))
+    return cycle
 
 
 @dataclass(frozen=True)
@@ -163,8 +204,10 @@ class Problem:
         joint_order_cost: paid once for every order, whatever is on it (K).
         max_wait: the timer T may not exceed it.
         minimum_order_value: the supplier takes no order worth less, at the items' `unit_cost`.
-        order_interval: fixed order days. Orders go out on the timer alone, and T is a whole
-            multiple of this.
+        order_interval: the mean time from one order day to the next. Every trigger is then checked on those
+            days and on no others, and the timer fires on the one nearest to T.
+        order_spacing: for order days that are not evenly spaced, the proportions of the gaps between them.
+            Mondays and Thursdays are (3, 4).
     """
 
     items: tuple[Item, ...]
@@ -173,10 +216,18 @@ class Problem:
     max_wait: float | None = None
     minimum_order_value: float = 0.0
     order_interval: float | None = None
+    order_spacing: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "items", tuple(self.items))
         owner = f"Supplier {self.supplier}".strip()
+        try:
+            self._check(owner)
+        except ProblemError as error:
+            error.supplier = self.supplier
+            raise
+
+    def _check(self, owner: str) -> None:
         _require_at_least(
             owner,
             0,
@@ -185,6 +236,11 @@ class Problem:
             minimum_order_value=self.minimum_order_value,
             order_interval=self.order_interval,
         )
+        object.__setattr__(self, "order_spacing", tuple(self.order_spacing))
+        if self.order_spacing and not (
+            self.order_interval and all(0 < g < math.inf for g in self.order_spacing)
+        ):
+            raise ProblemError(f"{owner}: order_spacing needs an order_interval, and gaps above 0.")
         if not self.items:
             raise ProblemError(f"{owner}: give at least one item.")
         if self.max_wait == 0 or self.order_interval == 0:
@@ -200,10 +256,12 @@ class Problem:
         live = [item for item in self.items if item.demand]
         if not live:
             return
-        fixed = self.joint_order_cost + math.fsum(item.order_cost for item in live)
-        holding = math.fsum(item.demand * _net_holding_cost(item) for item in live)
-        cycle = min(math.sqrt(2 * fixed / holding), self.max_wait or math.inf)
-        if cycle * math.fsum(item.demand for item in live) > _MOST_UNITS:
+        cycle = min(economic_cycle(live, self.joint_order_cost, waiting=True), self.max_wait or math.inf)
+        alone = max(2 * item.order_cost * item.demand / _net_holding_cost(item) for item in live)
+        if (
+            max(cycle * math.fsum(item.demand for item in live), 0 if self.max_wait else alone**0.5)
+            > _MOST_UNITS
+        ):
             raise ProblemError(
                 f"{owner}: the best order would be over {_MOST_UNITS:,.0f} units. "
                 "Check the units of the order, holding and backorder costs."

@@ -2,8 +2,8 @@
 
 import pytest
 
+from jointorder_excel.inputs.cells import cell_text
 from jointorder_excel.live.wording import STALE
-from jointorder_excel.reading.cells import cell_text
 
 PARTS = {
     "item_order": "Cost of order lines",

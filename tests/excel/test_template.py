@@ -8,10 +8,10 @@ import pytest
 
 from jointorder import POLICIES
 from jointorder_excel.cli import main
-from jointorder_excel.reading.columns import COLUMN, COLUMNS
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.settings import FORMAT_VERSION
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
+from jointorder_excel.inputs.tables.settings import FORMAT_VERSION
+from jointorder_excel.inputs.tables.study import read_study
 from jointorder_excel.workbook.new import TEMPLATES
 from jointorder_excel.workbook.template import workbook_bytes
 

@@ -6,8 +6,8 @@ import datetime as dt
 import pytest
 
 from jointorder_excel import tasks
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.faults import InputError
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError
 
 COSTS = {"lead_time": "2 weeks", "holding_cost": "2", "joint_order_cost": "50", "fill_rate_target": "95%"}
 
@@ -42,7 +42,7 @@ def seen(outcome, key="demand"):
 
 
 def said(outcome):
-    return "\n".join(outcome.warnings)
+    return "\n".join(getattr(outcome, "study", outcome).warnings)
 
 
 def refusal(*sheets, **overrides):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jointorder.fitting.sales import Sales
+from jointorder.demand.sales import Sales
 
 
 def lines(rng, rate, days, batch=1.0):

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import pytest
 
-from jointorder_excel.history.periods import parse_period
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.faults import Ambiguous, InputError
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import Ambiguous, InputError
+from jointorder_excel.inputs.history.periods import parse_period
 from tests.history.sheets import fit, items
 
 HEADERS = [

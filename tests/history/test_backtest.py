@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from jointorder_excel import tasks
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.faults import InputError
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError
 from tests.history.sheets import COSTS, lines_sheet, said, sheet
 from tests.history.simulated import lines
 

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from jointorder import BatchSizes
-from jointorder.fitting.forecast import LEAD_TIMES_COVERED, Forecast, forecast
-from jointorder.fitting.observed import MOST_SIZES, as_points, listed, observe
-from jointorder.fitting.sales import Returns, Sales, net_of_returns
-from jointorder.fitting.totals import customers
+from jointorder.demand.forecast import LEAD_TIMES_COVERED, Forecast, forecast
+from jointorder.demand.observed import MOST_SIZES, as_points, listed, observe
+from jointorder.demand.sales import Returns, Sales, net_of_returns
+from jointorder.demand.totals import customers
 from tests.history.simulated import lines, listed_sales, weekly
 
 

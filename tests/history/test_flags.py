@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from jointorder.fitting.flags import flags
-from jointorder.fitting.observed import observe
+from jointorder.demand.flags import flags
+from jointorder.demand.observed import observe
 from tests.history.simulated import lines, weekly
 
 PATTERNS = {

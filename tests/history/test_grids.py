@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from jointorder_excel.reading.cells import Sheet
+from jointorder_excel.inputs.cells import Sheet
 from tests.history.sheets import fit, items, refusal, said, seen, sheet
 
 MONTH = 365.25 / 12

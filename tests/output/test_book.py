@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from jointorder_excel.report.book import workbook_bytes
-from jointorder_excel.results.table import Chart, Column, Series, Table
+from jointorder_excel.outputs.report.book import workbook_bytes
+from jointorder_excel.views.table import Chart, Column, Series, Table
 
 TEXTS = ["=1+1", "0017", "90.750", "#N/A", "<a> & 'b'", " padded ", "two\nlines", "日本語 🚚", "1E5", "TRUE"]
 

@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 from jointorder import POLICIES
-from jointorder_excel import pool
 from jointorder_excel.cli import COMMANDS, bar
+from jointorder_excel.tasks import pool
 from tests.instances import DATA, paper_settings
 
 TWELVE = DATA / "twelve_items.csv"
@@ -74,7 +74,7 @@ def test_an_item_that_is_never_ordered_leaves_the_json_strict(cli, tmp_path):
 
 
 def test_the_rule_names_the_order_days(cli, small):
-    acme = cli("solve", small, "--order-days", "Tuesdays", "--json").json["groups"][0]
+    acme = cli("solve", small, "--order-days", "Tuesdays", "--policy", "periodic", "--json").json["groups"][0]
     weeks = round(acme["T"] * 365.25 / 7)
     assert acme["rule"].startswith(f"On Tuesdays, every {weeks} weeks, order every item")
 
@@ -83,8 +83,8 @@ def test_the_rule_names_the_order_days(cli, small):
     ("days", "timer", "start"),
     [
         ("Mon, Thu", 3.5, "On Mondays and Thursdays, every week, order"),
-        ("Mon, Thu", 7, "Once in every 2 order days (Mondays and Thursdays), order"),
-        ("Tuesdays", 10, "Every 10 days, order"),
+        ("Mon, Thu", 7, "On the order day (Mondays and Thursdays) that is nearest to 7 days after"),
+        ("Tuesdays", 11, "On the order day (Tuesdays) that is nearest to 11 days after"),
     ],
 )
 def test_the_rule_names_order_days_only_as_the_timer_uses_them(cli, table_9, days, timer, start):

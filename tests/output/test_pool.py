@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from jointorder_excel.pool import WORKERS_VARIABLE, map_jobs
+from jointorder_excel.tasks.pool import WORKERS_VARIABLE, map_jobs
 
 JOBS = """
 import multiprocessing, os, pathlib, time
@@ -75,7 +75,7 @@ def wait_for(condition):
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_workers_started_as_excel_starts_them_end_with_their_parent(jobs, tmp_path, stop):
     code = (
-        "import signal, pool_jobs; from jointorder_excel.pool import map_jobs;"
+        "import signal, pool_jobs; from jointorder_excel.tasks.pool import map_jobs;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "map_jobs(pool_jobs.hold, ['.', '.'], seconds=[10, 10])"
     )

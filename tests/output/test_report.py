@@ -5,12 +5,12 @@ import math
 import openpyxl
 import pytest
 
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.headers import column_of
-from jointorder_excel.reading.study import read_study
-from jointorder_excel.report import write_report
-from jointorder_excel.results.plan import ITEM_RESULTS, SUPPLIER_RESULTS
-from jointorder_excel.tasks import Outcome
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.headers import column_of
+from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.outputs.report import write_report
+from jointorder_excel.views.outcome import Brief, Outcome
+from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from tests.instances import DATA
 
 
@@ -105,7 +105,7 @@ def test_every_kind_of_input_reads_back_unchanged(small):
         "last_order_date": "2025-03-04",
     }
     study = read_study(read_sheets(small), options)
-    write_report(Outcome(study, (), (), {}, ""), small.with_name("report.xlsx"))
+    write_report(Outcome(study, (), (), {}, Brief()), small.with_name("report.xlsx"))
     again = read_study(read_sheets(small.with_name("report.xlsx")))
     assert [(group.problem, group.values) for group in again.groups] == [
         (group.problem, group.values) for group in study.groups

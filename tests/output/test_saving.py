@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from jointorder_excel.results.table import Column, Table
-from jointorder_excel.saving import SaveError, atomic_write, write_csv
+from jointorder_excel.outputs.saving import SaveError, atomic_write, write_csv
+from jointorder_excel.views.table import Column, Table
 
 
 @pytest.fixture

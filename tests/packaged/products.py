@@ -16,7 +16,7 @@ from jointorder_excel import cli
 from tests.instances import DATA
 
 ROOT = Path(__file__).parents[2]
-MOST_BYTES = 200_000_000
+MOST_BYTES = 350_000_000
 
 
 def run(*command, cwd=None, env=None, status=0):
@@ -101,4 +101,5 @@ def assert_fit_to_ship(program):
     assert not [name for name in modules if name.startswith("xlwings.pro")]
     assert not [path for path in files if path.name.startswith(("xlwingslib", "LICENSE_PRO", "direct_url"))]
     licensed = {path.parent.name.lower().replace("_", "-") for path in files if "licences" in path.parts}
+    assert licensed >= {"numba", "llvmlite"}
     assert licensed >= {"python", "numpy", "scipy", "openpyxl", "xlsxwriter", "xlwings", "python-calamine"}

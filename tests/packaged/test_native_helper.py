@@ -30,6 +30,7 @@ def program(helper):
 @pytest.fixture
 def jointorder(program, tmp_path):
     environment = {name: os.environ[name] for name in ("SYSTEMROOT", "TEMP") if name in os.environ}
+    environment |= {"NUMBA_CACHE_DIR": str(program.parents[1] / "cache")}
     environment |= dict.fromkeys(("PATH", "HOME", "USERPROFILE"), str(tmp_path))
     environment |= {"JOINTORDER_WORKERS": "2"}
     return lambda *arguments, status=0: run(program, *arguments, cwd=tmp_path, env=environment, status=status)
@@ -43,6 +44,15 @@ def test_it_solves_and_reports(jointorder, tmp_path):
     printed = jointorder("solve", DATA / "twelve_items.csv", "-o", "Plan für März.xlsx", "--json")
     assert_same_plans(printed, groups_here("solve", DATA / "twelve_items.csv"))
     assert "Items" in openpyxl.load_workbook(tmp_path / "Plan für März.xlsx").sheetnames
+
+
+def test_it_compiles_the_engine_once(jointorder, program):
+    arguments = "solve", DATA / "twelve_items.csv", "--policy", "can-order"
+    assert_same_plans(jointorder(*arguments, "--json"), groups_here(*arguments))
+    cached = {file: file.stat().st_mtime for file in (program.parents[1] / "cache").rglob("*.nbc")}
+    jointorder(*arguments)
+    assert cached
+    assert cached == {file: file.stat().st_mtime for file in (program.parents[1] / "cache").rglob("*.nbc")}
 
 
 def test_it_writes_a_macro_workbook_and_reports_on_it_when_that_is_dropped(jointorder, tmp_path):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.two_items import CASES, optimum
-from jointorder import BatchSizes, Item, Problem, bound, lower_bound, solve
-from jointorder.single_item import shelf
+from jointorder import BatchSizes, Item, Problem, lower_bound, solve
+from jointorder.exact import bound, position_cost
 from tests.instances import mixed_group, paper_settings
 
 
@@ -44,7 +44,7 @@ def test_a_coarse_grid_errs_on_the_safe_side(monkeypatch, batch, demand, joint):
     problem = Problem([Item("a", demand, 0.3, 1, 12, 2, batch=batch)], joint)
     coarse = lower_bound(problem)
     monkeypatch.setattr(bound, "_CELLS", 2**16)
-    monkeypatch.setattr(bound, "Shelf", lambda item: shelf.Shelf(item, 2**16))
+    monkeypatch.setattr(bound, "PositionCost", lambda item: position_cost.PositionCost(item, 2**16))
     assert 0.99 <= coarse / lower_bound(problem) <= 1
 
 

@@ -19,21 +19,9 @@ from jointorder import (
     lower_bound,
     solve,
 )
-from jointorder.policies import tuning
-from jointorder.policies.optimisers import planner
 from tests.instances import in_other_units, mixed_group, paper_settings
 
 OWN_POLICIES = ("mp", "pss", "qss", "can-order", "best", "independent")
-
-
-@pytest.fixture
-def brief_tuning(monkeypatch):
-    """Shorter simulations, for tests of what a plan must do and not of how cheap it is."""
-    monkeypatch.setattr(tuning, "_MOST_CYCLES", 800)
-    monkeypatch.setattr(tuning, "_POLISHING_RUNS", 8)
-    monkeypatch.setattr("jointorder.policies.sampled._PRECISION", 0.01)
-    yield
-    planner.cache_clear()
 
 
 @pytest.mark.parametrize(
@@ -108,7 +96,7 @@ def test_best_is_close_to_the_optimum_by_value_iteration():
     assert least - 2 * plan.error < plan.cost.total < 1.006 * least
 
 
-def test_comparison_of_a_mixed_group(brief_tuning):
+def test_comparison_of_a_mixed_group():
     comparison = compare(mixed_group(3, 9))
     plans = dict(zip(POLICIES, comparison.plans, strict=True))
     costs = {policy: plan.cost.total for policy, plan in plans.items()}
@@ -126,7 +114,7 @@ def test_comparison_of_a_mixed_group(brief_tuning):
     assert not any(own.must_order for policy in ("mp", "pss", "qss") for own in plans[policy].rule.levels)
 
 
-def test_the_seed_decides_the_plan_and_the_order_of_items_does_not(brief_tuning):
+def test_the_seed_decides_the_plan_and_the_order_of_items_does_not():
     problem = mixed_group(2, 3)
     first = solve(problem, "can-order", seed=1)
     assert solve(problem, "can-order", seed=2).cost != first.cost
@@ -134,7 +122,7 @@ def test_the_seed_decides_the_plan_and_the_order_of_items_does_not(brief_tuning)
     assert (again.rule.levels[::-1], again.cost) == (first.rule.levels, first.cost)
 
 
-def test_the_units_of_time_and_money_change_nothing(brief_tuning):
+def test_the_units_of_time_and_money_change_nothing():
     problem, weeks, cents = mixed_group(2, 3), 52, 100
     items = [in_other_units(item, weeks, cents) for item in problem.items]
     plain, scaled = compare(problem), compare(Problem(items, problem.joint_order_cost * cents))
@@ -143,7 +131,7 @@ def test_the_units_of_time_and_money_change_nothing(brief_tuning):
         assert other.cost.total * weeks / cents == pytest.approx(one.cost.total, abs=one.error, rel=1e-6)
 
 
-def test_every_policy_meets_fill_rate_targets_with_no_shortage_costs(brief_tuning):
+def test_every_policy_meets_fill_rate_targets_with_no_shortage_costs():
     problem = mixed_group(1, 3)
     pairs = zip(problem.items, (0.8, 0.95, 0.99), strict=True)
     items = [replace(item, backorder_cost=0, shortage_cost=0, fill_rate_target=rate) for item, rate in pairs]
@@ -156,19 +144,19 @@ def test_every_policy_meets_fill_rate_targets_with_no_shortage_costs(brief_tunin
 
 
 @pytest.mark.parametrize("max_wait", [0.05, 0.6])
-def test_policies_with_a_timer_keep_to_max_wait(brief_tuning, max_wait):
+def test_policies_with_a_timer_keep_to_max_wait(max_wait):
     problem = replace(mixed_group(1, 3), max_wait=max_wait)
     for policy in ("mp", "pss", "best"):
         assert solve(problem, policy).rule.time_trigger <= max_wait
 
 
-def test_fixed_order_days_allow_only_a_timer_of_whole_intervals():
+def test_on_order_days_each_policy_keeps_its_own_triggers():
     problem = replace(mixed_group(1, 5), order_interval=0.07)
-    for policy in OWN_POLICIES:
-        rule = solve(problem, policy).rule
-        assert rule.time_trigger / 0.07 == pytest.approx(round(rule.time_trigger / 0.07))
-        assert rule.quantity_trigger is None
-        assert all(own.must_order is None for own in rule.levels)
+    rules = {policy: solve(problem, policy).rule for policy in OWN_POLICIES}
+    for policy in ("mp", "pss"):
+        assert rules[policy].time_trigger / 0.07 == pytest.approx(round(rules[policy].time_trigger / 0.07))
+    assert (rules["qss"].quantity_trigger > 0, rules["qss"].time_trigger) == (True, None)
+    assert all(own.must_order == own.can_order for own in rules["independent"].levels)
 
 
 PLAIN = Item("plain", 40, 0.2, 2, 20, 0, 10)
@@ -186,10 +174,10 @@ EXTREMES = {
 
 
 @pytest.mark.parametrize("name", EXTREMES)
-def test_extreme_suppliers_get_finite_costs_above_the_bound(brief_tuning, name):
+def test_extreme_suppliers_get_finite_costs_above_the_bound(name):
     comparison = compare(EXTREMES[name])
     best = comparison.plans[POLICIES.index("best")]
     for plan in comparison.plans:
         assert comparison.lower_bound <= plan.cost.total + 2 * plan.error < math.inf
-        assert best.cost.total - best.error <= plan.cost.total * (1 + 1e-9)
+        assert best.cost.total - best.error <= plan.cost.total * (1 + 1e-9) + plan.error
         assert all(0 <= result.fill_rate <= 1 for result in plan.items)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from jointorder import BatchSizes, Item, Levels, Problem, ProblemError, Rule, evaluate, simulate
-from jointorder.policies import price
+from jointorder.search.pricing import Pricing
 from tests.instances import mixed_group
 
 MIXED = mixed_group(1, 3)
@@ -14,6 +14,11 @@ UNIT = replace(MIXED, items=[replace(item, batch=BatchSizes()) for item in MIXED
 CAN = (Levels(40, 25), Levels(30, 22), Levels(25, 12))
 MUST = (Levels(40, 25, 8), Levels(30, 22, 4), Levels(25, 12))
 TURNS = (Levels(40, 39, every=2), Levels(30, 25, every=3), Levels(25, 24))
+
+
+def price(problem, rule):
+    """As for the other policies, though `evaluate` has a formula for a (Q,S,T) rule."""
+    return Pricing(problem, 0).plan(rule)
 
 
 def agree(ours, theirs):
@@ -72,7 +77,7 @@ def test_one_item_with_no_lead_time_has_the_textbook_cost():
 
 def test_unsold_and_never_ordered_items_keep_their_places():
     items = [Item("unsold", 0, 1, 3), Item("dropped", 8, 1, 3, shortage_cost=2), Item("a", 50, 0, 2, 9)]
-    plan = price(Problem(items, 20), Rule((Levels(4, 1), Levels(0, None), Levels(10, 0, 0))))
+    plan = evaluate(Problem(items, 20), Rule((Levels(4, 1), Levels(0, None), Levels(10, 0, 0))))
     assert [result.cost.total for result in plan.items] == pytest.approx([12, 16, 11])
 
 

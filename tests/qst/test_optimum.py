@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from jointorder import BatchSizes, Item, Problem, Rule, evaluate, simulate, solve
-from jointorder.qst import batch_table
-from jointorder.qst.group import Group
-from jointorder.qst.levels import Pricer
-from jointorder.qst.pricing import NUMERICAL_TOLERANCE, Evaluator
+from jointorder.exact.qst import batch_table
+from jointorder.exact.qst.group import Group
+from jointorder.exact.qst.levels import Pricer
+from jointorder.exact.qst.pricing import NUMERICAL_TOLERANCE, Evaluator
 from tests.instances import mixed_group
 from tests.qst.reference import Reference
 

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from jointorder_excel.reading import limits
-from jointorder_excel.reading.columns import COLUMNS
-from jointorder_excel.reading.settings import SETTING, SETTINGS
+from jointorder_excel.inputs import limits
+from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS
 
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"
 

@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 
 from jointorder import BatchSizes, Item, Problem
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.faults import InputError
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.study import read_study
 
 HEADER = ["Item", "Supplier", "Demand", "Lead time", "Holding cost", "Shortage cost", "Joint order cost"]
 ROWS = [

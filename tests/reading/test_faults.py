@@ -5,8 +5,8 @@ import pickle
 
 import pytest
 
-from jointorder_excel.reading.cells import CellError, Sheet
-from jointorder_excel.reading.faults import InputError
+from jointorder_excel.inputs.cells import CellError, Sheet
+from jointorder_excel.inputs.faults import InputError
 from tests.reading.samples import HEADER, PROBLEMS, ROWS, TABLE, faults_of, one_row, problems, study_of
 
 BAD_ROWS = [

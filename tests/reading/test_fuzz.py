@@ -14,19 +14,19 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from jointorder import BatchSizes
-from jointorder_excel.reading.batches import format_batch_sizes, parse_batch_sizes
-from jointorder_excel.reading.cells import CellError, Sheet
-from jointorder_excel.reading.columns import COLUMNS
-from jointorder_excel.reading.dates import infer_date_order, parse_date, parse_order_days
-from jointorder_excel.reading.delimited import read_delimited
-from jointorder_excel.reading.faults import InputError, Unreadable
-from jointorder_excel.reading.headers import meaning_of
-from jointorder_excel.reading.numbers import infer_decimal_mark, parse_number
-from jointorder_excel.reading.options import read_settings
-from jointorder_excel.reading.settings import SETTINGS
-from jointorder_excel.reading.study import read_study
-from jointorder_excel.reading.units import DAYS, TIME_UNITS, days_in
-from jointorder_excel.reading.values import ValueReader
+from jointorder_excel.inputs.cells import CellError, Sheet
+from jointorder_excel.inputs.faults import InputError, Unreadable
+from jointorder_excel.inputs.files.delimited import read_delimited
+from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.tables.headers import meaning_of
+from jointorder_excel.inputs.tables.options import read_settings
+from jointorder_excel.inputs.tables.settings import SETTINGS
+from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.inputs.tables.value_reader import ValueReader
+from jointorder_excel.inputs.values.batches import format_batch_sizes, parse_batch_sizes
+from jointorder_excel.inputs.values.dates import infer_date_order, parse_date, parse_order_days
+from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_number
+from jointorder_excel.inputs.values.units import DAYS, TIME_UNITS, days_in
 from tests.reading.samples import PLAIN, TABLE, as_text
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "0"))

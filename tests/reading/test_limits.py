@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-from jointorder_excel.reading import limits
+from jointorder_excel.inputs import limits
 from tests.reading.samples import HEADER, ROWS, TABLE, as_text, ods_row, rewritten, saved, saved_ods, workbook
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux resource limits")
@@ -18,9 +18,9 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Li
 CAPPED = """
 import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-from jointorder_excel.reading.faults import InputError
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.study import read_study
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 400_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from jointorder_excel.reading.faults import InputError
+from jointorder_excel.inputs.faults import InputError
 from tests.reading.samples import HEADER, ROWS, study_of
 
 

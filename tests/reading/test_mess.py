@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.tables.study import read_study
 from tests.reading.samples import (
     HEADER,
     PROBLEMS,

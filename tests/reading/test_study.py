@@ -5,9 +5,9 @@ import datetime as dt
 import pytest
 
 from jointorder import BatchSizes, Levels, Rule
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.options import read_settings
-from jointorder_excel.reading.study import read_study
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.tables.options import read_settings
+from jointorder_excel.inputs.tables.study import read_study
 from tests.reading.samples import PROBLEMS, TABLE, faults_of, one_item, one_row, problems, study_of
 
 WITHOUT_JOINT_COST = [row[:-1] for row in TABLE]

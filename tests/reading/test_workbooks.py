@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from jointorder_excel.reading.files import read_sheets
+from jointorder_excel.inputs.files import read_sheets
 from tests.reading.samples import (
     HEADER,
     PROBLEMS,

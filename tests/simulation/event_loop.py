@@ -1,20 +1,91 @@
 """The one rule as a plain event loop: slow, and written to be checked by eye."""
 
 import heapq
+import itertools
 import math
 
-CUSTOMER, TIMER, DELIVERY = range(3)  # the order of events at the same instant
+CUSTOMER, REVIEW, DELIVERY = range(3)  # the order of events at the same instant
 
 
-def run_events(problem, rule, customers, horizon, warm_up=0.0):
+def order_days(problem):
+    """From time 0, for ever."""
+    gaps = problem.order_spacing or (1,)
+    scale = problem.order_interval * len(gaps) / sum(gaps)
+    return (scale * day for day in itertools.accumulate(itertools.cycle(gaps), initial=0))
+
+
+def timer_end(problem, started, timer):
+    if timer is None:
+        return math.inf
+    if not problem.order_interval:
+        return started + timer
+    near = itertools.takewhile(
+        lambda day: day < started + timer + 9 * problem.order_interval, order_days(problem)
+    )
+    return min((day for day in near if day > started), key=lambda day: abs(day - started - timer))
+
+
+def line(item, need):
+    units = 0
+    while units < need or units < item.minimum_order:
+        units += item.pack_size
+    return units
+
+
+def top_up(problem, rule, position, lines):
+    """By brute force, the extra units that reach the minimum value and cost least to hold."""
+    items, levels = problem.items, rule.levels
+    lacking = problem.minimum_order_value - sum(
+        x * (item.unit_cost or 0) for x, item in zip(lines, items, strict=True)
+    )
+    if lacking <= 1e-9 or not any(lines):
+        return [0] * len(items)
+
+    def sizes(j):
+        if levels[j].can_order is None or position[j] >= levels[j].order_up_to:
+            return [0]
+        most = line(items[j], lacking / items[j].unit_cost)
+        return [
+            0,
+            *(
+                x
+                for x in range(items[j].pack_size, most + 1, items[j].pack_size)
+                if x + lines[j] >= items[j].minimum_order
+            ),
+        ]
+
+    def cost(extra):
+        return sum(
+            item.holding_cost
+            / item.demand
+            * x
+            * (max(position[j] + lines[j] - levels[j].can_order, 0) + x / 2)
+            + item.order_cost * (not lines[j])
+            for j, (item, x) in enumerate(zip(items, extra, strict=True))
+            if x
+        )
+
+    choices = itertools.product(*map(sizes, range(len(items))))
+    return min(
+        (
+            xs
+            for xs in choices
+            if sum(x * i.unit_cost for x, i in zip(xs, items, strict=True)) >= lacking - 1e-9
+        ),
+        key=cost,
+    )
+
+
+def run_events(problem, rule, customers, horizon, warm_up=0.0, lost=False):
     """Rates by item (on hand, backorders, units short, lines), then orders and timer orders."""
     items, levels = problem.items, rule.levels
     net = [level.order_up_to for level in levels]
     position = list(net)
     on_hand, backorders, short, lines = ([0.0] * len(items) for _ in range(4))
-    orders = timer_orders = looks = counted = now = 0
+    orders = timer_orders = reviews = counted = now = 0
+    called = False
     events = [(time, CUSTOMER, rank, i, units) for rank, (time, i, units) in enumerate(customers)]
-    events.append((rule.time_trigger or math.inf, TIMER, looks, None, None))
+    events.append((timer_end(problem, 0, rule.time_trigger), REVIEW, reviews, 0, 0))
     heapq.heapify(events)
     while now < horizon:
         time, kind, tag, i, units = heapq.heappop(events)
@@ -24,34 +95,47 @@ def run_events(problem, rule, customers, horizon, warm_up=0.0):
             backorders[j] += max(-stock, 0) * elapsed
         now = time
         measured = warm_up <= now < horizon
+        if now == math.inf:
+            break
         if kind == DELIVERY:
             net[i] += units
             continue
         if kind == CUSTOMER:
-            short[i] += measured * max(units - max(net[i], 0), 0)
+            missing = max(units - max(net[i], 0), 0)
+            short[i] += measured * missing
+            units -= missing * lost
             net[i] -= units
             position[i] -= units
             counted += units
             urgent = levels[i].must_order is not None and position[i] <= levels[i].must_order
             if not urgent and counted < (rule.quantity_trigger or math.inf):
                 continue
-        elif tag != looks:  # a timer that a later look restarted
+            called = True
+            if problem.order_interval:
+                heapq.heappush(
+                    events, (next(day for day in order_days(problem) if day >= now), REVIEW, reviews, 0, 0)
+                )
+                continue
+        elif tag != reviews:  # a later review has taken its place
             continue
-        looks += 1
-        counted = 0
-        heapq.heappush(events, (now + (rule.time_trigger or math.inf), TIMER, looks, None, None))
-        ordered = False
-        for j, (item, level) in enumerate(zip(items, levels, strict=True)):
-            if level.can_order is not None and position[j] <= level.can_order and looks % level.every == 0:
-                units = 0
-                while position[j] + units < level.order_up_to or units < item.minimum_order:
-                    units += item.pack_size
+        reviews += 1
+        due = [
+            own.can_order is not None and at <= own.can_order and reviews % own.every == 0
+            for own, at in zip(levels, position, strict=True)
+        ]
+        order = [
+            line(item, own.order_up_to - at) * low
+            for item, own, at, low in zip(items, levels, position, due, strict=True)
+        ]
+        for j, extra in enumerate(top_up(problem, rule, position, order)):
+            if units := order[j] + extra:
                 position[j] += units
-                heapq.heappush(events, (now + item.lead_time, DELIVERY, looks, j, units))
+                heapq.heappush(events, (now + items[j].lead_time, DELIVERY, reviews, j, units))
                 lines[j] += measured
-                ordered = True
-        orders += ordered and measured
-        timer_orders += ordered and measured and kind == TIMER
+        orders += any(due) and measured
+        timer_orders += any(due) and measured and not called
+        counted, called = 0, False
+        heapq.heappush(events, (timer_end(problem, now, rule.time_trigger), REVIEW, reviews, 0, 0))
     span = horizon - warm_up
     by_item = [[total / span for total in totals] for totals in (on_hand, backorders, short, lines)]
     return by_item, orders / span, timer_orders / span

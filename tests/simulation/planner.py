@@ -1,38 +1,48 @@
-"""A planner who asks for advice every morning and follows it."""
+"""A planner who asks for advice every morning and follows it. The time unit is the day."""
 
 from datetime import date, timedelta
 
 import numpy as np
 
-from jointorder.ordering import Calendar, Stock, advise
+from jointorder import Calendar, Stock, order
 
-FIRST_DAY = date(2024, 1, 1)
+MONDAY = date(2024, 1, 1)
 
 
-def follow_advice(problem, rule, days, seed=0, dated=True, weekdays=(), interval=None):
-    """The fill rate and the days of the orders. The problem's time unit is the year."""
+def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=True):
+    """For each day: its cost, the units demanded, the units short, and whether an order went out."""
     rng, items = np.random.default_rng(seed), problem.items
-    net = np.array([levels.order_up_to for levels in rule.levels])
+    net = [levels.order_up_to for levels in rule.levels]
     arriving = np.zeros((days + 1000, len(items)), dtype=int)
-    delay = np.array([round(item.lead_time * 365.25) for item in items])
     chances = [item.batch.pmf(600) for item in items]
-    short = demanded = 0
-    orders, last = [], FIRST_DAY
+    last, sold, log = MONDAY - timedelta(7 - weekdays[0] if weekdays else 1), 0, np.zeros((days, 4))
     for day in range(days):
-        today = FIRST_DAY + timedelta(day)
-        stock = list(map(Stock, net.tolist(), arriving[day:].sum(axis=0).tolist()))
-        advice = advise(
-            problem, rule, stock, Calendar(today, 365.25, last if dated else None, weekdays, interval)
+        today = MONDAY + timedelta(day)
+        stock = list(map(Stock, net, arriving[day : day + 1000].sum(axis=0).tolist()))
+        advice = order(
+            problem,
+            rule,
+            stock,
+            Calendar(today, 1, last if dated else None, weekdays),
+            sold if counted else None,
         )
-        if advice.order_now:
-            arriving[day + delay, np.arange(len(items))] += [line.units for line in advice.items]
-            orders.append(last := today)
-        net += arriving[day]
-        customers = rng.poisson([item.arrival_rate / 365.25 for item in items])
-        sold = np.array(
-            [rng.choice(600, n, p=p).sum() if n else 0 for n, p in zip(customers, chances, strict=True)]
-        )
-        short += np.maximum(sold - np.maximum(net, 0), 0).sum()
-        demanded += sold.sum()
-        net -= sold
-    return 1 - short / demanded, orders
+        if advice.order_now or (advice.restarts and "timer" not in advice.reached):
+            last, sold = today, 0
+        cost = problem.joint_order_cost * advice.order_now
+        for j, (item, line) in enumerate(zip(items, advice.items, strict=True)):
+            if advice.order_now and line.units:
+                arriving[day + round(item.lead_time), j] += line.units
+                cost += item.order_cost
+            net[j] += int(arriving[day, j])
+            count = rng.poisson(item.arrival_rate)
+            sizes = rng.choice(600, count, p=chances[j]).tolist() if count else []
+            for wait, units in zip(np.diff([0, *sorted(rng.random(count)), 1]), [*sizes, 0], strict=True):
+                short = max(units - max(net[j], 0), 0)
+                cost += (
+                    wait * max(item.holding_cost * net[j], -item.backorder_cost * net[j])
+                    + item.shortage_cost * short
+                )
+                log[day, 1:3] += units, short
+                net[j], sold = net[j] - units, sold + units
+        log[day, [0, 3]] = cost, advice.order_now
+    return log

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jointorder import Item, Levels, Problem, Rule
-from jointorder.terms.order_lines import OrderDesk
+from jointorder.engine.state import State
 
 
 def item(name="A", demand=100, holding=1, **terms):
@@ -13,8 +13,9 @@ def item(name="A", demand=100, holding=1, **terms):
 
 def order(problem, rule, positions):
     """Units and top-up units by item."""
-    lines = OrderDesk(problem, rule).lines(np.array(positions)[:, None], np.array([0]), np.array([True]))
-    return [np.bincount(lines.item, part, len(positions)).tolist() for part in (lines.units, lines.top_up)]
+    state = State(problem, rule)
+    state.restock(positions)
+    return [part.tolist() for part in state.review()]
 
 
 @pytest.mark.parametrize(

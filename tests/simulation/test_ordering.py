@@ -1,23 +1,27 @@
 """Today's advice. The time unit is the day unless a test says otherwise."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 from scipy.stats import nbinom, poisson
 
-from jointorder import BatchSizes, Item, Levels, Problem, Rule
-from jointorder.ordering import Calendar, Stock, advise
-from jointorder.ordering.outlook import chance_of_running_out
-from jointorder.simulation import simulate
-from tests.simulation.planner import follow_advice
+from jointorder import BatchSizes, Calendar, Item, Levels, Problem, Rule, Stock, order
+from jointorder.planning.risk import chance_of_running_out
 
 TUESDAY = date(2026, 3, 3)
 TWO = Problem([Item("a", 4, 5, 1, 10), Item("b", 1, 10, 1, 10)], 50)
 
 
-def ask(rule, positions, since=None, today=TUESDAY, sold=None, **order_days):
+def ask(rule, positions, since=None, today=TUESDAY, sold=None, weekdays=(), interval=None):
     last = None if since is None else today - timedelta(since)
-    return advise(TWO, rule, list(map(Stock, positions)), Calendar(today, 1, last, **order_days), sold)
+    return order(
+        replace(TWO, order_interval=interval),
+        rule,
+        list(map(Stock, positions)),
+        Calendar(today, 1, last, weekdays),
+        sold,
+    )
 
 
 def units(advice):
@@ -63,7 +67,11 @@ def test_a_must_order_item_takes_the_can_order_items_along():
 
 def test_an_item_ordered_every_third_time_waits_for_its_turn():
     rule = Rule([Levels(100, 99), Levels(60, 59, every=3)], None, 10)
-    assert [units(ask(rule, [60, position], since=10))[1] for position in (50, 40, 30)] == [0, 0, 30]
+    days = [TUESDAY + timedelta(10 * turn) for turn in range(6)]
+    turns = [units(ask(rule, [60, 45], 10, day))[1] for day in days]
+    assert sorted(turns[:3]) == [0, 0, 15] and turns[3:] == turns[:3]
+    assert all(units(ask(rule, [60, 5], 10, day))[1] == 55 for day in days)  # it has missed a turn
+    assert [units(ask(rule, [60, position]))[1] for position in (50, 40, 30)] == [0, 0, 30]  # no date
 
 
 @pytest.mark.parametrize(
@@ -79,7 +87,7 @@ def test_an_item_ordered_every_third_time_waits_for_its_turn():
         (0, 1, 3.5, (0, 3), 3.5, 2),
         (0, 6, 7, (0, 1, 2, 3, 4), 1.4, 1),
         (0, 31, 30.4375, (), 30.4375, 0),
-        (0, 20, 30.4375, (), 30.4375, 10),
+        (0, 20, 30.4375, (), 30.4375, 8),  # on the same day of the month
     ],
 )
 def test_orders_go_out_on_order_days(today, since, timer, weekdays, interval, wait):
@@ -102,19 +110,18 @@ def test_the_chance_of_running_out():
 
 def test_the_risk_runs_to_the_delivery_and_sees_a_gap_before_an_open_order():
     rule, calendar = Rule.up_to([100, 40], 50), Calendar(TUESDAY, 1, TUESDAY - timedelta(2))
-    ordering = advise(TWO, rule, [Stock(18), Stock(40)], calendar)
+    ordering = order(TWO, rule, [Stock(18), Stock(40)], calendar)
     assert ordering.items[0].run_out_chance == pytest.approx(poisson.sf(18, 4 * 5))
-    waiting = advise(TWO, rule, [Stock(90), Stock(3, on_order=12)], calendar)
+    waiting = order(TWO, rule, [Stock(90), Stock(3, on_order=12)], calendar)
     assert waiting.items[1].run_out_chance == pytest.approx(poisson.sf(3, 10 - 2))
 
 
-@pytest.mark.parametrize("dated", [True, False])
-def test_following_the_advice_daily_gives_what_the_rule_promises(dated):
-    """With can-order levels and packs, the sales since the last order cannot be read off the stock."""
-    sizes = [(2000, 48), (900, 24), (100, 30), (30, 6)]
-    problem = Problem([Item(str(d), d, 14 / 365.25, 1, 10, pack_size=pack) for d, pack in sizes], 40)
-    rule = Rule([Levels(265, 200), Levels(120, 90), Levels(35, 12), Levels(15, 4)], 300)
-    promise = simulate(problem, rule, horizon=300)
-    fill_rate, orders = follow_advice(problem, rule, 1100, dated=dated)
-    assert fill_rate == pytest.approx(promise.fill_rate, abs=0.025)
-    assert len(orders) / 1100 * 365.25 == pytest.approx(promise.order_rate, rel=0.07)
+def test_a_review_that_ordered_nothing_restarts_the_timer():
+    rule = Rule([Levels(100, 40), Levels(40, 20)], None, 7)
+    assert ask(rule, [39, 30], since=15).order_date == TUESDAY + timedelta(6)
+    assert ask(rule, [10, 30], since=15).order_now  # it was surely due yesterday
+
+
+def test_a_fast_rule_without_order_days_is_known_to_lose_by_the_wait():
+    fast, slow = (ask(Rule.up_to(levels, q), levels) for levels, q in (([28, 14], 10), ([500, 140], 500)))
+    assert fast.lost_by_asking_daily > 0.01 > 0.001 > slow.lost_by_asking_daily

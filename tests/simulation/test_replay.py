@@ -1,23 +1,34 @@
-"""The vectorised buyer and shelf against a plain event loop, on the same customers."""
+"""The engine against a plain event loop, on the same customers."""
 
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from jointorder import Item, Levels, Problem, ProblemError, Rule
-from jointorder.simulation import replay
-from jointorder.simulation.buyer import Buyer
-from jointorder.simulation.customers import Arrivals
-from jointorder.simulation.shelf import Shelf
-from jointorder.simulation.tally import Tally
-from jointorder.terms.order_lines import OrderDesk
+from jointorder import Item, Levels, Problem, Rule
+from jointorder.engine import simulation
+from jointorder.engine.calendar import OrderTimes
+from jointorder.engine.loop import Customers
+from jointorder.engine.state import State
 from tests.instances import mixed_group
 from tests.simulation.event_loop import run_events
 
 
+def customers(times, items, units):
+    return Customers(np.array(times, float), np.array(items, np.int32), np.array(units, np.int64))
+
+
+def replay(problem, rule, sold, end, start=0.0, lost=False):
+    state = State(problem, rule)
+    state.items["lost_sales"] = lost
+    return simulation.replay(state, problem, rule, sold, start, end)
+
+
 def random_case(seed):
-    """Any mix of triggers, turns, packs, minimums, lead time 0 and items that are never ordered."""
+    """Any mix of triggers, turns, order days, packs, minimums, lead time 0 and items never ordered."""
     rng = np.random.default_rng(seed)
     problem = mixed_group(seed, int(rng.integers(1, 6)))
     items, levels = [], []
@@ -32,21 +43,29 @@ def random_case(seed):
         levels.append(Levels(top, can, can) if alone else [*kinds, Levels(top, None)][rng.choice(7) % 4])
     quantity = None if alone else [None, 1, 12, 150][rng.integers(4)]
     timer = None if alone else [None, 0.0625, 0.75][rng.integers(3)]
-    return replace(problem, items=items), Rule(levels, quantity, timer), rng
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_replay_equals_the_event_loop(seed):
-    problem, rule, rng = random_case(seed)
+    interval, spacing = [(None, ()), (None, ()), (0.25, ()), (0.25, (1, 3))][rng.integers(4)]
+    problem = replace(problem, items=items, order_interval=interval, order_spacing=spacing)
+    if seed % 4 == 1 and len(items) <= 2:  # for two items the top-up is the cheapest there is
+        priced = [replace(item, unit_cost=float(rng.uniform(1, 3)), pack_size=30) for item in items]
+        problem = replace(problem, items=priced, minimum_order_value=130)
     times = np.sort(rng.uniform(0, 8, 400))
     if seed % 3:  # dated sales lines: customers, timers and deliveries share instants
         times = np.floor(times * 16) / 16
-    item, units = rng.integers(len(problem.items), size=400), rng.geometric(0.3, 400)
-    warm_up = seed % 2 * 1.5
+    return (
+        problem,
+        Rule(levels, quantity, timer),
+        customers(times, rng.integers(len(items), size=400), rng.geometric(0.3, 400)),
+    )
 
-    plan = replay(problem, rule, times, item, units, 8.0, warm_up)
 
-    by_item, orders, by_timer = run_events(problem, rule, zip(times, item, units, strict=True), 8.0, warm_up)
+@pytest.mark.parametrize("seed", range(200))
+def test_the_engine_equals_the_plain_loop(seed):
+    problem, rule, sold = random_case(seed)
+    (times, item, units), warm_up, lost = sold, seed % 2 * 1.5, seed % 7 == 0
+
+    plan = replay(problem, rule, sold, 8.0, warm_up, lost)
+
+    by_item, orders, by_timer = run_events(problem, rule, zip(*sold, strict=True), 8.0, warm_up, lost)
     demand = np.bincount(item, units * (times >= warm_up)) / (8 - warm_up)
     for spec, result, sold, expected in zip(
         problem.items, plan.items, demand, np.transpose(by_item), strict=True
@@ -58,55 +77,82 @@ def test_replay_equals_the_event_loop(seed):
     assert (plan.order_rate, plan.order_rate * plan.timer_share) == pytest.approx((orders, by_timer))
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_lanes_and_blocks_change_nothing(seed):
-    """Counts, timers and deliveries carry over from block to block, and lanes do not leak."""
-    problem, rule, rng = random_case(seed)
-    lanes, blocks, length = 3, 12, [0.003, 0.11, 0.7][seed % 3]
-    desk = OrderDesk(problem, rule)
-    start = np.repeat(desk.order_up_to[:, None], lanes, axis=1)
-    buyer = Buyer(desk, rule, start, np.zeros(lanes, dtype=int))
-    shelf, tally = Shelf(np.array([item.lead_time for item in problem.items]), start), Tally(*start.shape)
-    arrivals, customers = Arrivals(problem, rng), [[] for _ in range(lanes)]
-    for number in range(blocks):
-        block = arrivals.block(lanes, length)
-        orders = buyer.serve(block)
-        tally.add(shelf.advance(block, orders), orders, length, np.full(lanes, -1), np.full(lanes, np.inf))
-        for time, cell, units in zip(block.time, block.cell, block.units, strict=True):
-            customers[cell % lanes].append((number * length + time, cell // lanes, units))
-
-    for lane in range(lanes):
-        by_item, orders, _ = run_events(problem, rule, customers[lane], blocks * length)
-        totals = np.array([tally.on_hand, tally.backorders, tally.short, tally.lines])[:, :, lane]
-        assert totals / tally.time[lane] == pytest.approx(np.array(by_item))
-        assert tally.orders[lane] / tally.time[lane] == pytest.approx(orders)
+@pytest.mark.parametrize("seed", range(40))
+def test_periods_can_be_chained(seed):
+    """Stock, open orders, the count and the timer carry over, also through a copy and the same rule anew."""
+    problem, rule, sold = random_case(seed)
+    whole, parts = State(problem, rule).advance(8, sold), State(problem, rule)
+    for end in np.linspace(0.3, 8, 17):
+        parts = parts.advance(end, sold).copy()
+        parts.follow(problem, rule)
+    assert list(parts.open_orders()) == list(whole.open_orders())
+    for ours, theirs in zip(parts.take_totals(), whole.take_totals(), strict=True):
+        assert ours == pytest.approx(theirs)
 
 
 ONE = Problem([Item("A", 1, 0, holding_cost=1, shortage_cost=5)], 10)
 
 
 def test_a_customer_is_short_before_the_order_they_trigger_arrives():
-    plan = replay(ONE, Rule.up_to([2], 1), [1.0], [0], [3], 4.0)
+    plan = replay(ONE, Rule.up_to([2], 1), customers([1], [0], [3]), 4.0)
     assert (plan.items[0].fill_rate, plan.items[0].on_hand) == pytest.approx((2 / 3, 2))
     assert plan.cost.total == pytest.approx(10 / 4 + 2 + 5 / 4)
 
 
 def test_no_customers_leaves_the_stock_standing():
-    plan = replay(ONE, Rule([Levels(7, 3, 1)], 5, 0.3), [], [], [], 2.0)
+    plan = replay(ONE, Rule([Levels(7, 3, 1)], 5, 0.3), customers([], [], []), 2.0)
     assert (plan.cost.total, plan.order_rate, plan.items[0].fill_rate) == (7, 0, 1)
 
 
-@pytest.mark.parametrize(
-    ("times", "items", "units", "words"),
-    [
-        ([2, 1], [0, 0], [1, 1], "order of time"),
-        ([1, 9], [0, 0], [1, 1], "order of time"),
-        ([1], [1], [1], "item index"),
-        ([1], [0], [1.5], "whole number"),
-        ([1], [0], [-1], "whole number"),
-        ([1, 2], [0], [1], "each customer"),
-    ],
-)
-def test_bad_customers_are_refused(times, items, units, words):
-    with pytest.raises(ProblemError, match=words):
-        replay(ONE, Rule.up_to([2], 1), times, items, units, 4.0)
+def test_unrecorded_demand_takes_stock_and_is_not_in_the_fill_rate():
+    plan = replay(ONE, Rule.up_to([4], 100), customers([1, 2], [0, 0], [-3, 2]), 3.0)
+    assert plan.items[0].fill_rate == 0.5
+
+
+LATE = Problem([Item("A", 1, 2, 1, 5)], 10)
+
+
+def test_a_new_rule_keeps_the_count_and_the_open_orders():
+    state = State(LATE, Rule.up_to([10], 4)).advance(2, customers([1, 1.5], [0, 0], [4, 2]))
+    state.follow(LATE, Rule.up_to([20], 2))
+    assert list(state.advance(2.5).open_orders()) == [(0, 4, 3), (0, 12, 4)]
+
+
+def test_nothing_is_ordered_or_delivered_while_the_supplier_is_closed():
+    state = State(LATE, Rule.up_to([10], 1), OrderTimes(np.zeros(1), 1.0, np.array([[2.5, 6.0]])))
+    sold = customers([0.5, 2.2], [0, 0], [1, 2])
+    assert list(state.advance(5.9, sold).open_orders()) == [(0, 1, 6)]
+    assert list(state.advance(7, sold).open_orders()) == [(0, 2, 8)]
+
+
+def test_lead_times_vary_as_they_are_told_to():
+    state = State(replace(LATE, items=[replace(LATE.items[0], lead_time=100)]), Rule.up_to([10], 1))
+    state.vary_lead_times([30])
+    due = [
+        when for *_, when in state.advance(1e-6, customers(*np.zeros((2, 5000)), np.ones(5000))).open_orders()
+    ]
+    assert (len(due), np.mean(due), np.std(due)) == pytest.approx((5000, 100, 30), rel=0.04)
+
+
+def test_a_plain_solve_does_not_import_numba():
+    solve = (
+        "from jointorder_excel.cli import main; main(['solve', 'templates/plan.xlsx', '--order-days=any'])"
+    )
+    code = f"import sys; {solve}; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+@pytest.mark.slow
+def test_it_says_that_it_compiles_once_and_survives_a_cache_that_cannot_be_written(tmp_path):
+    def said(cache, fallback=""):
+        code = f"{fallback}import jointorder; jointorder.warm_up()"
+        options = {"env": {**os.environ, "NUMBA_CACHE_DIR": str(cache)}, "capture_output": True, "text": True}
+        return subprocess.run([sys.executable, "-c", code], check=True, **options).stderr
+
+    assert "Compiling" in said(tmp_path)
+    assert said(tmp_path) == ""
+    (tmp_path / "file").touch()  # no folder can be made inside it, and numba is left no other to try
+    nowhere = (
+        "import numba.core.caching as c; c.CacheImpl._locator_classes = c.CacheImpl._locator_classes[:1]; "
+    )
+    assert "Compiling" in said(tmp_path / "file" / "cache", nowhere)

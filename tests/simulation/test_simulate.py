@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from jointorder import BatchSizes, Item, Levels, Problem, ProblemError, Rule
-from jointorder.simulation import replay, simulate
-from jointorder.simulation.customers import Arrivals
+from jointorder import BatchSizes, Item, Levels, Problem, ProblemError, Rule, simulate
+from jointorder.engine.customers import Demand
 from tests.simulation.closed_forms import periodic_figures, periodic_item_cost, reorder_point_cost
 
 FOUR = Problem([Item(str(n), 80, 0.2, 2, shortage_cost=30, order_cost=20) for n in range(4)], 20)
@@ -93,13 +92,14 @@ def test_a_hundred_million_units_a_year_agrees_with_the_normal_limit():
     assert "too many customers" in plan.notes[0]
 
 
-@pytest.mark.parametrize("most_rate", [math.inf, 3])
-def test_demand_has_each_items_mean_and_variance(most_rate):
+@pytest.mark.parametrize("slot", [0, 1 / 3])
+def test_demand_has_each_items_mean_and_variance(slot):
     batches = [BatchSizes(), BatchSizes.geometric(4), BatchSizes.listed({1: 0.7, 6: 0.2, 12: 0.1})]
     items = [Item(str(n), 20 + 10 * n, 0, 1, 1, batch=batch) for n, batch in enumerate(batches)]
-    arrivals = Arrivals(Problem([*items, Item("none", 0, 0, 1)], 1), np.random.default_rng(0), most_rate)
-    block = arrivals.block(20_000, 1.0)
-    sold = np.bincount(block.cell, block.units, 80_000).reshape(4, -1)
+    times, which, units = Demand([*items, Item("none", 0, 0, 1)], slot).draw(
+        0, 20_000, np.random.default_rng(0)
+    )
+    sold = np.bincount(20_000 * which + times.astype(int), units, 80_000).reshape(4, -1)
     assert sold.mean(axis=1) == pytest.approx([20, 30, 40, 0], rel=0.01)
     variances = [item.arrival_rate * item.batch.second_moment for item in items]
     assert sold.var(axis=1)[:3] == pytest.approx(variances, rel=0.04)
@@ -115,8 +115,7 @@ def test_a_lone_item_keeps_to_the_positions_that_it_can_reach_from_s():
 def test_the_minimum_value_is_obeyed():
     """Each order is topped up from 10 units to 50, so four looks in five order nothing."""
     problem = Problem([Item("a", 100, 0, 1, 10, unit_cost=2)], 7, minimum_order_value=100)
-    plan = replay(problem, Rule.up_to([10], 10), np.arange(1000) / 100, [0] * 1000, [1] * 1000, 10)
-    assert plan.order_rate == 2
+    assert simulate(problem, Rule.up_to([10], 10), horizon=1000).order_rate == pytest.approx(2, rel=0.02)
 
 
 def test_items_without_demand_and_items_that_are_never_ordered():
@@ -129,6 +128,12 @@ def test_items_without_demand_and_items_that_are_never_ordered():
     assert (plan.cost.total, plan.order_rate, plan.error) == pytest.approx((22, 0, 0))
 
 
+@pytest.mark.parametrize("sizes", [(-1, 5), (0, 4), (1.5, 2.5), (2, 2)])
+def test_impossible_batch_sizes_are_refused_at_once(sizes):
+    with pytest.raises(ProblemError, match="the sizes are"):
+        BatchSizes(2.0, sizes, (0.5, 0.5))
+
+
 def test_a_seed_gives_one_result():
     first, again, other = (simulate(FOUR, FOUR_RULE, seed=seed, horizon=50) for seed in (3, 3, 4))
     assert first == again != other
@@ -137,12 +142,12 @@ def test_a_seed_gives_one_result():
 @pytest.mark.parametrize(
     ("rule", "options", "words"),
     [
-        (Rule.up_to([5]), {}, "Give Q, T or must-order"),
+        (Rule.up_to([5]), {}, "never orders"),
         (Rule([Levels(5, None)], 3), {}, "never ordered"),
         (Rule.up_to([5, 5], 3), {}, "2 levels for 1 items"),
         (Rule.up_to([5], 3), {"horizon": 0}, "horizon"),
         (Rule.up_to([5], 3), {"seed": -1}, "seed"),
-        (Rule.up_to([5], None, 1e-12), {}, "too long"),
+        (Rule.up_to([5], 3), {"horizon": 1e12}, "too long"),
     ],
 )
 def test_what_cannot_be_simulated_is_refused(rule, options, words):

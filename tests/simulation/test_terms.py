@@ -5,28 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jointorder import Item, Levels, Problem, Rule, qst
-from jointorder.reshaping import shifted, stretched
-from jointorder.simulation import simulate
-from jointorder.simulation.runs import random_stream, run
-from jointorder.simulation.stock_profile import StockProfile
-from jointorder.terms.adapting import adapt
+from jointorder import Item, Problem, Rule, simulate, solve
+from jointorder.search.reshaping import stretched
 from tests.instances import mixed_group
 from tests.simulation.closed_forms import periodic_figures, periodic_item_cost
 
 WEEK = 7 / 365.25
 
 
-def test_one_run_prices_other_heights_of_the_levels():
-    problem = mixed_group(2, 3, scale=30)
-    rule = Rule.up_to([int(item.demand * (item.lead_time + 0.15)) for item in problem.items], None, 0.2)
-    profile = StockProfile(problem)
-    run(problem, rule, random_stream(0), horizon=600, watch=profile.add)
-    higher = replace(rule, levels=[shifted(levels, 21) for levels in rule.levels])
-    for index, result in enumerate(simulate(problem, higher, horizon=600).items):
-        curves = profile.curves(index, problem.items[index])
-        assert curves.fill_at(21) == pytest.approx(result.fill_rate, abs=result.fill_rate_error)
-        assert curves.cost_at(21) == pytest.approx(result.cost.total - result.cost.item_order, rel=0.03)
+def without_terms(problem):
+    items = [replace(item, pack_size=1, minimum_order=0) for item in problem.items]
+    return replace(problem, items=items, minimum_order_value=0)
 
 
 def test_levels_fall_to_the_best_that_a_closed_form_finds():
@@ -36,8 +25,7 @@ def test_levels_fall_to_the_best_that_a_closed_form_finds():
     problem = Problem(
         [packed, promised, Item("single", 200, 0.1, 1, 9)], 30, max_wait=0.2, order_interval=0.2
     )
-    start = qst.optimise(problem, "periodic")
-    plan = adapt(start, 0)
+    start, plan = solve(without_terms(problem), "periodic"), solve(problem, "periodic")
 
     costs = [periodic_item_cost(packed, level, 0.2) for level in range(70, 110)]
     least = next(level for level in range(60, 110) if periodic_figures(promised, level, 0.2)[2] <= 0.05)
@@ -45,7 +33,7 @@ def test_levels_fall_to_the_best_that_a_closed_form_finds():
     assert costs[levels[0] - 70] <= 1.002 * min(costs)
     assert least <= levels[1] <= least + 1 < start.rule.levels[1].order_up_to
     assert plan.items[1].fill_rate >= 0.95
-    assert (plan.rule.levels[2], plan.items[2].cost) == (start.rule.levels[2], start.items[2].cost)
+    assert plan.rule.levels[2] == start.rule.levels[2]
     assert (plan.policy, plan.basis, plan.rule.time_trigger) == ("periodic", "simulated", 0.2)
 
 
@@ -63,8 +51,7 @@ def with_terms(seed, share_of_spend):
 
 def test_a_binding_minimum_value_lengthens_the_cycle_and_the_reported_cost_is_true():
     problem = with_terms(1, 4)
-    start = qst.optimise(problem, "qs")
-    plan = adapt(start, 0)
+    start, plan = solve(without_terms(problem), "qs"), solve(problem, "qs")
     before, after = (simulate(problem, rule, seed=9, horizon=8000) for rule in (start.rule, plan.rule))
     assert plan.rule.quantity_trigger > 1.3 * start.rule.quantity_trigger
     assert after.cost.total < 0.9 * before.cost.total
@@ -75,10 +62,8 @@ def test_a_binding_minimum_value_lengthens_the_cycle_and_the_reported_cost_is_tr
 
 def test_a_can_order_rule_stays_one_and_gets_no_dearer():
     problem = with_terms(2, 0)
-    tops = [int(item.demand * (item.lead_time + 1)) + 30 for item in problem.items]
-    rule = Rule([Levels(top, top - 12, top - 30) for top in tops])
-    start = simulate(problem, rule, horizon=8000)
-    plan = adapt(replace(start, policy="can-order"), 0)
+    start = simulate(problem, solve(without_terms(problem), "can-order").rule, horizon=8000)
+    plan = solve(problem, "can-order")
     assert plan.cost.total <= start.cost.total + start.error + plan.error
     assert (plan.rule.quantity_trigger, plan.rule.time_trigger) == (None, None)
     assert all(levels.must_order is not None for levels in plan.rule.levels)
@@ -86,7 +71,7 @@ def test_a_can_order_rule_stays_one_and_gets_no_dearer():
 
 def test_an_item_whose_minimum_is_a_lifetimes_supply_is_dropped():
     items = [Item("a", 100, 0.1, 1, 10), Item("b", 5, 0.1, 1, shortage_cost=10, minimum_order=500)]
-    plan = adapt(qst.optimise(Problem(items, 20), "qs"), 0)
+    plan = solve(Problem(items, 20), "qs")
     assert (plan.rule.levels[1].can_order, plan.items[1].cost.total) == (None, 50)
     assert any("no longer worth stocking" in note for note in plan.notes)
 

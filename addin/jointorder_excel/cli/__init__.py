@@ -14,8 +14,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from jointorder_excel.pool import use_one_blas_thread
 from jointorder_excel.tasks import TASKS
+from jointorder_excel.tasks.pool import use_one_blas_thread
 
 COMMANDS = (*TASKS, "new", "addin", "doctor")
 

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from jointorder_excel.results.terminal import printable
+from jointorder_excel.outputs.terminal import printable
 
 QUIET_SECONDS = 1.0
 LOG_SECONDS = 5.0

@@ -12,15 +12,15 @@ from jointorder_excel.cli import SUCCESS
 from jointorder_excel.cli.bar import ProgressBar
 from jointorder_excel.cli.running import Request, explain, run_file, show_errors, show_warnings
 from jointorder_excel.cli.targets import free_path, is_folder, is_untouched_report, report_paths
-from jointorder_excel.reading.faults import Fault, InputError
-from jointorder_excel.results.document import to_json
-from jointorder_excel.results.plan import FILL_RATE
-from jointorder_excel.results.summary import overall_fill_rate
-from jointorder_excel.results.table import Column, Row, Table
-from jointorder_excel.results.terminal import printable, text_table
-from jointorder_excel.results.words import counted
-from jointorder_excel.saving import SaveError, same_file
-from jointorder_excel.tasks import Outcome
+from jointorder_excel.inputs.faults import Fault, InputError
+from jointorder_excel.outputs.json_text import to_json
+from jointorder_excel.outputs.saving import SaveError, same_file
+from jointorder_excel.outputs.terminal import as_text, printable
+from jointorder_excel.phrases import counted
+from jointorder_excel.views.outcome import Excerpt, Outcome
+from jointorder_excel.views.plan import FILL_RATE
+from jointorder_excel.views.summary import overall_fill_rate
+from jointorder_excel.views.table import Column, Row, Table
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -66,12 +66,16 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
             entry.update(outcome.document if request.as_json else {})
             rows.append((str(source), "done", *_figures(outcome), target.name if target else None))
             if not (request.as_json or target or outcome.plans):
-                print(f"{printable(str(source))}\n{outcome.summary}\n")
+                print(f"{printable(str(source))}\n{as_text(outcome.summary)}\n")
         entries.append(entry)
     verdict = f"{len(sources) - len(statuses):,} of {counted(len(sources), 'file')} done"
     verdict += f", {len(statuses):,} failed." if statuses else "."
     table = Table("Summary", _COLUMNS, rows, title=f"Batch summary: {request.task}", notes=(verdict,))
-    print(to_json({"files": entries}) if request.as_json else f"{text_table(table, len(rows))}\n\n{verdict}")
+    print(
+        to_json({"files": entries})
+        if request.as_json
+        else as_text([[Excerpt(table, limit=len(rows))], [verdict]])
+    )
     if folder is not None:
         _write_summary(table, problems, free_path(folder, "summary", inputs, set()))
     return max(statuses, default=SUCCESS)
@@ -104,15 +108,15 @@ def _sources(names: Sequence[str], output: Path | None, history: Sequence[Path])
 
 def _figures(outcome: Outcome) -> Row:
     study, plans = outcome.study, outcome.plans
-    sizes = (len(study.groups), sum(len(group.rows) for group in study.groups)) if study else (None, None)
+    sizes = len(study.groups), sum(len(group.rows) for group in study.groups)
     costs: Row = (None, None, None)
-    if study and plans:
+    if plans:
         costs = (math.fsum(p.cost.total for p in plans), study.settings.time_unit, overall_fill_rate(plans))
-    return (*sizes, *costs, len(outcome.warnings))
+    return (*sizes, *costs, len(outcome.study.warnings))
 
 
 def _write_summary(table: Table, problems: Sequence[Row], path: Path) -> None:
-    from jointorder_excel.report import write_tables
+    from jointorder_excel.outputs.report import write_tables
 
     failures = Table("Problems", _PROBLEM_COLUMNS, problems, title="Why files failed")
     write_tables([table, failures] if problems else [table], path)

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from jointorder_excel.reading.settings import SETTINGS, Setting
+from jointorder_excel.inputs.tables.settings import SETTINGS, Setting
 from jointorder_excel.tasks import TASKS
 
 _SECTIONS = {

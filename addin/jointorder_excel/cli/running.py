@@ -14,13 +14,13 @@ from jointorder_excel import tasks
 from jointorder_excel.cli import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.bar import ProgressBar
 from jointorder_excel.cli.targets import is_folder, report_paths
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.outputs.json_text import to_json
+from jointorder_excel.outputs.saving import SaveError, check_target, write_csv
+from jointorder_excel.outputs.terminal import as_text, printable
 from jointorder_excel.progress import Progress
-from jointorder_excel.reading.faults import InputError
-from jointorder_excel.reading.files import read_sheets
-from jointorder_excel.reading.options import read_settings
-from jointorder_excel.results.document import to_json
-from jointorder_excel.results.terminal import printable
-from jointorder_excel.saving import SaveError, check_target, write_csv
+from jointorder_excel.views.outcome import Outcome
 
 DEBUG_VARIABLE = "JOINTORDER_DEBUG"
 MOST_WARNINGS_SHOWN = 30
@@ -48,13 +48,13 @@ def run_single(request: Request, source: Path) -> int:
     with ProgressBar() as progress:
         outcome = run_file(request, source, target, progress)
     show_warnings(outcome)
-    print(to_json(outcome.document) if request.as_json else outcome.summary)
+    print(to_json(outcome.document) if request.as_json else as_text(outcome.summary))
     if target is not None:
         print(f"Wrote {target}", file=sys.stderr)
     return SUCCESS
 
 
-def run_file(request: Request, source: Path, target: Path | None, progress: Progress) -> tasks.Outcome:
+def run_file(request: Request, source: Path, target: Path | None, progress: Progress) -> Outcome:
     """Run the task, and write its report or CSV to `target` if there is one."""
     inputs = [source, *request.history]
     if target is not None:
@@ -63,24 +63,24 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
     outcome = tasks.run(request.task, sheets, request.overrides, progress)
     if target is None:
         return outcome
-    settings = outcome.study.settings if outcome.study else read_settings(sheets, request.overrides)
+    settings = outcome.study.settings
     if settings.history and not request.history:
         inputs.append(Path(settings.history))
     if target.suffix.lower() == ".csv":
         write_csv((outcome.export or outcome.tables[0]).trimmed(), target, inputs)
     else:
-        from jointorder_excel.report import write_report
+        from jointorder_excel.outputs.report import write_report
 
         write_report(outcome, target, inputs, progress)
     return outcome
 
 
-def show_warnings(outcome: tasks.Outcome, prefix: str = "") -> None:
+def show_warnings(outcome: Outcome, prefix: str = "") -> None:
     """Every skipped row, and the first of the warnings."""
-    lines = [f"warning: {prefix}{warning}" for warning in outcome.warnings[:MOST_WARNINGS_SHOWN]]
-    if (more := len(outcome.warnings) - MOST_WARNINGS_SHOWN) > 0:
+    lines = [f"warning: {prefix}{warning}" for warning in outcome.study.warnings[:MOST_WARNINGS_SHOWN]]
+    if (more := len(outcome.study.warnings) - MOST_WARNINGS_SHOWN) > 0:
         lines.append(f"warning: {prefix}{more:,} more are in the report and in --json.")
-    lines += [f"skipped: {prefix}{fault}" for fault in (outcome.study.skipped if outcome.study else ())]
+    lines += [f"skipped: {prefix}{fault}" for fault in outcome.study.skipped]
     for line in lines:
         print(printable(line), file=sys.stderr)
 

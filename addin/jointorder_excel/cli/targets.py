@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from jointorder_excel.saving import CREATOR, SaveError, same_file
+from jointorder_excel.outputs.saving import CREATOR, SaveError, same_file
 
 _WRITTEN = (".xlsx", ".csv")
 _FILE_SUFFIX = re.compile(r"\.[A-Za-z]{3,4}")

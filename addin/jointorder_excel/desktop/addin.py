@@ -10,7 +10,7 @@ from jointorder_excel.desktop import places
 from jointorder_excel.desktop.findings import report
 from jointorder_excel.desktop.installation import applescript, check_addin, check_installation
 from jointorder_excel.desktop.places import PlaceError, Places
-from jointorder_excel.saving import SaveError, atomic_write
+from jointorder_excel.outputs.saving import SaveError, atomic_write
 
 NO_EXCEL = (
     "The add-in needs Excel for Windows or Mac. On this system, write a workbook with "
@@ -31,6 +31,7 @@ def install() -> int:
     except (PlaceError, SaveError) as error:
         print(f"The add-in was not installed. {error}", file=sys.stderr)
         return 1
+    _warm_up()
     print(f"Installed the add-in: {where.addin}")
     print(f"Excel will start {places.this_program()}. If that moves, install the add-in again.")
     print("If Excel is open, quit it and start it again to see the new tab.")
@@ -79,6 +80,13 @@ def connect() -> int:
         return 1
     print(f"Its buttons will start {places.this_program()}, as noted in {where.settings}.")
     return 0
+
+
+def _warm_up() -> None:
+    """So that the first button does not wait for the compiler."""
+    import jointorder
+
+    jointorder.warm_up()
 
 
 def _write_addin(where: Places) -> None:

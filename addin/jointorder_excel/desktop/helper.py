@@ -19,7 +19,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from jointorder_excel import cli
-from jointorder_excel.pool import use_one_blas_thread
+from jointorder_excel.tasks.pool import use_one_blas_thread
 
 _RESOURCE_TRACKER = re.compile(r"from multiprocessing\.resource_tracker import main;main\(\d+\)")
 _REFUSAL = (

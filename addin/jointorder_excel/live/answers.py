@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from jointorder import ProblemError
+from jointorder_excel.inputs.cells import Cell, Sheet, error_in, is_blank
+from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.live.values import cell_of
-from jointorder_excel.reading.cells import Cell, Sheet, error_in, is_blank
-from jointorder_excel.reading.faults import InputError
 
 FAULT_PREFIX = "#JRP "
 MOST_ANSWERS = 128

@@ -6,18 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from jointorder_excel.live import grid, looks
+from jointorder_excel.inputs.cells import Cell, column_letter, is_blank, is_missing
+from jointorder_excel.inputs.tables.columns import COLUMNS, NEVER
+from jointorder_excel.inputs.tables.study import Layout
+from jointorder_excel.inputs.values.numbers import looks_numeric
+from jointorder_excel.inputs.values.units import TIME_UNITS, convert
+from jointorder_excel.live import blocks, formats
+from jointorder_excel.live.blocks import SPILLED, Formula
 from jointorder_excel.live.editing import Edit, EditError, unnumbered
-from jointorder_excel.live.grid import SPILLED, Formula
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.wording import NOT_SOLVED, STALE
-from jointorder_excel.reading.cells import Cell, column_letter, is_blank, is_missing
-from jointorder_excel.reading.columns import COLUMNS, NEVER
-from jointorder_excel.reading.numbers import looks_numeric
-from jointorder_excel.reading.study import Layout
-from jointorder_excel.reading.units import TIME_UNITS, convert
-from jointorder_excel.results.plan import TIMER
-from jointorder_excel.results.table import Column, Row
+from jointorder_excel.views.plan import TIMER
+from jointorder_excel.views.table import Column, Row
 
 LEVEL_KEYS = {column.name: column.key for column in COLUMNS if column.role == "result"}
 _TRIGGERS = ("quantity_trigger", "time_trigger")
@@ -73,7 +73,7 @@ class Beside:
         left, right = min(self.places.values()), max(self.places.values())
         if self._old_status and self._old_status != self._status_place():
             edit.put(self.sheet, *self._old_status, [[None]])
-        old = grid.contents(grid.block(self.sheet, top, left, bottom - top + 1, right - left + 1))
+        old = blocks.contents(blocks.block(self.sheet, top, left, bottom - top + 1, right - left + 1))
         new: dict[int, dict[int, Cell]] = {}
         headers: dict[int, dict[int, Cell]] = {}
         warnings = []
@@ -113,10 +113,10 @@ class Beside:
         if self.added:
             rows = [[row[self.columns.index(c)] for c in self.added] for row in self.results.values()]
             top, left = self.layout.header_row, self.places[self.added[0]]
-            looks.widths(self.sheet, left, [looks.NARROWEST] * len(self.added))
-            looks.table(self.sheet, top, left, self.added, rows, max(self.results) - top)
+            formats.widths(self.sheet, left, [formats.NARROWEST] * len(self.added))
+            formats.table(self.sheet, top, left, self.added, rows, max(self.results) - top)
         if self._old_status != self._status_place():
-            looks.warning(grid.block(self.sheet, *self._status_place()))
+            formats.warning(blocks.block(self.sheet, *self._status_place()))
 
     def _refuse_if_the_planners(self, column: Column, place: int, cells: Sequence[Cell]) -> None:
         """A column headed S or T that is mostly words holds something else, such as sizes."""
@@ -176,7 +176,7 @@ class Beside:
 
     def _find_status(self) -> tuple[int, int] | None:
         width = len(self.layout.sheet.rows[0]) + 2
-        above = grid.contents(grid.block(self.sheet, 1, 1, self.layout.header_row, width))
+        above = blocks.contents(blocks.block(self.sheet, 1, 1, self.layout.header_row, width))
         for row, cells in enumerate(above, 1):
             for column, cell in enumerate(cells, 1):
                 if isinstance(cell, str) and (STALE in cell or cell.startswith(NOT_SOLVED)):

@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
-from jointorder_excel.live import grid
-from jointorder_excel.live.grid import Formula
+from jointorder_excel.inputs.cells import Cell, CellError, cell_text
+from jointorder_excel.live import blocks
+from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.sheets import activate, active_sheet, find_sheet, is_visible
 from jointorder_excel.live.values import values
-from jointorder_excel.reading.cells import Cell, CellError, cell_text
 
 # Holds the fingerprints of freshness.py and the notes of memory.py, with room to work on their right.
 HIDDEN_SHEET = "_jointorder"
@@ -62,8 +62,8 @@ class Edit:
 
     def put(self, sheet: xlwings.Sheet, top: int, left: int, rows: Rows) -> None:
         """Write a block, whatever is filtered or hidden."""
-        cells = grid.block(sheet, top, left, len(rows), len(rows[0]))
-        self._undo.callback(self._restore, cells, grid.contents(cells))
+        cells = blocks.block(sheet, top, left, len(rows), len(rows[0]))
+        self._undo.callback(self._restore, cells, blocks.contents(cells))
         try:
             self._write(cells, rows)
         except EditError:
@@ -93,7 +93,7 @@ class Edit:
         # Under a filter Excel skips hidden cells, and starts the block afresh in each visible part.
         # Pasting is the one way to fill them all that leaves the filter alone.
         app = self.book.app
-        scratch = grid.block(self.hidden_sheet(), 1, _SCRATCH_COLUMN, *cells.shape)
+        scratch = blocks.block(self.hidden_sheet(), 1, _SCRATCH_COLUMN, *cells.shape)
         scratch.value = typed
         selection = app.selection
         scratch.copy()

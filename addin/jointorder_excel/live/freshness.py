@@ -15,14 +15,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from jointorder_excel.live import grid
+from jointorder_excel.inputs.cells import Sheet, cell_text, column_letter, error_in
+from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.tables.settings import SETTING
+from jointorder_excel.live import blocks
+from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.editing import HIDDEN_SHEET, Edit
-from jointorder_excel.live.grid import Formula
 from jointorder_excel.live.values import values
 from jointorder_excel.live.wording import STALE
-from jointorder_excel.reading.cells import Sheet, cell_text, column_letter, error_in
-from jointorder_excel.reading.columns import COLUMN
-from jointorder_excel.reading.settings import SETTING
 
 # The first three are the roles of the input columns.
 Part = Literal["input", "result", "stock", "history"]
@@ -66,7 +66,7 @@ def watch_history(edit: Edit, history: Sheet | None) -> None:
 def current(edit: Edit, parts: Sequence[Part]) -> str:
     """A condition, for a formula, that holds for as long as these parts stay as they are now."""
     edit.book.app.calculate()
-    sums = values(grid.block(edit.hidden_sheet(), _SUM_ROW, 1, 1, 2 * len(_PARTS)))[0]
+    sums = values(blocks.block(edit.hidden_sheet(), _SUM_ROW, 1, 1, 2 * len(_PARTS)))[0]
     cells = [f"'{HIDDEN_SHEET}'!${column_letter(_hash_column(part))}${_SUM_ROW}" for part in parts]
     total = sum(int(float(cell_text(sums[_hash_column(part) - 1]) or 0)) for part in parts)
     return f"IFERROR({'+'.join(cells)}={total},FALSE)"

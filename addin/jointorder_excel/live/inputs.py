@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jointorder_excel.live import grid, pages
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.tables.header_rows import find_header
+from jointorder_excel.inputs.tables.options import read_settings
+from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
+from jointorder_excel.live import blocks, pages
 from jointorder_excel.live.editing import HIDDEN_SHEET
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import Memory, recall
 from jointorder_excel.live.sheets import active_sheet, all_sheets, is_visible
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.columns import COLUMNS
-from jointorder_excel.reading.faults import InputError
-from jointorder_excel.reading.header_rows import find_header
-from jointorder_excel.reading.options import read_settings
-from jointorder_excel.reading.settings import Settings
-from jointorder_excel.reading.sheets import HISTORY_NAMES, sheet_named
 
 _ITEM_TABLE_KEYS = {"item", "demand", "lead_time"}
 
@@ -27,7 +27,7 @@ class Inputs:
     """`sheets` are for the task. `as_read` are the same before any Q and T were made to agree."""
 
     sheets: Sequence[Sheet]
-    as_read: Sequence[grid.LiveRows]
+    as_read: Sequence[blocks.LiveRows]
     overrides: dict[str, str]
     settings: Settings
     memory: Memory
@@ -49,7 +49,7 @@ def read_inputs(book: xlwings.Book) -> Inputs:
         for sheet in all_sheets(book).values()
         if sheet.name != HIDDEN_SHEET and not pages.is_page(sheet)
     ]
-    rows = [grid.LiveRows(sheet) for sheet in own]
+    rows = [blocks.LiveRows(sheet) for sheet in own]
     sheets = [
         Sheet(
             sheet.name,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import subprocess
 import sys
@@ -15,17 +16,18 @@ from pathlib import Path
 from jointorder import ProblemError
 from jointorder_excel import tasks
 from jointorder_excel.cli.running import DEBUG_VARIABLE, explain
-from jointorder_excel.history.study import load_study
+from jointorder_excel.inputs.faults import Fault, InputError
+from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.live import log, marks, pages, showing, triggers
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import EditError
 from jointorder_excel.live.inputs import Inputs, local_folder, read_inputs
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.sheets import active_sheet
+from jointorder_excel.outputs.saving import SaveError, write_csv
+from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
-from jointorder_excel.reading.faults import Fault, InputError
-from jointorder_excel.results.words import counted
-from jointorder_excel.saving import SaveError, write_csv
+from jointorder_excel.views.outcome import Outcome
 
 _MOST_MESSAGES = 5
 _SECONDS_BETWEEN_UPDATES = 0.25
@@ -65,9 +67,16 @@ def _caller() -> xlwings.Book:
     return xlwings.books[name] if "=" in name else xlwings.Book.caller()
 
 
-class _StatusBar:
+class _StatusBar(logging.Handler):
+    """It also shows what the solver logs, such as that it is compiling."""
+
     def __init__(self, app: xlwings.App) -> None:
+        super().__init__()
         self._app, self._activity, self._shown_at = app, "", 0.0
+        logging.getLogger("jointorder").handlers = [self]
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._app.status_bar = record.getMessage()
 
     def __call__(self, activity: str, done: int, total: int) -> None:
         if activity != self._activity or time.monotonic() > self._shown_at + _SECONDS_BETWEEN_UPDATES:
@@ -122,8 +131,8 @@ def _task_to_report(book: xlwings.Book, inputs: Inputs) -> str:
     return name if name in tasks.TASKS else inputs.memory.task
 
 
-def _export(book: xlwings.Book, outcome: tasks.Outcome, progress: Progress) -> str:
-    from jointorder_excel.report import write_report
+def _export(book: xlwings.Book, outcome: Outcome, progress: Progress) -> str:
+    from jointorder_excel.outputs.report import write_report
 
     path = _unused_path(book, "report", ".xlsx")
     write_report(outcome, path, [path.with_name(book.name)], progress)
@@ -132,7 +141,7 @@ def _export(book: xlwings.Book, outcome: tasks.Outcome, progress: Progress) -> s
     return ""
 
 
-def _offer_csv(book: xlwings.Book, outcome: tasks.Outcome) -> str:
+def _offer_csv(book: xlwings.Book, outcome: Outcome) -> str:
     lines = outcome.export
     if lines is None or not lines.rows:
         return ""

@@ -9,15 +9,15 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from jointorder_excel.live import looks, pages
+from jointorder_excel.inputs.faults import Fault
+from jointorder_excel.live import formats, pages
 from jointorder_excel.live.editing import editing
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.memory import recall, remember
 from jointorder_excel.live.sheets import all_sheets, find_sheet
 from jointorder_excel.live.wording import NOTE_MARK
-from jointorder_excel.reading.faults import Fault
-from jointorder_excel.results.remarks import skipped_table
-from jointorder_excel.results.table import Table
+from jointorder_excel.views.remarks import skipped_table
+from jointorder_excel.views.table import Table
 
 PROBLEMS = "Problems"
 MOST_MARKS = 200
@@ -38,7 +38,7 @@ def show(book: xlwings.Book, faults: Sequence[Fault], doubts: Sequence[Fault]) -
         if faults or doubts:
             page = pages.Page(PROBLEMS, "Check data", _tables(faults, doubts))
             page.write(edit)
-            with looks.if_possible():
+            with formats.if_possible():
                 page.dress()
         elif old_page is not None:
             old_page.delete()
@@ -58,7 +58,7 @@ def _unmark(book: xlwings.Book, sheet_names: Iterable[str]) -> None:
         for note in [] if sheet is None else list(sheet.notes):
             text = note.text
             if found := _MARK.search(text):
-                with looks.if_possible():
+                with formats.if_possible():
                     note.location.color = None if found[1] == "none" else found[1]
                     if own := _MARK.sub("", text):
                         note.text = own
@@ -76,7 +76,7 @@ def _mark_all(book: xlwings.Book, faults: Sequence[Fault], doubts: Sequence[Faul
     wrong = {(fault.sheet, fault.cell) for fault in faults}
     for (name, address), found in list(by_cell.items())[:MOST_MARKS]:
         # A protected cell, or one with a threaded comment, takes no note. The list still names it.
-        with looks.if_possible():
+        with formats.if_possible():
             _mark(sheets[name].range(address), found, FAULT_FILL if (name, address) in wrong else DOUBT_FILL)
     return sorted({name for name, _ in by_cell})
 

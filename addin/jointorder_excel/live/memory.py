@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass, field
 
-from jointorder_excel.live import grid
+from jointorder_excel.live import blocks
 from jointorder_excel.live.editing import HIDDEN_SHEET, Edit
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.sheets import find_sheet
@@ -30,7 +30,7 @@ class Memory:
 
 def recall(book: xlwings.Book) -> Memory:
     sheet = find_sheet(book, HIDDEN_SHEET)
-    rows = [] if sheet is None else values(grid.block(sheet, 1, _COLUMN, _CELLS))
+    rows = [] if sheet is None else values(blocks.block(sheet, 1, _COLUMN, _CELLS))
     try:
         return Memory(**json.loads("".join(str(row[0] or "") for row in rows)))
     except (ValueError, TypeError):

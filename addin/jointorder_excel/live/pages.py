@@ -7,14 +7,14 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from jointorder_excel.live import grid, looks
+from jointorder_excel.live import blocks, formats
+from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import Edit
-from jointorder_excel.live.grid import Formula
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.live.wording import PAGE_MARK
-from jointorder_excel.results.table import Chart, Column, Table, Value
+from jointorder_excel.views.table import Chart, Column, Table, Value
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
 _REPLACES = "{} replaces all of this sheet."
@@ -96,7 +96,7 @@ class Page:
     def write(self, edit: Edit, status: Formula | None = None) -> None:
         sheet, self.name = find_page(edit.book, self.name)
         self.sheet = edit.add_sheet(self.name) if sheet is None else sheet
-        height, width = grid.extent(self.sheet)
+        height, width = blocks.extent(self.sheet)
         height, width = self._size = max(height, len(self._rows)), max(width, *map(len, self._rows))
         rows = self._rows + [[]] * (height - len(self._rows))
         edit.put(self.sheet, 1, 1, [[*row, *[None] * (width - len(row))] for row in rows])
@@ -105,28 +105,28 @@ class Page:
 
     def dress(self) -> None:
         sheet = self.sheet
-        everything = grid.block(sheet, 1, 1, *self._size)
+        everything = blocks.block(sheet, 1, 1, *self._size)
         everything.clear_formats()
         everything.vertical_alignment = "center"
-        looks.title(sheet.range("A1"), 18)
-        looks.aside(sheet.range(_MARK_CELL))
-        looks.warning(grid.block(sheet, _STATUS_ROW, 1))
+        formats.title(sheet.range("A1"), 18)
+        formats.aside(sheet.range(_MARK_CELL))
+        formats.warning(blocks.block(sheet, _STATUS_ROW, 1))
         for row in self._headings:
-            looks.title(grid.block(sheet, row, 1), 13)
+            formats.title(blocks.block(sheet, row, 1), 13)
         # Widths first: Excel fits a row's height when its text is set to wrap, and not again.
-        widths = [looks.NARROWEST] * self._size[1]
+        widths = [formats.NARROWEST] * self._size[1]
         for _, table in self._tables:
             for at, column in enumerate(self._fitted(table)):
-                widths[at] = max(widths[at], looks.width(column, [row[at] for row in table.rows]))
-        looks.widths(sheet, 1, widths)
+                widths[at] = max(widths[at], formats.width(column, [row[at] for row in table.rows]))
+        formats.widths(sheet, 1, widths)
         for top, table in self._tables:
             height = len(table.rows) + bool(table.total)
-            looks.table(sheet, top, 1, table.columns, table.rows, height)
+            formats.table(sheet, top, 1, table.columns, table.rows, height)
             if table.total:
-                looks.total(grid.block(sheet, top + height, 1, 1, len(table.columns)))
+                formats.total(blocks.block(sheet, top + height, 1, 1, len(table.columns)))
             for place, column in enumerate(self._fitted(table), 1):
                 if column.kind == "sentence" and height:
-                    grid.block(sheet, top + 1, place, height).wrap_text = True
+                    blocks.block(sheet, top + 1, place, height).wrap_text = True
         everything.rows.autofit()
         self._draw_charts()
         if is_visible(sheet):
@@ -147,14 +147,14 @@ class Page:
             x_column = Column("", chart.x_kind if chart.kind == "scatter" else "text")
             columns = [x_column, *(Column(series.name, chart.y_kind) for series in chart.series)]
             # The axes take their number formats from these cells.
-            looks.table(self.sheet, top, 1, columns, data[1:], len(data) - 1)
+            formats.table(self.sheet, top, 1, columns, data[1:], len(data) - 1)
             drawn = self.sheet.charts.add(
                 left=across * (_CHART_WIDTH + 10),
-                top=grid.block(self.sheet, row, 1).top,
+                top=blocks.block(self.sheet, row, 1).top,
                 width=_CHART_WIDTH,
                 height=_CHART_HEIGHT,
                 chart_type=_CHART_TYPES[chart.kind],
-                source=grid.block(self.sheet, top, 1, len(data), len(columns)),
+                source=blocks.block(self.sheet, top, 1, len(data), len(columns)),
                 plot_by="columns",
                 name=f"{_CHART_PREFIX}{self.name} {number + 1}",
             )

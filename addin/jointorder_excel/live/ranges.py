@@ -12,17 +12,18 @@ from typing import Any, NamedTuple
 import jointorder
 from jointorder import Plan, Rule
 from jointorder_excel import tasks
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in
+from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
+from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.tables.options import read_settings
+from jointorder_excel.inputs.tables.settings import SETTING
+from jointorder_excel.inputs.tables.study import Group, Study, read_study
+from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
 from jointorder_excel.live.answers import Cache, Refusal, as_sheet, is_range, single
 from jointorder_excel.progress import silent
-from jointorder_excel.reading.cells import Cell, Sheet, cell_text, error_in
-from jointorder_excel.reading.columns import COLUMN
-from jointorder_excel.reading.faults import Fault, InputError, Unreadable, some
-from jointorder_excel.reading.options import read_settings
-from jointorder_excel.reading.settings import SETTING
-from jointorder_excel.reading.study import Group, Study, read_study
-from jointorder_excel.reading.values import Doubtful, ValueReader
-from jointorder_excel.results.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.tasks import planning
+from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
+from jointorder_excel.views.outcome import Outcome
 
 cache = Cache()
 # The argument behind each setting, to name it in a fault.
@@ -115,8 +116,8 @@ def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any)
     return cache.get(("price", *ranges, quantity, time, levels, supplier), price)
 
 
-def task_outcome(name: str, ranges: Ranges, **options: Cell) -> tasks.Outcome:
-    def run() -> tasks.Outcome:
+def task_outcome(name: str, ranges: Ranges, **options: Cell) -> Outcome:
+    def run() -> Outcome:
         with _reading(ranges, **options) as (sheets, overrides):
             _trusted(read_study(sheets, overrides))
             return tasks.run(name, sheets, overrides)

@@ -7,7 +7,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jointorder_excel.live import freshness, log, looks, marks
+from jointorder_excel.inputs.tables.sheets import SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.live import formats, freshness, log, marks
 from jointorder_excel.live.beside import Beside
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import Edit, editing
@@ -17,14 +19,13 @@ from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import remember
 from jointorder_excel.live.pages import Page
 from jointorder_excel.live.sheets import activate
-from jointorder_excel.reading.sheets import SETTINGS_NAMES, sheet_named
-from jointorder_excel.reading.study import Study
-from jointorder_excel.results import plan_charts, remarks, words
-from jointorder_excel.results.inputs import ITEMS, SUPPLIERS
-from jointorder_excel.results.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
-from jointorder_excel.results.summary import SUMMARY
-from jointorder_excel.results.table import Table
-from jointorder_excel.tasks import Outcome
+from jointorder_excel.phrases import counted, money
+from jointorder_excel.views import plan_charts, remarks
+from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
+from jointorder_excel.views.outcome import Outcome
+from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
+from jointorder_excel.views.summary import SUMMARY
+from jointorder_excel.views.table import Table
 
 _PLANNING = ("solve", "evaluate")
 _DEPENDS_ON: dict[str, tuple[Part, ...]] = {
@@ -42,9 +43,9 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str
     """Returns what the planner must be told, if the results could be written but not formatted."""
     study, label, message = outcome.study, LABELS[name], ""
     with editing(book) as edit:
-        besides = _besides(book, study, outcome, name == "evaluate") if study and name in _PLANNING else []
+        besides = _besides(book, study, outcome, name == "evaluate") if name in _PLANNING else []
         warnings = [warning for beside in besides for warning in beside.write(edit)]
-        warnings += outcome.warnings
+        warnings += outcome.study.warnings
         _watch(edit, study, besides, inputs)
         unchanged = freshness.current(edit, _DEPENDS_ON.get(name, _OTHERS_DEPEND_ON))
         when_stale = freshness.status(unchanged, label)
@@ -65,7 +66,7 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str
             remember(edit, replace(inputs.memory, task=name, triggers=written))
         book.app.calculate()
         for beside in besides:
-            with looks.if_possible():
+            with formats.if_possible():
                 beside.dress()
         try:
             for page in pages:
@@ -74,7 +75,7 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str
                 activate(pages[0].sheet)
         except Exception as error:
             message = f"The results are written, but not all formats and charts. {log.record(name, error)}"
-    with looks.if_possible():
+    with formats.if_possible():
         marks.show(book, study.skipped if study else (), ())
     return message
 
@@ -118,17 +119,17 @@ def _watch(edit: Edit, study: Study | None, besides: Sequence[Beside], inputs: I
 
 
 def _headline(name: str, outcome: Outcome, unit: str, warnings: Sequence[str]) -> str:
-    cost = words.money(sum(plan.cost.total for plan in outcome.plans))
+    cost = money(sum(plan.cost.total for plan in outcome.plans))
     done = "Solved" if name == "solve" else "Your levels, priced"
     more = f"The {SUMMARY} sheet has the rule in words"
     if warnings:
-        more += f" and {words.counted(len(warnings), 'warning')}"
+        more += f" and {counted(len(warnings), 'warning')}"
     return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
 
 
 def _pages(name: str, outcome: Outcome, warnings: Sequence[str]) -> list[Page]:
     tables = list(outcome.tables)
-    if outcome.study and name in _PLANNING:
+    if name in _PLANNING:
         all_listed = all(group.supplier_row for group in outcome.study.groups)
         tables = [table for table in tables if table.name not in (ITEMS, *([SUPPLIERS] * all_listed))]
         charts = plan_charts.cost_charts(outcome.plans, outcome.study.settings.time_unit)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from jointorder_excel.reading.cells import Cell, Sheet, cell_text
-from jointorder_excel.reading.study import Group, Layout, Study
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
+from jointorder_excel.inputs.tables.study import Group, Layout, Study
 
 Triggers = Mapping[str, Mapping[str, float | None]]
 

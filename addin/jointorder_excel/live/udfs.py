@@ -12,14 +12,16 @@ from dataclasses import replace
 from typing import Any
 
 from jointorder import Costs, Plan
+from jointorder_excel.inputs.cells import cell_text, is_blank
+from jointorder_excel.inputs.values.units import words
 from jointorder_excel.live import ranges
 from jointorder_excel.live.answers import Refusal, as_sheet, is_range, message, single
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.ranges import Plans, Ranges, positions, priced, solved, task_outcome
 from jointorder_excel.live.signatures import SIGNATURES
-from jointorder_excel.reading.cells import cell_text, is_blank
-from jointorder_excel.reading.units import words
-from jointorder_excel.results.plan import (
+from jointorder_excel.views import order_tables
+from jointorder_excel.views.outcome import Outcome
+from jointorder_excel.views.plan import (
     BASIS,
     COST_PARTS,
     ITEM_RESULTS,
@@ -29,9 +31,8 @@ from jointorder_excel.results.plan import (
     cost_parts,
     item_results,
 )
-from jointorder_excel.results.summary import overall_fill_rate
-from jointorder_excel.results.table import Column, Row, Table, Value
-from jointorder_excel.tasks import Outcome, order_tables
+from jointorder_excel.views.summary import overall_fill_rate
+from jointorder_excel.views.table import Column, Row, Table, Value
 
 UNUSED = "none"  # for a trigger that the rule does not use. It reads back as a blank.
 _LONGEST_TEXT = 255  # in an array that VBA returns
@@ -239,7 +240,6 @@ def _for_items(found: Plans, codes: Any, supplier: Any, figure: Callable[[Plan, 
 
 
 def _of_supplier(outcome: Outcome, table: Table, supplier: Any) -> Table:
-    assert outcome.study is not None
     groups = outcome.study.groups
     chosen = positions(groups, supplier)
     if len(chosen) == len(groups):

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from jointorder_excel.inputs.cells import Cell, CellError
 from jointorder_excel.live.link import on_mac, xlwings
-from jointorder_excel.reading.cells import Cell, CellError
 
 # COM hands over every number as a float, and an error cell as an integer: this plus its XlCVError.
 _COM_ERROR_BASE = -2146828288

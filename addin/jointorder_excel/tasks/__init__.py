@@ -6,18 +6,15 @@ raises InputError or ProblemError for bad input, and neither prints nor writes.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from jointorder_excel.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from jointorder import Plan
-    from jointorder_excel.reading.cells import Sheet
-    from jointorder_excel.reading.study import Study
-    from jointorder_excel.results.table import Table
+    from jointorder_excel.inputs.cells import Sheet
+    from jointorder_excel.views.outcome import Outcome
 
 TASKS = {
     "solve": "find the cheapest Q, T and S for each supplier",
@@ -29,35 +26,6 @@ TASKS = {
     "fit": "estimate demand from a sales history",
     "backtest": "replay the sales history to see whether the plan would have worked",
 }
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """All that a task found.
-
-    Attributes:
-        study: the input as it was read. None for a task that reads no item table.
-        plans: one for each of `study.groups`, or none.
-        tables: the task's own results, the main one first.
-        document: what `--json` prints, with a "warnings" key.
-        summary: what the terminal shows.
-        warnings: all of them, the study's included.
-        export: what `-o FILE.csv` writes, if it is not the first table.
-        appendix: builds tables that only a report shows and that take time to work out.
-    """
-
-    study: Study | None
-    plans: tuple[Plan, ...]
-    tables: tuple[Table, ...]
-    document: dict[str, Any]
-    summary: str
-    warnings: tuple[str, ...] = ()
-    export: Table | None = None
-    appendix: Callable[[Progress], Sequence[Table]] | None = None
-
-    def table(self, name: str) -> Table:
-        """The first table of that name."""
-        return next(table for table in self.tables if table.name == name)
 
 
 def run(

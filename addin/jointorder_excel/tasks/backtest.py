@@ -2,78 +2,57 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
 import jointorder
-from jointorder import Problem
-from jointorder.backtesting import Trial, Window, backtest, forecasts_at_split, min_max_rule
-from jointorder.fitting.forecast import Forecast, planned_demand
-from jointorder.fitting.sales import Sales
-from jointorder_excel.history.estimates import setting_error, time_in_setting
-from jointorder_excel.history.joining import Joined, join, with_group_demand
-from jointorder_excel.history.model import Key
-from jointorder_excel.pool import map_jobs
+from jointorder import Window
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError, Unreadable, file_error, some
+from jointorder_excel.inputs.history.estimates import setting_error, time_in_setting
+from jointorder_excel.inputs.history.joining import Joined, join, with_group_demand
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.inputs.values.numbers import parse_number
+from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.reading.faults import InputError, Unreadable, file_error, some
-from jointorder_excel.reading.numbers import parse_number
-from jointorder_excel.reading.study import Study
-from jointorder_excel.results.words import counted
-from jointorder_excel.tasks import Outcome
-from jointorder_excel.tasks.backtest_results import outcome
-from jointorder_excel.tasks.planning import naming, seconds_to_solve
+from jointorder_excel.tasks import planning
+from jointorder_excel.views.backtest import outcome
+from jointorder_excel.views.outcome import Outcome
 
 DEFAULT_SPLIT = 2 / 3
 
 Limits = tuple[int, int] | None  # Min and Max
 
 
-@dataclass(frozen=True)
-class _Job:
-    problem: Problem
-    history: Sequence[Sales | None]
-    limits: Sequence[Limits] | None
-
-
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
     progress("Fitting", 0, 1)
     joined = join(sheets, overrides)
-    window = Window(joined.estimates.start, _split(joined), joined.estimates.end)
-    study, forecasts = _study_at_split(joined, window)
-    limits, warnings = _limits(study)
-    jobs = [
-        _Job(
-            group.problem,
-            [joined.estimates.history.items[key].sales if key and key in forecasts else None for key in keys],
-            limits[position] if limits else None,
-        )
-        for position, (group, keys) in enumerate(zip(study.groups, joined.keys, strict=True))
-    ]
-    settings = study.settings
-    work = partial(
-        _trials, window=window, unit_days=joined.unit_days, policy=settings.policy, seed=settings.seed
+    window, history = (
+        Window(joined.estimates.start, _split(joined), joined.estimates.end),
+        joined.estimates.history,
     )
-    seconds = [
-        a + b
-        for a, b in zip(*(seconds_to_solve(study, p) for p in (settings.policy, "independent")), strict=True)
+    study, sales = _study_at_split(joined, window)
+    limits, warnings = _limits(study)
+    first_day, settings = history.timeline.first_day or date.min, study.settings
+    given = [
+        (
+            sales[at],
+            window,
+            group.calendar(first_day, settings.time_unit),
+            settings.policy,
+            limits and limits[at],
+        )
+        for at, group in enumerate(study.groups)
     ]
-    trials = map_jobs(work, jobs, progress, "Replaying", seconds)
-    if not any(any(group[0].units) for group in trials):
+    work = partial(jointorder.backtest, seed=settings.seed)
+    replays = planning.each_supplier(work, study, progress, "Replaying", times=3, more=given)
+    if not any(any(group[0].units) for group in replays):
         raise _bad_split(joined, "Nothing was sold after the split, so there is nothing to replay.")
-    return outcome(replace(study, warnings=(*study.warnings, *warnings)), joined.estimates, window, trials)
-
-
-def _trials(job: _Job, window: Window, unit_days: float, policy: str, seed: int) -> tuple[Trial, ...]:
-    with naming(job.problem):
-        ours = jointorder.solve(job.problem, policy, seed=seed)
-        alone = ours if policy == "independent" else jointorder.solve(job.problem, "independent", seed=seed)
-        plans = [ours, alone]
-        if job.limits is not None:
-            plans.append(jointorder.evaluate(job.problem, min_max_rule(job.limits, alone.rule), seed=seed))
-        return backtest(plans, job.history, window, unit_days, seed)
+    return outcome(replace(study, warnings=(*study.warnings, *warnings)), joined.estimates, window, replays)
 
 
 def _split(joined: Joined) -> float:
@@ -102,32 +81,35 @@ def _bad_split(joined: Joined, problem: str) -> InputError:
     return setting_error("backtest_split", settings, Unreadable(problem, remedy))
 
 
-def _study_at_split(joined: Joined, window: Window) -> tuple[Study, dict[Key | None, Forecast]]:
-    """The study as it would have been on the day of the split, and the forecast of each item replayed.
+def _study_at_split(joined: Joined, window: Window) -> tuple[Study, list[list[jointorder.Sales | None]]]:
+    """The study as it would have been on the day of the split, and the sales of each item replayed.
 
     A typed Demand is not used, as it may know the later sales.
     """
     study, items = joined.study, joined.estimates.history.items
-    plain = study.settings.history_fit == "plain"
-    fitted = forecasts_at_split([item.sales for item in items.values()], window, plain=plain)
-    if not any(forecast.demand for forecast in fitted):
+    known = [item.sales.between(-math.inf, window.split) for item in items.values()]
+    fitted = jointorder.fit(known, window.start, plain=study.settings.history_fit == "plain").items
+    if not any(own.forecast.demand for own in fitted):
         raise _bad_split(joined, "Nothing was sold before the split, so there is nothing to fit.")
-    forecasts: dict[Key | None, Forecast] = {
-        key: forecast
-        for (key, item), forecast in zip(items.items(), fitted, strict=True)
+    forecasts = {
+        key: own.forecast
+        for (key, item), own in zip(items.items(), fitted, strict=True)
         if item.sales.between(window.split, window.end).days
     }
-    groups = []
+    groups, sales = [], []
     for group, keys in zip(study.groups, joined.keys, strict=True):
-        own = [forecasts.get(key, Forecast()) for key in keys]
-        groups.append(with_group_demand(group, planned_demand(group.problem, own, joined.unit_days)))
+        demand = jointorder.planned_demand(
+            group.problem, [key and forecasts.get(key) for key in keys], joined.unit_days
+        )
+        groups.append(with_group_demand(group, [own or (0.0, jointorder.BatchSizes()) for own in demand]))
+        sales.append([items[key].sales if key and key in forecasts else None for key in keys])
     warnings = []
     if unrecorded := [item.code for key, item in items.items() if key not in forecasts]:
         warnings.append(
             f"Not recorded after the split, and so left out of the backtest: "
             f"{counted(len(unrecorded), 'item')} ({some(unrecorded)})."
         )
-    return replace(study, groups=tuple(groups), warnings=(*study.warnings, *warnings)), forecasts
+    return replace(study, groups=tuple(groups), warnings=(*study.warnings, *warnings)), sales
 
 
 def _limits(study: Study) -> tuple[list[list[Limits]] | None, list[str]]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from jointorder_excel.history.study import load_study
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.progress import Progress
-from jointorder_excel.reading.cells import Sheet
-from jointorder_excel.tasks import Outcome, planning
+from jointorder_excel.tasks import planning
+from jointorder_excel.views.outcome import Outcome
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:

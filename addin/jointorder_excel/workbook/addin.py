@@ -8,7 +8,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from jointorder_excel.saving import atomic_write
+from jointorder_excel.outputs.saving import atomic_write
 from jointorder_excel.workbook import vba
 
 _RIBBON_PART = "customUI/customUI.xml"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from jointorder_excel.reading.cells import Cell
+from jointorder_excel.inputs.cells import Cell
 
 Record = Mapping[str, Cell]
 

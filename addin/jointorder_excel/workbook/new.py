@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from jointorder_excel.saving import SaveError, atomic_write
+from jointorder_excel.outputs.saving import SaveError, atomic_write
 from jointorder_excel.workbook.examples import CROSS_DOCK, STARTER
 from jointorder_excel.workbook.template import workbook_bytes
 

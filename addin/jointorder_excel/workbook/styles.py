@@ -7,8 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from jointorder_excel.reading.columns import NEVER, Column
-from jointorder_excel.report.styles import NAVY, RULE, SLATE, TINT
+from jointorder_excel.inputs.tables.columns import NEVER, Column
+from jointorder_excel.outputs.report.styles import NAVY, RULE, SLATE, TINT
 
 _LINES = {"border": 1, "border_color": f"#{RULE}"}
 _HEADER = {**_LINES, "bold": True, "font_size": 10, "text_wrap": True, "align": "center", "valign": "top"}

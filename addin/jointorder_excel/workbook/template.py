@@ -10,15 +10,15 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
+from jointorder_excel.inputs.tables.columns import COLUMN, Column
+from jointorder_excel.inputs.tables.headers import column_of
+from jointorder_excel.inputs.tables.settings import SETTINGS, Setting, Settings
 from jointorder_excel.live.buttons import BUTTONS
 from jointorder_excel.live.wording import NOT_SOLVED, STALE
-from jointorder_excel.reading.columns import COLUMN, Column
-from jointorder_excel.reading.headers import column_of
-from jointorder_excel.reading.settings import SETTINGS, Setting, Settings
-from jointorder_excel.results.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
-from jointorder_excel.results.plan import ITEM_RESULTS, SUPPLIER_RESULTS
-from jointorder_excel.results.table import Column as ResultColumn
-from jointorder_excel.results.words import POLICY_NAMES
+from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
+from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
+from jointorder_excel.views.table import Column as ResultColumn
+from jointorder_excel.views.words import POLICY_NAMES
 from jointorder_excel.workbook.examples import Example, Record
 from jointorder_excel.workbook.styles import INPUT_FORMATS, RESULT_FORMATS, STALE_LOOK, Styles, validation
 

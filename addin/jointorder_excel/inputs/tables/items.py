@@ -1,0 +1,224 @@
+"""An item table's rows to Items: defaults, fitted demand, and the checks that span several cells."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jointorder import BatchSizes, Item, ProblemError
+from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.tables.findings import BAD, Findings
+from jointorder_excel.inputs.tables.plausibility import holding_mix_up
+from jointorder_excel.inputs.tables.settings import SETTING, Settings
+from jointorder_excel.inputs.tables.table import Table
+
+FittedDemand = Mapping[str, tuple[float, BatchSizes]]  # by item code: units per time unit, and batches
+
+_PENALTIES = ("backorder_cost", "shortage_cost", "fill_rate_target")
+_HOLDING = ("holding_cost", "unit_cost", "holding_rate")
+_IF_ABSENT = {
+    "demand": "Add it, or estimate it from past sales with --history.",
+    "holding_cost": "Add it, or Unit cost and Holding rate. For all items, give --holding-cost, or "
+    "--unit-cost and --holding-rate.",
+    "backorder_cost": "With no penalty for shortage no stock would be kept. Add Backorder cost, "
+    "Shortage cost or Fill rate target, or give one for all items, such as --fill-rate-target 95%.",
+}
+_ONE_AT_A_TIME = BatchSizes()
+
+
+@dataclass(slots=True)
+class Entry:
+    """One row of the item table. `item` is None if the row has a fault."""
+
+    index: int
+    values: dict[str, Any]
+    item: Item | None = None
+
+    @property
+    def supplier(self) -> str:
+        name = self.values.get("supplier", "")
+        return "" if name is BAD else name
+
+
+def supplier_key(name: str) -> str:
+    """The same for names that differ only in case or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def read_items(
+    table: Table, settings: Settings, findings: Findings, fitted: FittedDemand | None
+) -> list[Entry]:
+    """Every data row, in order."""
+    entries = [Entry(index, values) for index, values in zip(table.indexes, table.records(), strict=True)]
+    _check_names(table, entries, findings)
+    if fitted is not None:
+        _apply_fitted(entries, fitted, "demand" in settings.defaults)
+    return entries
+
+
+def build_items(table: Table, entries: list[Entry], settings: Settings, findings: Findings) -> None:
+    """Fill each entry's blanks from the defaults, check it, and give it its Item."""
+    builder = _Builder(table, settings, findings)
+    for entry in entries:
+        builder.build(entry)
+    for key in sorted(builder.defaults.keys() & settings.options - builder.defaults_used):
+        name, flag = COLUMN[key].name, SETTING[key].flag
+        findings.notes.append(f"{flag} changes nothing: it fills blanks, and no item is without its {name}.")
+
+
+def _apply_fitted(entries: list[Entry], fitted: FittedDemand, has_default: bool) -> None:
+    for entry in entries:
+        values = entry.values
+        code = values.get("item")
+        found = fitted.get(code) or fitted.get(code.casefold()) if isinstance(code, str) else None
+        if found:
+            values["demand"], batch = found
+            values.pop("batch_mean", None)
+            values.pop("batch_sizes", None)
+            values.update({"batch_sizes": batch} if batch.sizes else {"batch_mean": batch.mean})
+        elif not has_default:
+            values.setdefault("demand", 0.0)
+
+
+def _check_names(table: Table, entries: list[Entry], findings: Findings) -> None:
+    """Every row has a code, once for its supplier, and a supplier if any row has one."""
+    if "item" not in table.values:
+        findings.faults.append(table.missing_column("Item", "Add one with each item's code."))
+        return
+    has_suppliers = any(entry.supplier for entry in entries)
+    seen: dict[tuple[str, str], Entry] = {}
+    exact: dict[tuple[str, str], Entry] = {}
+    for entry in entries:
+        code = entry.values.get("item")
+        if has_suppliers and "supplier" not in entry.values:
+            fault = table.fault(entry.index, "supplier", "Supplier is missing.", "Type it on every row.")
+            findings.refuse_row(entry.index, fault)
+            entry.values["supplier"] = BAD
+        if code is None:
+            fault = table.fault(entry.index, "item", "Item is missing.", "Type its code, or delete the row.")
+            findings.refuse_row(entry.index, fault)
+        if code is None or code is BAD:
+            continue
+        supplier = supplier_key(entry.supplier)
+        twin = exact.setdefault((supplier, code), entry)
+        alike = seen.setdefault((supplier, code.casefold()), entry)
+        if twin is not entry:
+            problem = f"This item is also in row {table.sheet.first_row + twin.index}."
+            remedy = "Keep one row for each item of a supplier."
+            findings.refuse_row(entry.index, table.fault(entry.index, "item", problem, remedy))
+        elif alike is not entry:
+            problem = "This code differs from an earlier one only in case. They are planned as two items."
+            findings.doubts.append(
+                table.fault(entry.index, "item", problem, "If they are one, keep one row.")
+            )
+
+
+class _Builder:
+    def __init__(self, table: Table, settings: Settings, findings: Findings) -> None:
+        self.table, self.time_unit, self.findings = table, settings.time_unit, findings
+        self.defaults = {
+            key: value for key, value in settings.defaults.items() if COLUMN[key].scope == "item"
+        }
+        self.defaults_used: set[str] = set()
+        self.told_absent: set[str] = set()
+
+    def build(self, entry: Entry) -> None:
+        values = entry.values
+        if self.defaults:
+            self.fill(values)
+        demand = values.get("demand")
+        if demand is None:
+            self.lacks(entry, "demand", "Demand is missing.", "Type the units per time unit, or 0.")
+        live = demand != 0
+        if live and "lead_time" not in values:
+            self.lacks(entry, "lead_time", "Lead time is missing.", "Type it, or 0 for none.")
+        holding = self.holding_cost(entry, live)
+        if live and not any(map(values.get, _PENALTIES)):
+            key = next((key for key in _PENALTIES if key in self.table.values), _PENALTIES[0])
+            remedy = "Give a Backorder cost, a Shortage cost or a Fill rate target above 0."
+            self.lacks(
+                entry, key, "Running out of this item costs nothing, so no stock would be kept.", remedy
+            )
+        batch = self.batch(entry)
+        unread = self.findings.faults and any(value is BAD for value in values.values())
+        if unread or self.told_absent or "item" not in values or entry.index in self.findings.row_faults:
+            return
+        try:
+            entry.item = Item(
+                values["item"],
+                values["demand"],
+                values.get("lead_time", 0.0),
+                holding,
+                values.get("backorder_cost", 0.0),
+                values.get("shortage_cost", 0.0),
+                values.get("order_cost", 0.0),
+                batch,
+                values.get("fill_rate_target") or None,
+                values.get("pack_size") or 1,
+                values.get("minimum_order", 0),
+                values.get("unit_cost"),
+            )
+        except ProblemError as error:
+            self.findings.refuse_row(entry.index, self.table.fault(entry.index, "item", str(error), ""))
+
+    def fill(self, values: dict[str, Any]) -> None:
+        """An item's own price and batch sizes come before a default Holding cost and Batch mean."""
+        own_holding = "unit_cost" in values and ("holding_rate" in values or "holding_rate" in self.defaults)
+        own_holding = own_holding or ("holding_rate" in values and "unit_cost" in self.defaults)
+        passed_over = {
+            "holding_cost": own_holding,
+            "holding_rate": "holding_cost" in values,
+            "batch_mean": "batch_sizes" in values,
+        }
+        for key, default in self.defaults.items():
+            if key not in values and not passed_over.get(key):
+                values[key] = default
+                self.defaults_used.add(key)
+
+    def holding_cost(self, entry: Entry, live: bool) -> float:
+        direct, price, rate = map(entry.values.get, _HOLDING)
+        if BAD in (direct, price, rate):
+            return 0.0
+        if direct and price and (doubt := holding_mix_up(direct, price, self.time_unit)):
+            self.findings.doubts.append(self.table.fault(entry.index, "holding_cost", *doubt))
+        cost = direct if direct is not None else (price or 0.0) * (rate or 0.0)
+        if cost or not live:
+            return cost
+        if direct is None and (price is not None or rate is not None):
+            key, value = (
+                ("unit_cost", price) if rate or (price == 0 and rate is None) else ("holding_rate", rate)
+            )
+            if key not in self.table.values and value is None and "holding_cost" in self.table.values:
+                key = "holding_cost"
+        else:
+            key = next((key for key in _HOLDING if key in self.table.values), "holding_cost")
+        state = "0" if entry.values.get(key) == 0 else "missing"
+        self.lacks(
+            entry,
+            key,
+            f"{COLUMN[key].name} is {state}, so stock would be free and no level is best.",
+            "Give a Holding cost above 0, or a Unit cost and a Holding rate.",
+        )
+        return 0.0
+
+    def batch(self, entry: Entry) -> BatchSizes:
+        listed, mean = entry.values.get("batch_sizes"), entry.values.get("batch_mean")
+        if listed is None or listed is BAD:
+            return _ONE_AT_A_TIME if mean is None or mean is BAD else BatchSizes.geometric(mean)
+        if mean is not None and mean is not BAD and mean != 1 and abs(mean / listed.mean - 1) > 0.01:
+            problem = "Batch mean is not used, because it is not the mean of this item's Batch sizes."
+            self.findings.doubts.append(
+                self.table.fault(entry.index, "batch_mean", problem, "Clear one of them.")
+            )
+        return listed
+
+    def lacks(self, entry: Entry, key: str, problem: str, remedy: str) -> None:
+        """Refuse the row, or, where the whole column is absent, the table, once."""
+        if key in self.table.values or key in entry.values:
+            self.findings.refuse_row(entry.index, self.table.fault(entry.index, key, problem, remedy))
+        elif key not in self.told_absent:
+            self.told_absent.add(key)
+            remedy = _IF_ABSENT.get(key, f"Add it, or give one value for all items with {SETTING[key].flag}.")
+            self.findings.faults.append(self.table.missing_column(COLUMN[key].name, remedy))

@@ -1,0 +1,137 @@
+"""What reading gives: a Problem for each supplier, and what else the rows held."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jointorder import Calendar, Problem, Rule
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import Fault, InputError, fault_at
+from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.values.dates import OrderDays
+from jointorder_excel.inputs.values.units import DAYS
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table is. Rows and columns are numbered as on the sheet, from 1.
+
+    Attributes:
+        header_row: the last row of the header.
+        columns: by column key.
+        units: by column key, the time unit that the header states.
+    """
+
+    sheet: Sheet
+    header_row: int
+    columns: Mapping[str, int]
+    units: Mapping[str, str]
+
+    def fault(self, row: int, key: str, problem: str, remedy: str) -> Fault:
+        """A fault of one row's cell in this column, or of its first cell if there is no such column."""
+        column = self.columns.get(key, min(self.columns.values()))
+        sheet = self.sheet
+        return fault_at(sheet, row - sheet.first_row, column - sheet.first_column, problem, remedy)
+
+
+@dataclass(frozen=True, slots=True)
+class ItemRow:
+    """An item's row on the sheet, and its values by column key: in the time unit, with defaults filled in."""
+
+    row: int
+    values: Mapping[str, Any]
+
+    @property
+    def description(self) -> str:
+        return self.values.get("description", "")
+
+    @property
+    def on_hand(self) -> int | None:
+        """None if it is not given. Below 0, customers are waiting for that many units."""
+        return self.values.get("on_hand")
+
+    @property
+    def on_order(self) -> int:
+        return self.values.get("on_order", 0)
+
+    @property
+    def backorders(self) -> int:
+        return self.values.get("backorders", 0)
+
+    @property
+    def weight(self) -> float | None:
+        return self.values.get("weight")
+
+    @property
+    def volume(self) -> float | None:
+        return self.values.get("volume")
+
+    @property
+    def current_min(self) -> int | None:
+        return self.values.get("current_min")
+
+    @property
+    def current_max(self) -> int | None:
+        return self.values.get("current_max")
+
+
+@dataclass(frozen=True)
+class Group:
+    """One supplier.
+
+    Attributes:
+        rows: in the order of the problem's items.
+        values: the supplier's own values by column key.
+        supplier_row: its row on the Suppliers sheet.
+        rule: the typed levels, or None with the reasons in `rule_faults`.
+        has_levels: whether any S is typed.
+    """
+
+    problem: Problem
+    rows: tuple[ItemRow, ...]
+    values: Mapping[str, Any]
+    supplier_row: int | None = None
+    rule: Rule | None = None
+    rule_faults: tuple[Fault, ...] = ()
+    has_levels: bool = False
+
+    @property
+    def order_days(self) -> OrderDays | None:
+        return self.values.get("order_days")
+
+    @property
+    def last_order_date(self) -> dt.date | None:
+        return self.values.get("last_order_date")
+
+    def calendar(self, today: dt.date, time_unit: str, last_order: dt.date | None = None) -> Calendar:
+        return Calendar(
+            today, DAYS[time_unit], last_order, self.order_days.weekdays if self.order_days else ()
+        )
+
+
+@dataclass(frozen=True)
+class Study:
+    """Everything that was read. Groups are in the order of their first items.
+
+    Attributes:
+        skipped: why each row was left out by Skip bad rows.
+        doubts: the cells that the warnings are about.
+    """
+
+    settings: Settings
+    groups: tuple[Group, ...]
+    warnings: tuple[str, ...]
+    skipped: tuple[Fault, ...]
+    doubts: tuple[Fault, ...]
+    items: Layout
+    suppliers: Layout | None = None
+
+    def rules(self) -> tuple[Rule, ...]:
+        """Each group's typed levels. Raises InputError unless all are complete."""
+        faults = dict.fromkeys(fault for group in self.groups for fault in group.rule_faults)
+        if faults:
+            raise InputError(faults)
+        return tuple(group.rule for group in self.groups if group.rule)

@@ -1,0 +1,154 @@
+"""Reading the settings: the Settings sheet first, then the options, which win."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, refuse_error
+from jointorder_excel.inputs.tables.columns import Column
+from jointorder_excel.inputs.tables.findings import BAD, Findings
+from jointorder_excel.inputs.tables.headers import meaning_of
+from jointorder_excel.inputs.tables.plausibility import mix_up
+from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS, Settings
+from jointorder_excel.inputs.tables.sheets import SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
+from jointorder_excel.inputs.values.numbers import parse_figure
+from jointorder_excel.inputs.values.units import take_units, words
+
+Overrides = Mapping[str, Any]  # by setting key: text as typed, or a value. None is not given.
+
+_LABELS = {"".join(words(setting.label)): setting for setting in SETTINGS}
+_DEFAULTS = tuple(setting.column for setting in SETTINGS if setting.column)
+_NEEDED_TO_READ_ON = ("format_version", "sheet", "columns", "decimal_mark", "date_order")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A setting as it was given, with its place and what its label says of its unit."""
+
+    value: Cell
+    sheet: str
+    cell: str = ""
+    unit: str | None = None
+    percent: bool = False
+
+    def fault(self, problem: str, remedy: str) -> Fault:
+        return Fault(self.sheet, self.cell, self.value, problem, remedy)
+
+
+def read_settings(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> Settings:
+    """The settings alone, with no need of an item table. Raises InputError."""
+    findings = Findings()
+    settings = gather_settings(sheets, overrides, findings)
+    if findings.faults:
+        raise InputError(findings.faults)
+    return settings
+
+
+def gather_settings(sheets: Sequence[Sheet], overrides: Overrides | None, findings: Findings) -> Settings:
+    """The settings that can be read. Faults go to `findings`, unless nothing can be read after them."""
+    sheet = sheet_named(sheets, SETTINGS_NAMES)
+    on_sheet = _entries_on(sheet, findings) if sheet else {}
+    options = _entries_in(overrides or {})
+    settings = Settings(options=frozenset(options))
+    defaults: dict[str, Any] = {}
+    for setting in SETTINGS:
+        entry = options.get(setting.key) or on_sheet.get(setting.key)
+        if entry is None:
+            continue
+        if setting.repeat and setting.key in options and setting.key in on_sheet:
+            entry = replace(entry, value=f"{on_sheet[setting.key].value};{entry.value}")
+        try:
+            if setting.column:
+                defaults[setting.key] = BAD
+                defaults[setting.key] = _default(setting.column, entry, settings, findings)
+            elif setting.parse:
+                refuse_error(entry.value)
+                settings = replace(settings, **{setting.key: setting.parse(entry.value, settings)})
+        except Unreadable as refusal:
+            findings.faults.append(entry.fault(refusal.problem, refusal.remedy))
+            if setting.key in _NEEDED_TO_READ_ON:
+                raise InputError(findings.faults) from None
+    if "time_unit" in options and "time_unit" in on_sheet:
+        findings.units_stated.update(
+            set(take_units(words(cell_text(on_sheet["time_unit"].value)))[0]) - {settings.time_unit}
+        )
+    return replace(settings, defaults={key: value for key, value in defaults.items() if value is not None})
+
+
+def _default(column: Column, entry: _Entry, settings: Settings, findings: Findings) -> Any:
+    mark = settings.decimal_mark
+    if not entry.cell and "," not in cell_text(entry.value):
+        mark = None if mark == "," else "."  # an option may be 0.5 whatever the file's decimal mark is
+    reader = ValueReader(column, settings.time_unit, entry.unit, entry.percent, mark, settings.date_order)
+    value = reader.read(entry.value)
+    if isinstance(value, Doubtful):
+        findings.doubts.append(entry.fault(value.problem, value.remedy))
+        value = value.value
+    if value and (doubt := mix_up(column.key, value, settings.time_unit)):
+        findings.doubts.append(entry.fault(*doubt))
+    if value and column.time and column.role == "input" and not entry.unit:
+        figure = parse_figure(entry.value, mark)
+        if figure and not figure.rest:
+            findings.settings_without_unit.append(column.name)
+    return value
+
+
+def _entries_in(overrides: Overrides) -> dict[str, _Entry]:
+    entries = {}
+    for key, value in overrides.items():
+        setting = SETTING[key]
+        if isinstance(value, Mapping):
+            value = [f"{name}={header}" for name, header in value.items()]
+        if isinstance(value, list | tuple):
+            value = ";".join(value)
+        if not is_blank(value):
+            entries[key] = _Entry(value, setting.flag or setting.label)
+    return entries
+
+
+def _entries_on(sheet: Sheet, findings: Findings) -> dict[str, _Entry]:
+    """Each row's first cell is a label. Its value is to its right, or under the heading Value."""
+    entries: dict[str, _Entry] = {}
+    value_column = 0
+    for index, row in enumerate(sheet.rows):
+        place = next((place for place, cell in enumerate(row) if not is_blank(cell)), None)
+        if place is None:
+            continue
+        headings = [cell_text(cell).lower() for cell in row]
+        if "value" in headings:
+            value_column = headings.index("value")
+            continue
+        at = max(place + 1, value_column)
+        if is_blank(value := sheet.cell(index, at)):
+            continue
+        label = cell_text(row[place])[:200]
+        entry = _Entry(value, sheet.name, sheet.address(index, at))
+        setting = _LABELS.get("".join(words(label)))
+        bare = " ".join(part for part in label.split() if part.lower().strip("():") != "default")
+        if setting is None and (meaning := meaning_of(bare, _DEFAULTS)):
+            setting = SETTING[meaning.column.key]
+            entry = replace(entry, unit=meaning.unit, percent=meaning.percent)
+            if meaning.refusal:
+                remedy = f'Label it "{meaning.column.header("week")}" or the like.'
+                findings.faults.append(fault_at(sheet, index, place, meaning.refusal, remedy))
+        if setting is None:
+            findings.doubts.append(fault_at(sheet, index, place, *_unknown_label(label)))
+        elif setting.key in entries and setting.repeat:
+            entries[setting.key] = replace(entry, value=f"{entries[setting.key].value};{value}")
+        elif setting.key in entries and entries[setting.key].value != value:
+            problem = f"{setting.label} is also set in {entries[setting.key].cell}."
+            findings.faults.append(entry.fault(problem, "Keep one of the two."))
+        else:
+            entries[setting.key] = entry
+    return entries
+
+
+def _unknown_label(label: str) -> tuple[str, str]:
+    close = difflib.get_close_matches("".join(words(label)), _LABELS, 1, 0.75)
+    remedy = f'Did you mean "{_LABELS[close[0]].label}"?' if close else "Check its spelling."
+    return f'"{label[:40]}" is not a setting, and is not used.', remedy

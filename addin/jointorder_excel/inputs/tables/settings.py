@@ -1,0 +1,226 @@
+"""Every setting, declared once: its label on the Settings sheet, its flag, its parser and its help."""
+
+from __future__ import annotations
+
+import codecs
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from jointorder import POLICIES
+from jointorder_excel.inputs.cells import Cell, cell_text
+from jointorder_excel.inputs.faults import Unreadable
+from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, Column
+from jointorder_excel.inputs.values.dates import parse_date
+from jointorder_excel.inputs.values.numbers import parse_number
+from jointorder_excel.inputs.values.units import TIME_UNITS, take_units, words
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The settings of one run, from the Settings sheet and the options.
+
+    Attributes:
+        columns: the header or letter to use for a column, by the column's name.
+        defaults: by column key and in `time_unit`, the value for a blank cell or an absent column.
+        options: the keys that were given as options. A supplier's value among them replaces the table's.
+    """
+
+    time_unit: str = "year"
+    policy: str = "qst"
+    seed: int = 0
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    skip_bad_rows: bool = False
+    today: dt.date | None = None
+    history: str | None = None
+    history_sheet: str | None = None
+    history_from: Cell = None
+    history_to: Cell = None
+    history_period: str | None = None
+    history_blanks: str | None = None
+    history_exclude: str | None = None
+    history_fit: str = "forecast"
+    history_columns: Mapping[str, str] = field(default_factory=dict)
+    backtest_split: Cell = None
+    format_version: int = FORMAT_VERSION
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    options: frozenset[str] = frozenset()
+
+
+Parser = Callable[[Cell, Settings], Any]  # the settings above it in SETTINGS are known by then
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One setting. It has a parser, or it is the default of a `column` and is read like its cells."""
+
+    key: str
+    label: str
+    flag: str | None
+    help: str
+    section: str
+    parse: Parser | None = None
+    column: Column | None = None
+    choices: tuple[str, ...] = ()
+    metavar: str | None = None
+    switch: bool = False
+    repeat: bool = False
+
+    @property
+    def default(self) -> Any:
+        """The value when it is not given."""
+        return None if self.column or self.repeat else getattr(Settings, self.key)
+
+
+def _one_of(label: str, meanings: Mapping[str, Any], choices: tuple[str, ...]) -> Parser:
+    def parse(cell: Cell, _: Settings) -> Any:
+        text = cell_text(cell).casefold()
+        for key in (text, "".join(words(text))):
+            if key in meanings:
+                return meanings[key]
+        raise Unreadable(
+            f"This is not a choice for {label}.", f"Choose {', '.join(choices[:-1])} or {choices[-1]}."
+        )
+
+    return parse
+
+
+def _time_unit(cell: Cell, _: Settings) -> str:
+    units, rest = take_units(words(cell_text(cell)))
+    if rest or len(units) != 1 or units[0] not in TIME_UNITS:
+        raise Unreadable("This is not a choice for Time unit.", f"Choose one of {', '.join(TIME_UNITS)}.")
+    return units[0]
+
+
+def _text(cell: Cell, _: Settings) -> str:
+    return cell_text(cell)
+
+
+def _seed(cell: Cell, _: Settings) -> int:
+    text = cell_text(cell)
+    if not re.fullmatch(r"[0-9]{1,20}", text):
+        raise Unreadable("Seed is not a whole number.", "Give 0 or more, such as 1.")
+    return int(text)
+
+
+def _format_version(cell: Cell, _: Settings) -> int:
+    version = parse_number(cell, ".")
+    if version is not None and version > FORMAT_VERSION:
+        raise Unreadable(
+            f"The workbook was written for a newer jointorder. This one reads format {FORMAT_VERSION}.",
+            "Update jointorder.",
+        )
+    if version != FORMAT_VERSION:
+        raise Unreadable("This is not a format version.", f"Put back {FORMAT_VERSION}.")
+    return FORMAT_VERSION
+
+
+def _encoding(cell: Cell, _: Settings) -> str:
+    try:
+        b"\n\0\0\0".decode(cell_text(cell))
+        return codecs.lookup(cell_text(cell)).name
+    except (LookupError, ValueError):
+        raise Unreadable(
+            "This is not an encoding.", "Give a name such as utf-8, cp1252 or shift-jis."
+        ) from None
+
+
+def _columns(cell: Cell, _: Settings) -> dict[str, str]:
+    pairs = [entry.partition("=") for entry in re.split(r"[;\n]", cell_text(cell)) if entry.strip()]
+    if not all(name.strip() and sign for name, sign, _ in pairs):
+        raise Unreadable("A column is named as ours=yours.", 'Type, for example, "Demand=Units shipped".')
+    return {name.strip(): header.strip() for name, _, header in pairs}
+
+
+def _date(cell: Cell, settings: Settings) -> dt.date | None:
+    moment = parse_date(cell, settings.date_order)
+    return moment and moment.date()
+
+
+def _as_typed(cell: Cell, _: Settings) -> Cell:
+    return cell
+
+
+def _setting(key: str, section: str, help: str, parse: Parser, **more: Any) -> Setting:
+    label = key.replace("_", " ").capitalize()
+    return Setting(key, label, more.pop("flag", f"--{key.replace('_', '-')}"), help, section, parse, **more)
+
+
+def _choice(key: str, section: str, help: str, meanings: Mapping[str, Any], **synonyms: Any) -> Setting:
+    spelled = {"".join(words(text)): value for text, value in meanings.items()}
+    spelled |= {value: value for value in meanings.values() if isinstance(value, str)}
+    parse = _one_of(key.replace("_", " ").capitalize(), spelled | synonyms, tuple(meanings))
+    return _setting(key, section, help, parse, choices=tuple(meanings))
+
+
+def _default(column: Column) -> Setting:
+    flag = "--" + "-".join(words(column.name))
+    metavar = {"share": "PERCENT", "days": "DAYS", "date": "DATE", "whole": "N"}.get(column.kind, "X")
+    section = "levels" if column.role == "result" else "defaults"
+    if column.key in ("joint_order_cost", "max_wait"):
+        section = "plan"
+    return Setting(column.key, column.name, flag, column.help, section, column=column, metavar=metavar)
+
+
+_YES_NO = dict.fromkeys(("yes", "true", "y", "1", "on", "x"), True) | dict.fromkeys(
+    ("no", "false", "n", "0", "off"), False
+)
+
+# fmt: off
+SETTINGS = (
+    _setting("format_version", "workbook", "The layout of this workbook. Leave it as it is.",
+             _format_version, flag=None),
+    _setting("time_unit", "plan", "The unit of T, of costs per time, and of every header that names none.",
+             _time_unit, choices=TIME_UNITS),
+    _choice("policy", "plan", "The kind of ordering rule to optimise.", {name: name for name in POLICIES}),
+    _setting("seed", "plan", "Starts the random numbers. The same seed gives the same result.", _seed,
+             metavar="N"),
+    _choice("decimal_mark", "reading", "Settles numbers such as 1,234. Blank: taken from the other numbers.",
+            {"point": ".", "comma": ","}, dot=".", period="."),
+    _choice("date_order", "reading", "Settles dates such as 03/04/2024. Blank: taken from the other dates.",
+            {name: name for name in ("dmy", "mdy", "ymd")}, dayfirst="dmy", monthfirst="mdy",
+            ddmmyyyy="dmy", mmddyyyy="mdy"),
+    _setting("encoding", "reading", "The encoding of a text file, such as cp1250. Blank: detected.",
+             _encoding, metavar="NAME"),
+    _choice("separator", "reading", "What stands between the fields of a text file. Blank: detected.",
+            {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}, pipe="|"),
+    _setting("sheet", "reading", "The sheet that holds the items. Blank: Items, or the likeliest.",
+             _text, metavar="NAME"),
+    _setting("columns", "reading", 'Names a column by its header or letter: "Demand=Units shipped; Item=B".',
+             _columns, flag="--column", metavar="NAME=HEADER", repeat=True),
+    _setting("skip_bad_rows", "reading", "Plan the rows that can be planned, and list the others.",
+             _one_of("Skip bad rows", _YES_NO, ("yes", "no")), choices=("yes", "no"), switch=True),
+    *(_default(column) for column in COLUMNS if column.has_default),
+    _default(COLUMN["quantity_trigger"]),
+    _default(COLUMN["time_trigger"]),
+    _setting("today", "order", "The day to order for. Blank: the computer's date.", _date, metavar="DATE"),
+    _setting("history", "history", "A file of past sales to estimate demand from.", _text, metavar="FILE"),
+    _setting("history_sheet", "history", "The sheet that holds the past sales.", _text, metavar="NAME"),
+    _setting("history_from", "history", "The first date, or the header of the first period, to use.",
+             _as_typed, metavar="WHEN"),
+    _setting("history_to", "history", "The last date, or the header of the last period, to use.",
+             _as_typed, metavar="WHEN"),
+    _choice("history_period", "history", "What one column or line covers, where the file does not say.",
+            {name: name for name in ("day", "week", "month", "quarter", "year", "none")}),
+    _choice("history_blanks", "history", "Whether a blank period had no sales or was not recorded.",
+            {name: name for name in ("zero", "missing")}),
+    _setting("history_exclude", "history", 'Codes in the history that are not stock, such as "POST,BANK".',
+             _text, metavar="CODES"),
+    _choice("history_fit", "history", "forecast allows for the error of the estimates. plain takes the "
+            "history's own averages.", {name: name for name in ("forecast", "plain")}),
+    _setting("history_columns", "history", 'Names a column of the history: "Quantity=Shipped; Date=C".',
+             _columns, flag="--history-column", metavar="NAME=HEADER", repeat=True),
+    _setting("backtest_split", "history", "Where a backtest stops fitting and starts replaying: a date, or a "
+             "share such as 70%. Blank: two thirds.", _as_typed, flag="--split", metavar="WHEN"),
+)
+# fmt: on
+SETTING = {setting.key: setting for setting in SETTINGS}

@@ -1,0 +1,76 @@
+"""How the macros format what they write: as the report does, in a number of calls that ignores the rows."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from itertools import groupby
+
+from jointorder_excel.cli.running import DEBUG_VARIABLE
+from jointorder_excel.live import blocks
+from jointorder_excel.live.link import run_vba, xlwings
+from jointorder_excel.outputs.report.styles import NAVY, SLATE, TINT, number_format
+from jointorder_excel.views.table import Column, Value
+
+RED = "#C00000"
+NARROWEST = 13.0
+
+
+def if_possible() -> AbstractContextManager[None]:
+    """A format or a note that Excel refuses, as on a protected sheet, is no reason to lose the results."""
+    return nullcontext() if os.environ.get(DEBUG_VARIABLE) else suppress(Exception)
+
+
+def title(cell: xlwings.Range, size: int) -> None:
+    cell.font.bold, cell.font.size, cell.font.color = True, size, f"#{NAVY}"
+
+
+def aside(cell: xlwings.Range) -> None:
+    cell.font.color = f"#{SLATE}"
+
+
+def warning(cell: xlwings.Range) -> None:
+    cell.font.bold, cell.font.color = True, RED
+
+
+def total(row: xlwings.Range) -> None:
+    row.font.bold, row.color = True, f"#{TINT}"
+
+
+def table(
+    sheet: xlwings.Sheet,
+    top: int,
+    left: int,
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[Value]],
+    height: int,
+) -> None:
+    """A header at `top`, and number formats that suit `rows` on the `height` rows below it."""
+    header = blocks.block(sheet, top, left, 1, len(columns))
+    header.color, header.wrap_text = f"#{NAVY}", True
+    header.font.bold, header.font.color = True, "#FFFFFF"
+    codes = [
+        None if column.kind in ("text", "sentence") else number_format(column.kind, [row[at] for row in rows])
+        for at, column in enumerate(columns)
+    ]
+    for code, run in groupby(enumerate(codes, left), lambda pair: pair[1]):
+        places = [place for place, _ in run]
+        blocks.block(sheet, top, places[0], height + 1, len(places)).horizontal_alignment = (
+            "right" if code else "left"
+        )
+        if code and height:
+            cells = blocks.address(top + 1, places[0], top + height, places[-1])
+            run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)")
+
+
+def width(column: Column, values: Sequence[Value]) -> float:
+    """In characters. A sentence may run on beyond it."""
+    longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+    return min(max(longest + 2, NARROWEST), 45 if column.kind == "text" else 70)
+
+
+def widths(sheet: xlwings.Sheet, left: int, characters: Sequence[float]) -> None:
+    for size, run in groupby(enumerate(characters, left), lambda pair: pair[1]):
+        places = [place for place, _ in run]
+        blocks.block(sheet, 1, places[0], 1, len(places)).column_width = size

@@ -1,0 +1,181 @@
+"""The comparison of policies as tables, charts, text and JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from jointorder import POLICIES, Costs, Plan
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.phrases import money, percent
+from jointorder_excel.views import remarks, words
+from jointorder_excel.views.document import plan_document, study_document
+from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.plan import (
+    BASIS,
+    COST_PARTS,
+    ERROR,
+    FILL_RATE,
+    LOWER_BOUND,
+    QUANTITY,
+    TIMER,
+    TOTAL_COST,
+    cost_parts,
+)
+from jointorder_excel.views.plan_charts import stacked_costs
+from jointorder_excel.views.summary import overall_fill_rate
+from jointorder_excel.views.table import Chart, Column, Row, Series, Table, finite
+from jointorder_excel.views.words import POLICY_NAMES
+
+if TYPE_CHECKING:
+    from jointorder import Comparison
+
+_SAVING = Column("Saving against ordering alone", "share", "Against the policy independent.")
+_GAP = Column("Gap to the bound", "share", "How far the cost is above what no plan can beat.")
+_ORDERS = Column("Orders", "number", "Orders placed, on average.", "rate")
+_NAMES = (Column("Policy", help="The name to choose as the policy."), Column("Kind of rule"))
+_FIGURES = (TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, *COST_PARTS.values())
+_MOST_NOTES = 8
+
+
+def comparison_tables(comparisons: Sequence[Comparison], unit: str) -> tuple[Table, ...]:
+    """A row for each supplier and policy. With several suppliers, their totals follow as a second table."""
+    rows = [
+        (
+            plan.problem.supplier or None,
+            *_row(policy, [plan], comparison.plans[POLICIES.index("independent")].cost.total, bound),
+            plan.rule.quantity_trigger,
+            plan.rule.time_trigger,
+            bound,
+            plan.basis,
+            plan.error,
+        )
+        for comparison in comparisons
+        for bound in [comparison.lower_bound]
+        for policy, plan in zip(POLICIES, comparison.plans, strict=True)
+    ]
+    columns = (
+        Column("Supplier", optional=True),
+        *_NAMES,
+        *_FIGURES,
+        QUANTITY,
+        TIMER,
+        LOWER_BOUND,
+        BASIS,
+        ERROR,
+    )
+    each = Table("Compare", columns, rows, title="Every policy side by side", time_unit=unit)
+    totals = _totals_table(comparisons, unit)
+    if len(comparisons) == 1:
+        return (replace(each, notes=totals.notes, footnotes=totals.footnotes, charts=totals.charts),)
+    return replace(each, notes=(f'The totals and the charts are on the sheet "{totals.name}".',)), totals
+
+
+def _row(policy: str, plans: Sequence[Plan], alone: float, bound: float) -> Row:
+    cost = Costs.sum(plan.cost for plan in plans)
+    return (
+        policy,
+        POLICY_NAMES[policy],
+        cost.total,
+        1 - cost.total / alone if alone else None,
+        cost.total / bound - 1 if bound else None,
+        overall_fill_rate(plans),
+        math.fsum(plan.order_rate for plan in plans),
+        *cost_parts(cost),
+    )
+
+
+def _totals_table(comparisons: Sequence[Comparison], unit: str) -> Table:
+    plans = {policy: [each.plans[n] for each in comparisons] for n, policy in enumerate(POLICIES)}
+    costs = {policy: Costs.sum(plan.cost for plan in listed) for policy, listed in plans.items()}
+    bound, alone = math.fsum(each.lower_bound for each in comparisons), costs["independent"].total
+    cheapest = _cheapest(comparisons)
+    allowed = " that keeps to Max wait" if any(plan.problem.max_wait for plan in plans[cheapest]) else ""
+    verdict = (
+        f'The cheapest policy{allowed} is "{cheapest}", at {money(costs[cheapest].total)} per {unit} '
+        f"({words.accuracy(plans[cheapest])})."
+    )
+    if alone and costs["qst"].total:
+        savings = [percent(1 - costs[cheapest].total / other) for other in (costs["qst"].total, alone)]
+        verdict += (
+            f' It saves {savings[0]} against the default, "qst", and {savings[1]} against ordering alone.'
+        )
+    ranked = sorted(POLICIES, key=lambda policy: costs[policy].total)
+    gaps = Series("Gap", [costs[policy].total / bound - 1 if bound else None for policy in ranked])
+    return Table(
+        "Compare totals",
+        (*_NAMES, *_FIGURES),
+        [_row(policy, plans[policy], alone, bound) for policy in POLICIES],
+        title="Every policy, for all suppliers together",
+        notes=(verdict, remarks.bound_sentence(plans["qst"], bound, unit)),
+        charts=(
+            stacked_costs("Cost of each policy", ranked, [costs[policy] for policy in ranked], unit),
+            Chart("Cost above the lower bound", "bars", ranked, (gaps,), y_kind="share"),
+        ),
+        time_unit=unit,
+        footnotes=_notes(comparisons),
+    )
+
+
+def _cheapest(comparisons: Sequence[Comparison]) -> str:
+    """A policy without a timer does not count where a supplier has a Max wait."""
+
+    def rank(policy: str) -> tuple[bool, float]:
+        plans = [each.plans[POLICIES.index(policy)] for each in comparisons]
+        late = any(plan.problem.max_wait and plan.order_rate and not plan.rule.time_trigger for plan in plans)
+        return late, math.fsum(plan.cost.total for plan in plans)
+
+    return min(POLICIES, key=rank)
+
+
+def _notes(comparisons: Sequence[Comparison]) -> tuple[str, ...]:
+    """Each note once, with the policies that it is about."""
+    lines = []
+    for comparison in comparisons:
+        about: dict[str, list[str]] = {}
+        for policy, plan in zip(POLICIES, comparison.plans, strict=True):
+            for note in plan.notes:
+                about.setdefault(note, []).append(policy)
+        supplier = [comparison.plans[0].problem.supplier] if len(comparisons) > 1 else []
+        for note, policies in about.items():
+            subject = ", ".join([*supplier, *(policies if len(policies) < len(POLICIES) else [])])
+            lines.append(f"{subject}: {note}" if subject else note)
+    if len(lines) > _MOST_NOTES + 1:
+        lines[_MOST_NOTES:] = [
+            f"There are {len(lines) - _MOST_NOTES:,} more notes. Solve with a policy to see its own."
+        ]
+    return tuple(lines)
+
+
+def outcome(study: Study, comparisons: Sequence[Comparison]) -> Outcome:
+    tables = comparison_tables(comparisons, study.settings.time_unit)
+    shown = (_NAMES[0], TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, BASIS, ERROR)
+    brief: Brief = [
+        tables[-1].notes,
+        [Excerpt(tables[-1], [each.header for each in shown])],
+        tables[-1].footnotes,
+    ]
+    return Outcome(
+        study, (), tables, study_document(study, list(map(comparison_document, comparisons))), brief
+    )
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    plans = dict(zip(POLICIES, comparison.plans, strict=True))
+    return {
+        "supplier": comparison.plans[0].problem.supplier,
+        "lower_bound": comparison.lower_bound,
+        "cheapest": _cheapest([comparison]),
+        "policies": [
+            plan_document(
+                plan,
+                comparison.lower_bound,
+                policy=policy,
+                saving=finite(comparison.saving(plan)),
+                gap=finite(comparison.gap(plan)),
+            )
+            for policy, plan in plans.items()
+        ],
+    }

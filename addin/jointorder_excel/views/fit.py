@@ -1,0 +1,192 @@
+"""Fitted demand as an item table, with the evidence beside it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from jointorder import BatchSizes
+from jointorder_excel.inputs.history.estimates import Estimate, Estimates, flag_counts
+from jointorder_excel.inputs.history.joining import Joined, demand_values
+from jointorder_excel.inputs.history.remarks import describe
+from jointorder_excel.inputs.tables.study import ItemRow, Study
+from jointorder_excel.inputs.values.units import DAYS
+from jointorder_excel.views.document import study_document
+from jointorder_excel.views.inputs import items_table, single_table, suppliers_table
+from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.table import Chart, Column, Row, Series, Table
+
+SHEET = "Fit"
+
+_EVIDENCE = (
+    Column("Seen: units", "number", "Units sold in the window, less returns."),
+    Column("Seen: demand", "number", "Units sold over the time recorded, from the item's start.", "rate"),
+    Column("Seen: customers", "number", "The arrival rate. From period totals it is an estimate.", "rate"),
+    Column("Seen: mean batch", "number", "Units that one customer took, on average."),
+    Column("Seen: returned", "number", "Units of returns and cancellations taken off sales.", optional=True),
+    Column("Seen: written off", "number", "Units of negative lines that matched no sales.", optional=True),
+    Column(
+        "Expected error of demand", "share", "One standard error of Demand, drift included.", optional=True
+    ),
+    Column("Flags", "sentence", "Where steady demand is a poor account of this item's sales.", optional=True),
+)
+_FLAGS = {
+    "never sold": ("Never sold", "No stock is planned. Type a Demand for an item that is new."),
+    "few sales": ("Few sales", "The estimate leans on the other items, and allows for being unsure."),
+    "late start": ("Late start", "The time before the first sale is not counted."),
+    "stopped": ("Stopped", "Steady demand would have sold since. Delete the item if it is discontinued."),
+    "outlier": ("Outlier", "It is counted, and raises the stock. Delete the line if it will not come again."),
+    "trend": ("Trend", "Fit again often, or start the window later."),
+    "season": ("Season", "Plan each season on the same months of last year (History from, History to)."),
+    "uneven": (
+        "Uneven months",
+        "A season or a one-off: under two years cannot tell which. Choose the window.",
+    ),
+}
+
+
+def outcome(joined: Joined) -> Outcome:
+    groups = [
+        replace(group, rows=tuple(map(demand_values, group.rows, joined.demand(position))))
+        for position, group in enumerate(joined.study.groups)
+    ]
+    study = replace(joined.study, groups=tuple(groups))
+    fits = [joined.fits(position) for position in range(len(groups))]
+    items = _items_table(study, [_evidence(fit, joined) for group in fits for fit in group])
+    overview = _overview(joined)
+    entries = [
+        {
+            "supplier": group.problem.supplier,
+            "items": [_item_document(row, fit, joined) for row, fit in zip(group.rows, own, strict=True)],
+        }
+        for group, own in zip(groups, fits, strict=True)
+    ]
+    unlisted = [fit.item.code for fit in joined.unlisted]
+    return Outcome(
+        study,
+        (),
+        (overview, *_unlisted_table(joined), items),
+        study_document(study, entries, history=joined.estimates.document, not_in_item_table=unlisted),
+        _summary(joined.estimates, overview, items),
+        export=single_table(study, items, suppliers_table(study)),
+    )
+
+
+def _evidence(fit: Estimate | None, joined: Joined) -> Row:
+    if fit is None:
+        return (0, *[None] * 6, "not in the history")
+    seen, timeline = fit.observed, joined.estimates.history.timeline
+    demand = seen.demand * joined.unit_days
+    return (
+        seen.sales.units,
+        demand,
+        demand / seen.batch.mean,
+        seen.batch.mean if demand else None,
+        fit.returns.netted or None,
+        fit.returns.unmatched or None,
+        math.sqrt(fit.forecast.uncertainty) or None,
+        "; ".join(describe(flag, timeline) for flag in fit.flags) or None,
+    )
+
+
+def _items_table(study: Study, evidence: Sequence[Row]) -> Table:
+    """The item table, with the evidence after Demand and the long Batch sizes last."""
+    table = items_table(study)
+    headers = [column.header for column in table.columns]
+    cut = headers.index("Demand") + 1
+    rest = sorted(range(cut, len(headers)), key=lambda at: headers[at] == "Batch sizes")
+
+    def arranged(given: Sequence[Any], seen: Sequence[Any]) -> tuple[Any, ...]:
+        return (*given[:cut], *seen, *(given[at] for at in rest))
+
+    rows = [arranged(row, seen) for row, seen in zip(table.rows, evidence, strict=True)]
+    return replace(table, columns=arranged(table.columns, _EVIDENCE), rows=rows)
+
+
+def _overview(joined: Joined) -> Table:
+    estimates = joined.estimates
+    kinds = flag_counts(estimates.items)
+    rows: list[Row] = [(name, kinds[kind], advice) for kind, (name, advice) in _FLAGS.items() if kinds[kind]]
+    rows.insert(0, ("No flag", sum(not fit.flags for fit in estimates.items.values()), None))
+    notes = [estimates.account, "The Items sheet is an item table: add any costs that it lacks, and solve."]
+    if joined.study.settings.history_fit != "plain":
+        notes.append(
+            "Demand and Batch sizes are forecasts to plan with. They lean toward recent sales where demand "
+            'drifts, and allow for what a history cannot show. The "Seen" columns are the plain figures.'
+        )
+    columns = (Column("Flag"), Column("Items", "whole"), Column("What it means for the plan", "sentence"))
+    return Table(SHEET, columns, rows, "Demand from sales history", tuple(notes), charts=(_chart(estimates),))
+
+
+def _chart(estimates: Estimates) -> Chart:
+    """All the items' units over time, in at most 60 equal steps that end with the history."""
+    timeline, length = estimates.history.timeline, estimates.end - estimates.start
+    unit, step = (timeline.unit, timeline.period) if timeline.unit and timeline.period > 1 else ("week", 7.0)
+    if length < 2 * DAYS["month"] and timeline.period == 1:
+        unit, step = "day", 1.0
+    together = math.ceil(length / step / 60 - 1e-9)
+    count = max(math.floor(length / (step * together) + 1e-9), 1)
+    edges = estimates.end - step * together * np.arange(count, -1, -1)
+    units = np.zeros(count)
+    for fit in estimates.items.values():
+        sales = fit.observed.sales
+        units += np.histogram(sales.times + sales.resolution / 2, edges, weights=sales.quantities)[0]
+    each = f"each {unit}" if together == 1 else f"every {together} {unit}s"
+    return Chart(
+        f"Units sold {each}, all items",
+        "scatter",
+        (together * np.arange(1, count + 1)).tolist(),
+        (Series("Units", units.tolist()),),
+        f"{unit.capitalize()}s, {timeline.between(max(edges[0], 0), estimates.end)}",
+        "Units",
+        "whole",
+        "whole",
+    )
+
+
+def _unlisted_table(joined: Joined) -> list[Table]:
+    rows = [
+        (fit.item.code, fit.observed.sales.units, fit.item.description or None) for fit in joined.unlisted
+    ]
+    columns = (Column("Code"), Column("Units", "number"), Column("Name", optional=True))
+    return [Table("Not planned", columns, rows, "In the history but not in the item table")] if rows else []
+
+
+def _demand_document(demand: float, batch: BatchSizes) -> dict[str, Any]:
+    return {
+        "demand": demand,
+        "arrival_rate": demand / batch.mean,
+        "batch_mean": batch.mean,
+        "batch_sizes": dict(zip(map(str, batch.sizes), batch.shares, strict=True)) or None,
+    }
+
+
+def _item_document(row: ItemRow, fit: Estimate | None, joined: Joined) -> dict[str, Any]:
+    values, timeline = row.values, joined.estimates.history.timeline
+    batch = values.get("batch_sizes") or BatchSizes.geometric(values.get("batch_mean", 1.0))
+    return {
+        "item": values["item"],
+        **_demand_document(values["demand"], batch),
+        "seen": fit
+        and {
+            **_demand_document(fit.observed.demand * joined.unit_days, fit.observed.batch),
+            "units": fit.observed.sales.units,
+            "returned": fit.returns.netted,
+            "written_off": fit.returns.unmatched,
+        },
+        "flags": [
+            {"kind": flag.kind, "text": describe(flag, timeline)} for flag in (fit.flags if fit else ())
+        ],
+    }
+
+
+def _summary(estimates: Estimates, overview: Table, items: Table) -> Brief:
+    shown = ("Item", "Demand", "Seen: demand", "Seen: customers", "Seen: mean batch", "Flags")
+    columns = tuple(
+        replace(column, kind="text") if column.header == "Flags" else column for column in items.columns
+    )
+    return [[estimates.account], [Excerpt(replace(items, columns=columns), shown)], [Excerpt(overview)]]

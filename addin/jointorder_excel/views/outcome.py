@@ -1,0 +1,50 @@
+"""What a task hands to a report, a workbook or the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from jointorder import Plan
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.progress import Progress
+from jointorder_excel.views.table import Table
+
+
+class Excerpt(NamedTuple):
+    """The first rows of a table: of all its columns, or of those with these headers."""
+
+    table: Table
+    headers: Sequence[str] | None = None
+    limit: int = 20
+
+
+Brief = list[Sequence[str | Excerpt]]  # blocks of paragraphs and tables, with a blank line between them
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All that a task found.
+
+    Attributes:
+        study: the input as it was read, with every warning.
+        plans: one for each of `study.groups`, or none.
+        tables: the task's own results, the main one first.
+        document: what `--json` prints, with a "warnings" key.
+        summary: what the terminal shows.
+        export: what `-o FILE.csv` writes, if it is not the first table.
+        appendix: builds tables that only a report shows and that take time to work out.
+    """
+
+    study: Study
+    plans: tuple[Plan, ...]
+    tables: tuple[Table, ...]
+    document: dict[str, Any]
+    summary: Brief
+    export: Table | None = None
+    appendix: Callable[[Progress], Sequence[Table]] | None = None
+
+    def table(self, name: str) -> Table:
+        """The first table of that name."""
+        return next(table for table in self.tables if table.name == name)

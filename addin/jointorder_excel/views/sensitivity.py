@@ -1,0 +1,276 @@
+"""Sensitivity as tables, charts, text and JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from jointorder import Plan
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.phrases import money, percent
+from jointorder_excel.progress import Progress
+from jointorder_excel.views.document import plan_document, study_document
+from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.plan import BASIS, ERROR, OPTIONAL_TIMER, QUANTITY, TIMER
+from jointorder_excel.views.plan_charts import service_charts, title_for
+from jointorder_excel.views.summary import costliest, overall_fill_rate
+from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table
+
+if TYPE_CHECKING:
+    from jointorder import Sensitivity
+
+INPUT_NAMES = {
+    "joint_order_cost": "Joint order cost",
+    "holding_cost": "Holding cost",
+    "backorder_cost": "Backorder cost",
+    "shortage_cost": "Shortage cost",
+    "lead_time": "Lead time",
+    "demand": "Demand",
+}
+OFF_BY_A_QUARTER = (0.75, 1.25)
+
+_SUPPLIER = Column("Supplier", optional=True)
+_CHANGE = (
+    Column("Input"),
+    Column("Share of today's value", "share", "The input of every item is scaled so."),
+)
+_BEST = Column("Best cost", "money", "With the plan made again for the changed input.", "rate")
+_KEPT = Column("Cost of keeping today's plan", "money", "Today's plan under the changed input.", "rate")
+_EXTRA = Column("Extra cost of keeping it", "money", "What not planning again would cost.", "rate")
+_EXTRA_SHARE = Column("Extra as a share", "share", "Of the best cost.")
+_KEPT_FILL = Column("Fill rate if kept", "share", "Of today's plan under the changed input.")
+_LEVELS = Column("Sum of S", "whole", "The order-up-to levels of all items added up.")
+
+
+@dataclass(frozen=True)
+class Case:
+    """What is shown of one changed input. The two whole plans behind it would fill the memory."""
+
+    input: str
+    factor: float
+    quantity_trigger: int | None
+    time_trigger: float | None
+    optional_timer: float | None
+    levels: tuple[int, ...]
+    cost: float
+    kept_cost: float
+    kept_fill_rate: float
+    basis: str
+    error: float
+
+
+@dataclass(frozen=True)
+class Digest:
+    """One supplier's plan, and its cases by input and factor. Today's values are the factor 1."""
+
+    base: Plan
+    cases: dict[tuple[str, float], Case]
+
+
+def digest(sensitivity: Sensitivity) -> Digest:
+    base = sensitivity.base
+    plans = {(case.input, case.factor): (case.best, case.kept) for case in sensitivity.cases}
+    plans |= {(name, 1.0): (base, base) for name, _ in plans}
+    cases = {
+        key: Case(
+            *key,
+            best.rule.quantity_trigger,
+            best.rule.time_trigger,
+            best.optional_timer,
+            tuple(levels.order_up_to for levels in best.rule.levels),
+            best.cost.total,
+            kept.cost.total,
+            kept.fill_rate,
+            best.basis,
+            best.error,
+        )
+        for key, (best, kept) in plans.items()
+    }
+    return Digest(base, {key: cases[key] for key in _in_order(list(cases))})
+
+
+def _in_order(keys: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
+    return sorted(set(keys), key=lambda key: (list(INPUT_NAMES).index(key[0]), key[1]))
+
+
+def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Table, Table]:
+    """Every case, the cost of being off by 25%, and each item's S in each case."""
+    rows = [
+        (
+            each.base.problem.supplier or None,
+            INPUT_NAMES[case.input],
+            case.factor,
+            case.quantity_trigger,
+            case.time_trigger,
+            case.optional_timer,
+            sum(case.levels),
+            *_keeping(case.cost, case.kept_cost),
+            case.kept_fill_rate,
+            case.basis,
+            case.error,
+        )
+        for each in digests
+        for case in each.cases.values()
+    ]
+    largest = digests[costliest([each.base for each in digests], 1)[0]]
+    note = "One input changes at a time, for all of a supplier's items, and the plan is made again."
+    if len(digests) > 1:
+        note += " The charts are of the costliest supplier."
+    costs = (_BEST, _KEPT, _EXTRA, _EXTRA_SHARE)
+    every_case = Table(
+        "Sensitivity",
+        (
+            _SUPPLIER,
+            *_CHANGE,
+            QUANTITY,
+            TIMER,
+            replace(OPTIONAL_TIMER, optional=True),
+            _LEVELS,
+            *costs,
+            _KEPT_FILL,
+            BASIS,
+            ERROR,
+        ),
+        rows,
+        title="How the plan moves with its inputs",
+        notes=(note,),
+        charts=_charts(largest, unit),
+        time_unit=unit,
+    )
+    keys = _in_order([key for each in digests for key in each.cases if key[1] != 1])
+    return every_case, _risks_table(digests, keys, unit), _levels_table(digests, keys)
+
+
+def _keeping(best: float, kept: float) -> tuple[float, float, float, float]:
+    return best, kept, kept - best, kept / best - 1 if best else 0.0
+
+
+def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], unit: str) -> Table:
+    """For all suppliers together. One that does not use an input keeps its cost."""
+    today = [each.base.cost.total for each in digests]
+    figures = {}
+    for key in keys:
+        if key[1] in OFF_BY_A_QUARTER:
+            cases = list(zip((each.cases.get(key) for each in digests), today, strict=True))
+            best = math.fsum(case.cost if case else cost for case, cost in cases)
+            figures[key] = _keeping(best, math.fsum(case.kept_cost if case else cost for case, cost in cases))
+    notes = [f"Today's plan costs {money(math.fsum(today))} per {unit}."]
+    charts: tuple[Chart, ...] = ()
+    if figures:
+        (name, factor), (*_, extra, share) = max(figures.items(), key=lambda pair: pair[1][2])
+        notes[0] += (
+            f" The cost depends most on getting {INPUT_NAMES[name].lower()} right: if it is 25% "
+            f"{'higher' if factor > 1 else 'lower'} than you gave, keeping the plan costs {money(extra)} "
+            f"({percent(share)}) more than planning again."
+        )
+        names = list(dict.fromkeys(name for name, _ in figures))
+        series = tuple(
+            Series(label, [figures[name, factor][3] for name in names])
+            for label, factor in zip(("25% lower", "25% higher"), OFF_BY_A_QUARTER, strict=True)
+        )
+        labels = [INPUT_NAMES[name] for name in names]
+        charts = (Chart("Extra cost of keeping today's plan", "bars", labels, series, y_kind="share"),)
+    fill_rates = {key: _kept_fill_rate(digests, key) for key in figures}
+    if fill_rates and any(item.fill_rate_target for each in digests for item in each.base.problem.items):
+        name, factor = min(fill_rates, key=fill_rates.__getitem__)
+        notes.append(
+            "Keeping the plan can look cheap because it misses a fill rate target. With "
+            f"{INPUT_NAMES[name].lower()} at {factor:.0%} it serves "
+            f"{percent(fill_rates[name, factor])} of units."
+        )
+    return Table(
+        "If an input is off",
+        (*_CHANGE, _BEST, _KEPT, _EXTRA, _EXTRA_SHARE, _KEPT_FILL),
+        [
+            (INPUT_NAMES[name], factor, *costs, fill_rates[name, factor])
+            for (name, factor), costs in figures.items()
+        ],
+        title="What it costs to keep today's plan if an input is off by 25%",
+        notes=tuple(notes),
+        charts=charts,
+        time_unit=unit,
+    )
+
+
+def _kept_fill_rate(digests: Sequence[Digest], key: tuple[str, float]) -> float:
+    rates = [each.cases[key].kept_fill_rate if key in each.cases else each.base.fill_rate for each in digests]
+    return overall_fill_rate([each.base for each in digests], rates)
+
+
+def _levels_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]]) -> Table:
+    rows: list[Row] = []
+    for each in digests:
+        problem = each.base.problem
+        today = tuple(levels.order_up_to for levels in each.base.rule.levels)
+        changed = [each.cases[key].levels if key in each.cases else today for key in keys]
+        by_item = zip(problem.items, today, *changed, strict=True)
+        rows += [(item.name, problem.supplier or None, *levels) for item, *levels in by_item]
+    cases = [Column(f"{INPUT_NAMES[name]} at {factor:.0%}", "whole") for name, factor in keys]
+    columns = (Column("Item"), _SUPPLIER, Column("Today", "whole"), *cases)
+    return Table("Sensitivity of S", columns, rows, title="The best order-up-to level (S) in each case")
+
+
+def _charts(each: Digest, unit: str) -> tuple[Chart, ...]:
+    names = list(dict.fromkeys(name for name, _ in each.cases))
+    factors = sorted({factor for _, factor in each.cases})
+    measures: tuple[tuple[str, str, Kind, Callable[[Case], float | None]], ...] = (
+        ("best cost", f"Cost per {unit}", "money", lambda case: case.cost),
+        ("best Q", "Q (units)", "whole", lambda case: case.quantity_trigger),
+        ("best T", f"T ({unit}s)", "number", lambda case: case.time_trigger),
+        ("T if you want one,", f"T ({unit}s)", "number", lambda case: case.optional_timer),
+        ("best S", "Sum of S (units)", "whole", lambda case: sum(case.levels)),
+    )
+    charts = []
+    for subject, axis, kind, measure in measures:
+        if 2 * sum(measure(case) is not None for case in each.cases.values()) > len(each.cases):
+            series = tuple(
+                Series(INPUT_NAMES[name], [measure(each.cases[name, factor]) for factor in factors])
+                for name in names
+            )
+            title = title_for(each.base, f"{subject} against each input")
+            charts.append(Chart(title, "scatter", factors, series, _CHANGE[1].header, axis, "share", kind))
+    return tuple(charts)
+
+
+def service_tables(plans: Sequence[Plan], unit: str, progress: Progress) -> list[Table]:
+    """What each fill rate would cost the costliest supplier."""
+    progress("Charting", 0, 1)
+    charts = service_charts(plans[costliest(plans, 1)[0]], unit)
+    return (
+        [Table("Service", (), [], title="What better service costs", charts=tuple(charts))] if charts else []
+    )
+
+
+def outcome(study: Study, digests: Sequence[Digest]) -> Outcome:
+    unit, plans = study.settings.time_unit, tuple(each.base for each in digests)
+    tables = every_case, risks, _ = sensitivity_tables(digests, unit)
+    shown = (*_CHANGE, QUANTITY, TIMER, _LEVELS, _BEST, _EXTRA_SHARE, _KEPT_FILL)
+    brief: Brief = [risks.notes, [Excerpt(every_case, [column.header for column in shown], 40)]]
+    if len(digests) > 1:
+        brief[1:] = [Excerpt(risks)], ["Use -o or --json to see each supplier's Q, T and S in each case."]
+    document = study_document(study, list(map(sensitivity_document, digests)))
+    return Outcome(study, plans, tables, document, brief, appendix=partial(service_tables, plans, unit))
+
+
+def sensitivity_document(each: Digest) -> dict[str, Any]:
+    cases = [
+        {
+            "input": case.input,
+            "factor": case.factor,
+            "Q": case.quantity_trigger,
+            "T": case.time_trigger,
+            "optional_timer": case.optional_timer,
+            "S": case.levels,
+            "cost": case.cost,
+            "kept_cost": case.kept_cost,
+            "kept_fill_rate": case.kept_fill_rate,
+            "basis": case.basis,
+            "error": case.error,
+        }
+        for case in each.cases.values()
+        if case.factor != 1
+    ]
+    return plan_document(each.base, cases=cases)

@@ -1,0 +1,186 @@
+"""The plans at a glance: the report's first sheet, and what the terminal shows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from jointorder import Costs, Plan
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.phrases import counted, money, percent
+from jointorder_excel.views import remarks, words
+from jointorder_excel.views.document import plan_document, study_document
+from jointorder_excel.views.inputs import items_table, single_table, suppliers_table
+from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.plan import (
+    COST_PARTS,
+    FILL_RATE,
+    PART_NAMES,
+    QUANTITY,
+    TIMER,
+    TOTAL_COST,
+    cost_parts,
+)
+from jointorder_excel.views.table import Column, Row, Table
+from jointorder_excel.views.words import supplier_name
+
+SUMMARY = "Summary"
+MOST_SUPPLIERS = 10
+MOST_SUPPLIERS_IN_FULL = 3
+
+
+def costliest(plans: Sequence[Plan], count: int) -> list[int]:
+    """The positions of the `count` plans that cost most, the largest first."""
+    totals = [plan.cost.total for plan in plans]
+    return sorted(range(len(plans)), key=lambda position: -totals[position])[:count]
+
+
+def overall_fill_rate(plans: Sequence[Plan], rates: Sequence[float] = ()) -> float:
+    """The share of all these suppliers' units that is served from stock, at their own or these rates."""
+    demands = [math.fsum(item.demand for item in plan.problem.items) for plan in plans]
+    rates = rates or [plan.fill_rate for plan in plans]
+    served = math.fsum(demand * rate for demand, rate in zip(demands, rates, strict=True))
+    return served / math.fsum(demands) if any(demands) else 1.0
+
+
+def outcome(study: Study, plans: tuple[Plan, ...], bounds: Sequence[float], title: str) -> Outcome:
+    unit = study.settings.time_unit
+    rules, breakdown = summary_tables(study, plans, bounds, title)
+    items, suppliers = items_table(study, plans), suppliers_table(study, plans, bounds)
+    groups = [
+        plan_document(plan, bound, rule=sentence, advice=remarks.advice(plan, bound, unit))
+        for plan, bound, sentence in zip(plans, bounds, suppliers.values("Rule"), strict=True)
+    ]
+    return Outcome(
+        study,
+        plans,
+        (rules, breakdown, suppliers, items),
+        study_document(study, groups, total_cost=breakdown.total and breakdown.total[1]),
+        brief(plans, rules, breakdown, items),
+        export=single_table(study, items, suppliers),
+    )
+
+
+def summary_tables(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title: str) -> list[Table]:
+    """Each supplier's rule, and the cost breakdown."""
+    unit = study.settings.time_unit
+    many = len(plans) > MOST_SUPPLIERS
+    shown = costliest(plans, MOST_SUPPLIERS) if many else range(len(plans))
+    rows: list[Row] = []
+    for position in shown:
+        plan = plans[position]
+        sentence = words.rule_sentence(plan, unit, study.groups[position].order_days)
+        triggers = [value or "none" for value in (plan.rule.quantity_trigger, plan.rule.time_trigger)]
+        rows.append((supplier_name(plan), *_totals([plan]), *triggers, sentence))
+    if many:
+        others = [plan for position, plan in enumerate(plans) if position not in shown]
+        rows.append((counted(len(others), "other"), *_totals(others), None, None, "See the Suppliers sheet."))
+    columns = (Column("Supplier"), TOTAL_COST, FILL_RATE, Column("Items", "whole"), QUANTITY, TIMER)
+    rules = Table(
+        SUMMARY,
+        (*columns, Column("Rule", "sentence")),
+        rows,
+        title=title,
+        notes=tuple(_headline(study, plans)),
+        total=("Total", *_totals(plans), None, None, None) if len(plans) > 1 else None,
+        time_unit=unit,
+        footnotes=tuple(_advice(plans, bounds, unit)),
+    )
+    return [rules, _breakdown(Costs.sum(plan.cost for plan in plans), unit)]
+
+
+def _totals(plans: Sequence[Plan]) -> tuple[float, float, int]:
+    items = sum(len(plan.items) for plan in plans)
+    return math.fsum(plan.cost.total for plan in plans), overall_fill_rate(plans), items
+
+
+def _headline(study: Study, plans: Sequence[Plan]) -> list[str]:
+    cost, fill_rate, items = _totals(plans)
+    scope = counted(items, "item") + (f" from {len(plans):,} suppliers" if len(plans) > 1 else "")
+    values = [plan.stock_value for plan in plans if any(result.on_hand for result in plan.items)]
+    text = (
+        f"The plan for {scope} costs {money(cost)} per {study.settings.time_unit} "
+        f"({words.accuracy(plans)}) and serves {percent(fill_rate)} of units from stock."
+    )
+    if values and None not in values:
+        text += f" The stock is worth {money(math.fsum(value or 0.0 for value in values))} on average."
+    policies = sorted({words.POLICY_NAMES.get(plan.policy, plan.policy) for plan in plans})
+    lines = [text, f"Policy: {'; '.join(policies)}."]
+    if len(plans) > MOST_SUPPLIERS:
+        lines[1] += f" The {MOST_SUPPLIERS} costliest suppliers are shown."
+    if study.skipped:
+        lines[1] += " Some rows could not be planned and are left out: they are listed as skipped."
+    if study.warnings:
+        lines[1] += f" The input gave {counted(len(study.warnings), 'warning')}."
+    return lines
+
+
+def _advice(plans: Sequence[Plan], bounds: Sequence[float], unit: str) -> list[str]:
+    if len(plans) <= MOST_SUPPLIERS_IN_FULL:
+        return [
+            f"{supplier_name(plan)}: {line}" if len(plans) > 1 else line
+            for plan, bound in zip(plans, bounds, strict=True)
+            for line in (*remarks.advice(plan, bound, unit), *plan.notes)
+        ]
+    lines = [remarks.bound_sentence(plans, math.fsum(bounds), unit)]
+    if room := sum(map(remarks.worth_comparing, plans, bounds)):
+        lines[0] += (
+            f" For {counted(room, 'supplier')} the cost is over {remarks.GAP_WORTH_A_LOOK:.0%} above its "
+            'bound, so a cheaper rule is worth a look: compare the policies, or choose the policy "best".'
+        )
+    if untimed := sum(bool(words.timer_advice(plan, unit)) for plan in plans):
+        lines.append(
+            f"No timer is best for {counted(untimed, 'supplier')}. If you want one, the report's "
+            "Suppliers sheet gives the shortest that costs at most 0.1% more."
+        )
+    if noted := sum(bool(plan.notes) for plan in plans):
+        lines.append(f"The report's Warnings sheet has notes on {counted(noted, 'supplier')}.")
+    return lines
+
+
+def _breakdown(cost: Costs, unit: str) -> Table:
+    rows = [
+        (name, amount, amount / cost.total if cost.total else None, part.help)
+        for name, amount, part in zip(PART_NAMES, cost_parts(cost), COST_PARTS.values(), strict=True)
+    ]
+    columns = (
+        Column("Part"),
+        Column("Cost", "money", unit="rate"),
+        Column("Share", "share"),
+        Column("What it is", "sentence"),
+    )
+    total = ("Total", cost.total, 1.0 if cost.total else None, None)
+    return Table(SUMMARY, columns, rows, title="Where the cost goes", total=total, time_unit=unit)
+
+
+def brief(plans: Sequence[Plan], rules: Table, breakdown: Table, items: Table) -> Brief:
+    """About one screen, however large the study."""
+    parts: Brief = [rules.notes]
+    if len(plans) > 1:
+        parts.append([Excerpt(rules, [column.header for column in rules.columns[:-1]])])
+    if len(plans) <= MOST_SUPPLIERS_IN_FULL:
+        for plan, sentence in zip(plans, rules.values("Rule"), strict=True):
+            named = f"{plan.problem.supplier}: " if plan.problem.supplier else ""
+            parts.append([f"{named}{sentence} {_rhythm(plan, rules.time_unit or '')}"])
+    parts.append([Excerpt(breakdown, ("Part", "Cost", "Share"))])
+    if len(plans) == 1 or len(items.rows) <= 20:
+        headers = ["Item", "Supplier", "S", "Can order", "Must order", "Every", "Cost of this item"]
+        headers += [FILL_RATE.header, "Expected stock on hand"]
+        used = [c.header for c in items.columns if c.header in headers and _is_used(items, c.header)]
+        parts.append([Excerpt(items, used)])
+    return [*parts, rules.footnotes]
+
+
+def _is_used(table: Table, header: str) -> bool:
+    return any(value is not None for value in table.values(header))
+
+
+def _rhythm(plan: Plan, unit: str) -> str:
+    if plan.time_between_orders is None or plan.order_size is None:
+        return ""
+    text = (
+        f"On average that is an order of {counted(plan.order_size, 'unit')} "
+        f"every {words.duration(plan.time_between_orders, unit)}"
+    )
+    fired = f", and the timer fires {percent(plan.timer_share)} of them." if 0 < plan.timer_share < 1 else "."
+    return text + fired

@@ -1,0 +1,95 @@
+"""About how fast a rule moves, and a state to start it from.
+
+These estimates decide only how effort is spent, and never enter a result. Effort is counted in events and
+not in seconds, so that a seed gives the same result on any machine.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from jointorder.arrays import Ints
+from jointorder.engine.customers import Demand
+from jointorder.engine.records import NEVER
+from jointorder.errors import ProblemError
+from jointorder.exact.compound import batch_tail
+from jointorder.exact.epochs import counted_demand, time_to_count
+from jointorder.problem import Item, Problem
+from jointorder.rule import Rule
+
+_LINE_EFFORT = 4  # an order line takes as long as this many customers
+_TOP_UP_EFFORT = 10  # and a top-up as this many for each item
+_SLOTS = (1000, 250)  # in an order cycle. The second is for runs that the first would make too short
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The times between reviews and between orders, and the longest between one item's lines."""
+
+    review: float
+    cycle: float
+    slowest: float
+    buying_effort: float  # per time unit
+
+    @classmethod
+    def of(cls, problem: Problem, rule: Rule) -> Pace:
+        """Raises ProblemError for a rule that has no finite cost. At least one item must be ordered."""
+        pairs = [pair for pair in zip(problem.items, rule.levels, strict=True) if pair[0].demand]
+        musts = [
+            (item, own.order_up_to - own.must_order) for item, own in pairs if own.must_order is not None
+        ]
+        rates = [1 / (rule.time_trigger or math.inf), 1 / time_to_count(problem.items, rule.quantity_trigger)]
+        rates += [1 / _time_to_sell(item, depth) for item, depth in musts]
+        rates.append(sum(item.arrival_rate * batch_tail(item.batch, depth, 2)[1] for item, depth in musts))
+        if not max(rates):
+            raise ProblemError("This rule never orders. Give a Q, a T or must-order levels.")
+        review = max(1 / max(rates), problem.order_interval or 0)
+        bought = [
+            (item, own, own.order_up_to - own.can_order) for item, own in pairs if own.can_order is not None
+        ]
+        apart = [max(_time_to_sell(item, gap), own.every * review) for item, own, gap in bought]
+        lines = math.fsum(1 / time for time in apart)
+        spend = math.fsum(item.demand * (item.unit_cost or 0) for item, *_ in bought)
+        cycle = max(review, 1 / lines, problem.minimum_order_value / (spend or 1))
+        top_ups = _TOP_UP_EFFORT * len(problem.items) / cycle if problem.minimum_order_value else 0
+        reviews = 1 / review if problem.order_interval or any(own.every > 1 for _, own in pairs) else 0
+        return cls(review, cycle, max(cycle, *apart), _LINE_EFFORT * (lines + reviews) + top_ups)
+
+    def demand(self, problem: Problem, cycles: float, effort: float) -> Demand:
+        """Single customers if `effort` pays for this many order cycles of them, and otherwise slots."""
+        rates = np.array([item.arrival_rate for item in problem.items]) * self.cycle
+        slots = next(
+            (most for most in (math.inf, *_SLOTS) if np.minimum(rates, most).sum() * cycles <= effort),
+            _SLOTS[-1],
+        )
+        return Demand(problem.items, self.cycle / slots)
+
+
+def _time_to_sell(item: Item, units: int) -> float:
+    units = max(units, item.smallest_line)
+    return max(units / counted_demand(item, units)[1], (units + item.batch.mean - 1) / item.demand)
+
+
+def starting_positions(problem: Problem, items: np.ndarray, draws: np.ndarray) -> Ints:
+    """Positions just after a review, spread about as in the long run, from two uniform `draws` an item.
+
+    A slow item may not turn over once during the warm-up, so it has to start right. Between orders
+    an item with geometric batches of mean m spends m times as long at the top of its range as at
+    each level below, and rounding up to packs adds an even spread over one pack.
+    """
+    sells = np.array([item.demand > 0 for item in problem.items])
+    # With Q alone, a lone item would keep a remainder for ever that S never has.
+    moves = sells & (items["can_order"] > NEVER) & (sells.sum() > 1)
+    batch, pack = np.array([item.batch.mean for item in problem.items]), items["pack"]
+    gap = np.where(moves, items["order_up_to"] - items["can_order"], 1)
+    reach = np.maximum(gap, items["smallest_line"] - pack + 1)
+    sold = np.maximum(np.floor(draws[0] * (reach + batch - 1) - batch + 1), 0)
+    offset = (reach - gap - sold + np.floor(draws[1] * pack)) * moves
+    # Fixed batch sizes reach only some positions from S: sixes sold and twelves bought keep to sixes.
+    stride = np.array([math.gcd(*(item.batch.sizes or (1,))) for item in problem.items])
+    stride = np.where(items["smallest_line"] > 1, np.gcd(stride, pack), stride)
+    offset = np.maximum(offset // stride, -((gap - 1) // stride)) * stride
+    return items["order_up_to"] + offset.astype(np.int64)

@@ -1,0 +1,68 @@
+"""From the totals of several stretches of time to a plan with intervals.
+
+With totals Y_r over independent stretches of length W_r, a rate is g = sum(Y) / sum(W), and its 95% interval
+is Student's t on the residuals Y_r - g * W_r. Shortages are rare and large, so the residuals are skewed: the
+interval is widened by the Cornish-Fisher term for that.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import stdtrit
+
+from jointorder.arrays import Floats
+from jointorder.plan import Costs, ItemResult, Plan
+from jointorder.problem import Problem
+from jointorder.rule import Rule
+
+Stretch = tuple[float, Floats, Floats]  # its length, and what `State.take_totals` gave for it
+
+
+def summary(problem: Problem, rule: Rule, stretches: Sequence[Stretch]) -> Plan:
+    """The averages. With one stretch there are no intervals."""
+    lengths, totals, counts = (np.stack(column, axis=-1) for column in zip(*stretches, strict=True))
+    on_hand, backorders, demanded, short, unseen, lines = totals
+    time, (orders, timer_orders, _) = float(lengths.sum()), counts.sum(axis=1).tolist()
+    prices = [(i.order_cost, i.holding_cost, i.backorder_cost, i.shortage_cost) for i in problem.items]
+    units = np.maximum(demanded.sum(axis=1), 1)
+    all_short = short * (1 + unseen.sum(axis=1) / units)[:, None]
+    costs = np.array(prices).T[:, :, None] * [lines, on_hand, backorders, all_short]
+    columns = (
+        on_hand.sum(axis=1) / time,
+        backorders.sum(axis=1) / time,
+        1 - short.sum(axis=1) / units,
+        lines.sum(axis=1) / max(orders, 1),
+        half_width(short, demanded),
+    )
+    rows = zip((costs.sum(axis=2).T / time).tolist(), np.column_stack(columns).tolist(), strict=True)
+    return Plan(
+        problem,
+        "given",
+        rule,
+        tuple(ItemResult(Costs(0.0, *parts), *figures) for parts, figures in rows),
+        order_rate=orders / time,
+        timer_share=timer_orders / max(orders, 1),
+        basis="simulated",
+        error=float(half_width(costs.sum(axis=(0, 1)) + problem.joint_order_cost * counts[0], lengths)),
+    )
+
+
+def mean_error(batch_means: Floats) -> Floats:
+    """Half the 95% interval of their mean, with the batches along the last axis."""
+    return half_width(batch_means, np.ones(batch_means.shape[-1]))
+
+
+def half_width(totals: Floats, weights: Floats) -> Floats:
+    """Half the 95% interval of sum(totals) / sum(weights), with the stretches along the last axis."""
+    count = totals.shape[-1]
+    if count == 1:
+        return np.zeros(totals.shape[:-1])
+    weight = weights.sum(axis=-1, keepdims=True)
+    weight = np.where(weight > 0, weight, 1)
+    residuals = (totals - totals.sum(axis=-1, keepdims=True) / weight * weights) / weight
+    deviation, t = residuals.std(axis=-1, ddof=1), stdtrit(count - 1, 0.975)
+    skewness = np.mean((residuals / np.where(deviation > 0, deviation, 1)[..., None]) ** 3, axis=-1)
+    return deviation * (t * math.sqrt(count) + np.abs(skewness) * (2 * t**2 + 1) / 6)

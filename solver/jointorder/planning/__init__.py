@@ -1,0 +1,1 @@
+"""What callers ask for: solve, compare, sensitivity, today's order and the backtest."""

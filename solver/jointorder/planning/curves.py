@@ -1,0 +1,100 @@
+"""How the cost moves with Q, with T and with the service level, for charts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from jointorder.exact.qst.group import Group
+from jointorder.exact.qst.pricing import Evaluator, triggers
+from jointorder.plan import Plan
+from jointorder.problem import Problem
+from jointorder.rule import QST_FAMILY
+from jointorder.search.qst.plans import optimise, with_best_levels
+from jointorder.search.qst.triggers import Search
+from jointorder.search.reshaping import stretched
+
+_FACTORS = (0.4, 0.5, 0.63, 0.8, 0.9, 1.0, 1.12, 1.25, 1.6, 2.0)
+_FEW_ITEMS = 16  # up to here every point is priced as precisely as a plan
+_MANY_ITEMS = 200
+_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
+
+
+@dataclass(frozen=True)
+class CostCurves:
+    """(Q, cost) at the plan's T and (T, cost) at the plan's Q, with the best S at every point.
+
+    They leave out order days, packs and minimums, and are empty for a plan outside the (Q,S,T) family.
+    """
+
+    against_quantity: tuple[tuple[int, float], ...] = ()
+    against_time: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class ServicePoint:
+    """The best plan when every item has this fill rate target.
+
+    `cost` is that of ordering and holding alone: the target takes the place of the shortage costs.
+    """
+
+    target: float
+    fill_rate: float
+    cost: float
+    stock_value: float | None
+
+
+def cost_curves(plan: Plan) -> CostCurves:
+    """The cost around a plan's Q and T. For a large group the points are numerical, to about 0.5%."""
+    if not plan.order_rate or not (plan.policy in QST_FAMILY or plan.rule.raises_all):
+        return CostCurves()
+    group = Group(plan.problem)
+    evaluator = Evaluator(group)
+    search = Search(evaluator, None)
+
+    def cost(quantity: float, timer: float) -> float:
+        if len(group.live) <= _FEW_ITEMS:
+            return float(evaluator.pricer(quantity, timer).costs(quantity, timer)[0])
+        return search.rough_cost(quantity, timer)
+
+    quantity, timer = triggers(plan.rule)
+    is_best = plan.policy in QST_FAMILY and plan.cost.total > 0 and plan.basis != "simulated"
+    scale = plan.cost.total / cost(quantity, timer) if is_best and len(group.live) > _FEW_ITEMS else 1.0
+    middle = quantity if quantity < math.inf else 1.25 * float(group.demand.sum()) * timer
+    quantities = sorted({max(1, round(middle * factor)) for factor in _FACTORS})
+    timers = [factor * (timer if timer < math.inf else 1 / plan.order_rate) for factor in _FACTORS]
+    return CostCurves(
+        tuple((point, scale * cost(float(point), timer)) for point in quantities),
+        tuple((point, scale * cost(quantity, point)) for point in timers),
+    )
+
+
+def service_curve(problem: Problem) -> tuple[ServicePoint, ...]:
+    """What each service level costs under (Q,S,T), from 80% to 99.5% of units served from stock.
+
+    It leaves out packs and minimums. Above 200 items, Q and T are searched for at 95% alone, and scaled
+    for the other points as the economic order quantity is: inversely to the fill rate.
+    """
+    live = sum(item.demand > 0 for item in problem.items)
+    if not live:
+        return ()
+
+    def aiming_at(target: float) -> Problem:
+        items = (
+            replace(item, fill_rate_target=target, backorder_cost=0, shortage_cost=0)
+            for item in problem.items
+        )
+        return replace(problem, items=tuple(items))
+
+    if live > _MANY_ITEMS:
+        base = optimise(aiming_at(0.95), "qst")
+        rules = [stretched(problem, base.rule, 0.95 / target, 1 / base.order_rate) for target in _TARGETS]
+        plans = [
+            with_best_levels(aiming_at(target), rule) for target, rule in zip(_TARGETS, rules, strict=True)
+        ]
+    else:
+        plans = [optimise(aiming_at(target), "qst") for target in _TARGETS]
+    return tuple(
+        ServicePoint(target, plan.fill_rate, plan.cost.total, plan.stock_value)
+        for target, plan in zip(_TARGETS, plans, strict=True)
+    )

@@ -1,0 +1,127 @@
+"""The true cost of any rule: by formula where there is one, and otherwise on the engine."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import astuple, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from jointorder.engine.calendar import OrderTimes
+from jointorder.errors import ProblemError
+from jointorder.exact import renewal
+from jointorder.exact.qst import pricing as up_to
+from jointorder.plan import Plan
+from jointorder.problem import Problem
+from jointorder.rule import Rule
+
+if TYPE_CHECKING:
+    from jointorder.engine.levels import LevelCosts
+
+_TOP_UPS_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
+
+
+def check_orders(problem: Problem, rule: Rule) -> bool:
+    """Whether the rule orders anything. Raises ProblemError if it has no finite cost."""
+    rule.check_fits(problem)
+    pairs = [pair for pair in zip(problem.items, rule.levels, strict=True) if pair[0].demand]
+    for item, own in pairs:
+        if own.can_order is None and item.backorder_cost:
+            raise ProblemError(
+                f"Item {item.name} is never ordered, so its backorders cost more and more. "
+                "Give it a can-order level."
+            )
+    if all(own.can_order is None for _, own in pairs):
+        return False
+    if not (
+        rule.quantity_trigger or rule.time_trigger or any(own.must_order is not None for _, own in pairs)
+    ):
+        raise ProblemError("This rule never orders. Give a Q, a T or must-order levels.")
+    return True
+
+
+def without_order_days(problem: Problem, rule: Rule) -> Rule | None:
+    """A rule that does the same at any instant, if there is one: it then reviews at even intervals."""
+    if not problem.order_interval:
+        return rule
+    times, timer = OrderTimes.of(problem), rule.time_trigger
+    if renewal.is_independent(rule):  # it orders whatever is due on each order day
+        timer = float(times.gaps.min())
+    elif not timer or rule.quantity_trigger or any(own.must_order is not None for own in rule.levels):
+        return None
+    waits = times.waits(timer)
+    if not math.isclose(min(waits), max(waits), rel_tol=1e-6):
+        return None
+    levels = tuple(replace(own, must_order=None) for own in rule.levels)
+    return Rule(levels, None, timer if math.isclose(timer, waits[0], rel_tol=1e-9) else waits[0])
+
+
+def with_live_items(problem: Problem, rule: Rule | None, work: Callable[[Problem, list[int]], Plan]) -> Plan:
+    """Work on the items with demand, in an order that neither the caller's nor a change of units alters."""
+
+    def key(index: int) -> tuple[object, ...]:
+        item = problem.items[index]
+        costs = item.holding_cost, item.backorder_cost, item.shortage_cost, item.order_cost
+        return item.demand, item.lead_time, *costs, astuple(item.batch), item.fill_rate_target or 0, item.name
+
+    order = sorted((index for index, item in enumerate(problem.items) if item.demand), key=key)
+    idle = up_to.never_order(problem, "given") if rule is None else up_to.unordered(problem, rule)
+    if not order:
+        return idle
+    plan = work(replace(problem, items=tuple(problem.items[index] for index in order)), order)
+    levels, results = list(idle.rule.levels), list(idle.items)
+    for index, own, result in zip(order, plan.rule.levels, plan.items, strict=True):
+        levels[index], results[index] = own, result
+    return replace(plan, problem=problem, rule=replace(plan.rule, levels=tuple(levels)), items=tuple(results))
+
+
+class Pricing:
+    """For a problem whose items all have demand."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem, self.seed = problem, seed
+
+    @cached_property
+    def level_costs(self) -> LevelCosts:
+        from jointorder.engine.levels import LevelCosts
+
+        return LevelCosts(self.problem)
+
+    def plan(self, rule: Rule, optimising: bool = False) -> Plan:
+        """When `optimising`, each S may still move: to its best, and so that it meets its target."""
+        problem = self.problem
+        if not check_orders(problem, rule):
+            return up_to.unordered(problem, rule)
+        plain = None if problem.has_quantity_terms else without_order_days(problem, rule)
+        known = plain and renewal.exact_outcomes(problem, plain, optimising)
+        if plain and known:
+            pairs = zip(rule.levels, known, strict=True)
+            known = [
+                replace(each, levels=renewal.at_level(own, each.levels.order_up_to)) for own, each in pairs
+            ]
+            # On order days the timer fires only if no other trigger has been reached.
+            timed = float(
+                bool(rule.time_trigger and not (rule.quantity_trigger or renewal.is_independent(rule)))
+            )
+            rate = renewal.exact_order_rate(plain, known, math.fsum(item.demand for item in problem.items))
+            if rate is not None:
+                return renewal.assemble(problem, rule, known, rate, timed)
+        from jointorder.engine import pricing, statistics
+
+        plan, measured = pricing.price(problem, rule, self.seed, self.level_costs, optimising and not known)
+        if known:  # the run says only how many reviews were empty
+            error = problem.joint_order_cost * float(statistics.mean_error(measured.orders))
+            return renewal.assemble(problem, rule, known, plan.order_rate, plan.timer_share, error)
+        orders, _, topped_up = measured.depths.counts.sum(axis=0)
+        if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):
+            note = f"About {topped_up / orders:.0%} of orders need a top-up to reach the minimum order value."
+            return replace(plan, notes=(note,))
+        return plan
+
+
+def can_run(problem: Problem, rule: Rule) -> bool:
+    try:
+        return check_orders(problem, rule)
+    except ProblemError:
+        return False

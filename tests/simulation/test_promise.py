@@ -1,0 +1,95 @@
+"""Asking for today's order every day, and doing what it says, gives what the plan promised."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from jointorder import POLICIES, BatchSizes, Item, Levels, Problem, Rule, evaluate, simulate, solve
+from tests.simulation.planner import follow_advice
+
+ORDER_DAYS = [(0,), (0, 1), (0, 3), (0, 1, 2, 3, 4), tuple(range(7))]
+BATCHES = 20
+
+
+def on(problem, weekdays):
+    gaps = tuple(np.diff([*weekdays, weekdays[0] + 7]).tolist())
+    return replace(problem, order_interval=7 / len(weekdays), order_spacing=gaps)
+
+
+def random_supplier(seed):
+    rng = np.random.default_rng(seed)
+    items = [
+        Item(
+            str(number),
+            demand=float(rng.uniform(0.3, 4)),
+            lead_time=int(rng.integers(1, 9)),
+            holding_cost=float(rng.uniform(0.02, 0.1)),
+            backorder_cost=float(rng.uniform(0.2, 1)) * (seed % 2),
+            order_cost=float(rng.uniform(0, 5)),
+            batch=BatchSizes.geometric(rng.choice([1, 2.5])),
+            fill_rate_target=None if seed % 2 else 0.95,
+            pack_size=int(rng.choice([1, 6, 12])) if seed % 4 > 1 else 1,
+            minimum_order=int(rng.choice([0, 20])) if seed % 4 == 3 else 0,
+            unit_cost=float(rng.uniform(2, 9)),
+        )
+        for number in range(3)
+    ]
+    problem = Problem(items, float(rng.uniform(3, 20)), minimum_order_value=400 * (seed % 7 == 3))
+    return on(problem, ORDER_DAYS[seed % 5]), ORDER_DAYS[seed % 5]
+
+
+def check_promise(plan, weekdays, days, seed=0):
+    """Within 3.5 standard errors of the run, and the plan's own interval."""
+    log = follow_advice(plan.problem, plan.rule, days + 70, seed, weekdays)[70:]
+    cost, demanded, short, _ = log.reshape(BATCHES, -1, 4).mean(axis=1).T
+    fill_rate = 1 - short.sum() / demanded.sum()
+    spreads = np.std([cost, (short - (1 - fill_rate) * demanded) / demanded.mean()], axis=1, ddof=1)
+    errors = 3.5 * spreads / math.sqrt(BATCHES) + [plan.error, max(own.fill_rate_error for own in plan.items)]
+    assert cost.mean() == pytest.approx(plan.cost.total, abs=errors[0])
+    assert fill_rate == pytest.approx(plan.fill_rate, abs=errors[1])
+    return errors[0] / plan.cost.total
+
+
+@pytest.mark.parametrize("seed", range(len(POLICIES)))
+def test_every_policy_keeps_its_promise(seed):
+    problem, weekdays = random_supplier(seed)
+    assert check_promise(solve(problem, POLICIES[seed]), weekdays, 1400, seed) < 0.2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(10, 10 + 4 * len(POLICIES)))
+def test_every_policy_keeps_its_promise_over_many_years(seed):
+    problem, weekdays = random_supplier(seed)
+    assert check_promise(solve(problem, POLICIES[seed % len(POLICIES)]), weekdays, 7000, seed) < 0.08
+
+
+@pytest.mark.parametrize("weekdays", [(0, 1), (0, 3)])
+def test_order_days_count_at_their_real_spacing(weekdays):
+    problem = on(Problem([Item("a", 20, 1, 0.1, fill_rate_target=0.95)], 1), weekdays)
+    plan = solve(problem)
+    assert plan.fill_rate >= 0.95
+    check_promise(plan, weekdays, 700)
+
+
+def test_q_waits_for_an_order_day():
+    """Q is always reached by then, so the rule is a periodic one, which has an exact cost."""
+    free = Problem([Item("a", 10, 7, 0.1, 1)], 20)
+    rule, periodic = Rule.up_to([330], 100), evaluate(free, Rule.up_to([330], None, 56))
+    for price in evaluate, simulate:
+        plan = price(replace(free, order_interval=56), rule)
+        assert plan.fill_rate == pytest.approx(periodic.fill_rate, abs=0.003)
+        assert plan.cost.total == pytest.approx(periodic.cost.total, abs=2 * plan.error + 1e-6)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_the_stock_alone_nearly_tells_the_count(dated):
+    """With can-order levels and packs, the sales since the last order have to be estimated."""
+    sizes = [(5.5, 48), (2.5, 24), (0.3, 30), (0.1, 6)]
+    problem = Problem([Item(str(d), d, 14, 1, 10, pack_size=pack) for d, pack in sizes], 40)
+    rule = Rule([Levels(265, 200), Levels(120, 90), Levels(35, 12), Levels(15, 4)], 300)
+    promise = simulate(problem, rule, horizon=100_000)
+    _, demanded, short, orders = follow_advice(problem, rule, 1100, dated=dated, counted=False).mean(axis=0)
+    assert 1 - short / demanded == pytest.approx(promise.fill_rate, abs=0.025)
+    assert orders == pytest.approx(promise.order_rate, rel=0.07)
