@@ -46,9 +46,9 @@ def best(problem: jointorder.Problem) -> Work:
     return lambda seed: jointorder.solve(problem, "best", seed=seed).cost.total
 
 
-def replay() -> Work:
+def replay(policy: str) -> Work:
     problem, rng, count = twelve_items(), np.random.default_rng(0), 500_000
-    rule, rates = jointorder.solve(problem).rule, np.array([item.demand for item in problem.items])
+    rule, rates = jointorder.solve(problem, policy).rule, np.array([item.demand for item in problem.items])
     end = count / rates.sum()
     sold = (
         np.sort(rng.uniform(0, end, count)),
@@ -78,7 +78,8 @@ def works(spare_parts: Path | None) -> dict[str, Callable[[], Work]]:
         ),
         "`compare`, the example": partial(task, "compare", example),
         "`sensitivity`, the example": partial(task, "sensitivity", example),
-        "replaying 500,000 customers": replay,
+        "replaying 500,000 customers, `qst`": partial(replay, "qst"),
+        "replaying 500,000 customers, `independent`": partial(replay, "independent"),
     }
 
 

@@ -90,8 +90,8 @@ def test_terms_and_stock():
     assert (item.pack_size, item.minimum_order, item.unit_cost) == (30, 100, 8)
     assert (group.problem.minimum_order_value, group.problem.order_interval) == (500, 1)
     assert (group.order_days.weekdays, group.last_order_date) == ((1,), dt.date(2025, 3, 31))
-    assert (row.on_hand, row.on_order, row.backorders, row.weight) == (-2, 30, 0, 1.5)
-    assert (row.current_min, row.current_max) == (5, 9)
+    assert (row.on_hand, row.on_order, row.backorders, row.values["weight"]) == (-2, 30, 0, 1.5)
+    assert (row.values["current_min"], row.values["current_max"]) == (5, 9)
 
 
 def test_an_erp_product_list_is_planned_with_options_alone():

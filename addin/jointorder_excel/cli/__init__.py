@@ -3,8 +3,6 @@
 Nothing heavy is imported until a command needs it.
 """
 
-from __future__ import annotations
-
 import gc
 import io
 import os

@@ -1,7 +1,5 @@
 """Batch export: many files in, a report for each and one summary out. A bad file does not stop the others."""
 
-from __future__ import annotations
-
 import math
 import sys
 from collections.abc import Sequence

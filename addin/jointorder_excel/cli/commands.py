@@ -1,7 +1,5 @@
 """Which code each command runs."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The commands and their flags. A task's flags come from the declaration of the settings."""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 from typing import Any, NoReturn

@@ -1,7 +1,5 @@
 """One task on one file: read it, run it, save what was asked for, and say what happened."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Mapping, Sequence

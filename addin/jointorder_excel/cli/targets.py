@@ -1,7 +1,5 @@
 """Where results go: what `-o` means, and the names of reports in a folder."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence

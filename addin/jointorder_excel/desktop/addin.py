@@ -1,7 +1,5 @@
 """`jointorder addin install | status | remove`, for this user only and without admin rights."""
 
-from __future__ import annotations
-
 import contextlib
 import sys
 from pathlib import Path

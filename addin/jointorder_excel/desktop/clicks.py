@@ -1,7 +1,5 @@
 """What the helper does when it is double-clicked, or when files are dropped on it."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import subprocess

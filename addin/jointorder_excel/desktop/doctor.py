@@ -1,7 +1,5 @@
 """`jointorder doctor`: try what can be tried without opening Excel, and say what to do about each failure."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import json

@@ -1,7 +1,5 @@
 """What a check found, and how `addin status` and `doctor` print it."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass

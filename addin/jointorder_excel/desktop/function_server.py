@@ -1,7 +1,5 @@
 """Both ends of the COM link behind the JRP worksheet functions. Windows only."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 from importlib import import_module

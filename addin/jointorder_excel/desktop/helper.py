@@ -9,8 +9,6 @@
 | anything else | a person or a script | is the `jointorder` command |
 """
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import re

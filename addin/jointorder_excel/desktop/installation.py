@@ -1,7 +1,5 @@
 """Checks of the files that `addin install` writes."""
 
-from __future__ import annotations
-
 import tempfile
 import zipfile
 import zlib

@@ -5,8 +5,6 @@ that our own VBA produces and takes out a button's name or a COM class id. The p
 `prepare_sys_path(...)` are ignored, so nothing is ever imported from a workbook's folder either.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

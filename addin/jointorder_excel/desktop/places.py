@@ -4,8 +4,6 @@ The VBA reads `jointorder.conf`, in the format of xlwings' settings file but und
 own xlwings.conf and xlwings add-in are never read or written.
 """
 
-from __future__ import annotations
-
 import csv
 import locale
 import os

@@ -1,7 +1,5 @@
 """Windows settings that stop macros, add-ins or the programs they start. The registry is only read."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator
 

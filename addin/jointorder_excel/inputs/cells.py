@@ -1,7 +1,5 @@
 """Rows of cells: what a file, a live workbook and a worksheet function's range all become."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence

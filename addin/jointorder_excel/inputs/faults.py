@@ -1,7 +1,5 @@
 """What is wrong with the input, where it is, and what to do about it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The study to plan: the item table, with its demand from a sales history if there is one."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

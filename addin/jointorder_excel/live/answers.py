@@ -1,7 +1,5 @@
 """What the worksheet functions share: their ranges as sheets, a cache of results, and faults as messages."""
 
-from __future__ import annotations
-
 import hashlib
 import marshal
 from collections import OrderedDict

@@ -1,7 +1,5 @@
 """Results beside the planner's own rows. Columns are found by header, and only result cells are written."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby

@@ -1,7 +1,5 @@
 """Reading a live workbook in blocks, as the rows of cells that every task takes."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The buttons and the Python that their VBA asks for. The frozen helper imports this first: keep it light."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 UDF_MODULE = "jointorder_excel.live.udfs"

@@ -1,7 +1,5 @@
 """Changing a live workbook: in blocks, checked, and all or nothing."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """How the macros format what they write: as the report does, in a number of calls that ignores the rows."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress

@@ -9,8 +9,6 @@ and a fingerprint is the sum of h over the rows. The sum ignores sorting, and th
 value is in. A result's line compares the fingerprints that it depends on with their values at the time.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal

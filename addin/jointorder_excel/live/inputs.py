@@ -1,7 +1,5 @@
 """What a button reads: the planner's sheets, and the choices that being inside Excel makes for them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The one import of xlwings, and the calls that it does not make alike on Windows and on a Mac."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from typing import Any
 

@@ -3,8 +3,6 @@
 An error's text can quote any of those, so only its kind, its numbers and where it was raised are kept.
 """
 
-from __future__ import annotations
-
 import datetime as dt
 import platform
 import re

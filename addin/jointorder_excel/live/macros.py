@@ -1,7 +1,5 @@
 """What the buttons run: read the workbook, run a task, and only then change anything."""
 
-from __future__ import annotations
-
 import logging
 import os
 import subprocess

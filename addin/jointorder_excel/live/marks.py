@@ -3,8 +3,6 @@
 The note's last line records the cell's own fill. A note travels with its cell, so that holds after sorting.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

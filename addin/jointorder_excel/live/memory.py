@@ -1,7 +1,5 @@
 """What the macros remember between runs: JSON on the hidden sheet, so that it travels with the workbook."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict, dataclass, field
 

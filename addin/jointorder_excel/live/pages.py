@@ -1,7 +1,5 @@
 """The sheets that belong to the buttons: result tables one below the other, with their charts."""
 
-from __future__ import annotations
-
 import datetime as dt
 import textwrap
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """From a worksheet function's ranges to plans, with one solve for any number of cells over one table."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

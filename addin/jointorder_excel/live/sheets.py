@@ -1,7 +1,5 @@
 """Finding a live workbook's sheets. A Mac refers to one by its number unless it is asked for by name."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 from jointorder_excel.live.link import xlwings

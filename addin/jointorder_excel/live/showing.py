@@ -1,7 +1,5 @@
 """Putting a task's outcome into the workbook: beside the inputs, and on the button's own sheets."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Sequence

@@ -4,8 +4,6 @@ The VBA wrappers, the Insert Function dialog and docs/functions.md all follow th
 arguments by position, so new ones may only be added at the end.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 _ARGUMENT_HELP = {

@@ -1,7 +1,5 @@
 """Q and T stand beside every item and on the Suppliers sheet. A planner may type over any one copy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 

@@ -3,8 +3,6 @@
 Each gives a value, a table as rows, or a short message that starts with "#JRP".
 """
 
-from __future__ import annotations
-
 import datetime as dt
 import functools
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """What Excel hands over for a block of cells, as the cells that every task takes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from decimal import Decimal

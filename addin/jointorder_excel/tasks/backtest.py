@@ -1,7 +1,5 @@
 """Plan on the earlier part of the history and replay the rest: our plan, each item alone, and Min and Max."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -119,7 +117,7 @@ def _limits(study: Study) -> tuple[list[list[Limits]] | None, list[str]]:
     for group in study.groups:
         limits.append([])
         for item, row in zip(group.problem.items, group.rows, strict=True):
-            low, high = row.current_min, row.current_max
+            low, high = row.values.get("current_min"), row.values.get("current_max")
             limits[-1].append(None if low is None or high is None else (low, high))
             if low is None or high is None:
                 lacking += [item.name] if item.demand else []

@@ -1,7 +1,5 @@
 """Price the levels that the planner typed."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Estimate demand from a sales history."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What to order today: from the levels in the file, or from a fresh plan where a supplier has none."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date

@@ -1,7 +1,5 @@
 """The steps that the tasks share: work each supplier, and show the plans."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial

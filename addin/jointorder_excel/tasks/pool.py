@@ -5,8 +5,6 @@ and under Excel. Starting them takes about a second, so work begins in this proc
 only when enough is left. A job's result depends on the job alone, so never on the number of workers.
 """
 
-from __future__ import annotations
-
 import os
 import signal
 import threading

@@ -1,7 +1,5 @@
 """How the best plan moves with each input, and what it costs to keep today's plan if an input is off."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any

@@ -1,7 +1,5 @@
 """Run the levels that the planner typed through the simulator."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Find each supplier's cheapest rule under the chosen policy."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

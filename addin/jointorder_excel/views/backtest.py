@@ -1,7 +1,5 @@
 """A backtest as tables, charts, JSON and words: what was promised beside what was achieved."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace

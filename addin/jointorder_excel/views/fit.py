@@ -1,7 +1,5 @@
 """Fitted demand as an item table, with the evidence beside it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -3,8 +3,6 @@
 Every input is in the plan's time unit, with defaults filled in, so these three read back as the same study.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """What must be right about today's stock before an order rests on it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from datetime import date
 

@@ -1,7 +1,5 @@
 """Today's orders as tables, a CSV for an ERP, JSON and terminal text."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """One supplier's advice for today, joined to the planner's rows and put in a planner's words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

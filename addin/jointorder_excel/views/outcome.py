@@ -1,7 +1,5 @@
 """What a task hands to a report, a workbook or the terminal."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """A plan's result columns, declared once for the report, the workbook and the worksheet functions."""
 
-from __future__ import annotations
-
 from jointorder import Costs, Plan
 from jointorder_excel.inputs.tables.columns import NEVER
 from jointorder_excel.inputs.values.dates import OrderDays

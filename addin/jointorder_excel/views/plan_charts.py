@@ -1,7 +1,5 @@
 """Charts of a plan: its cost parts, and its cost against Q, against T and against service."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The plans at a glance: the report's first sheet, and what the terminal shows."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

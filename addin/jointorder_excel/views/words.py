@@ -1,7 +1,5 @@
 """Times and rules in a planner's words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

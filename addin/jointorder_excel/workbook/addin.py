@@ -1,7 +1,5 @@
 """The .xlam: an empty workbook that carries the VBA project and the ribbon tab."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 from pathlib import Path

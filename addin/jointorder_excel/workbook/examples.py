@@ -1,7 +1,5 @@
 """The figures that the template and the worked example come with. They are made up."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

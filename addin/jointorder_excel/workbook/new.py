@@ -1,7 +1,5 @@
 """`jointorder new`. Run as a module from the repository's root, it rewrites the workbooks in templates/."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from jointorder_excel.outputs.saving import SaveError, atomic_write

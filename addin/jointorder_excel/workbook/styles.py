@@ -1,7 +1,5 @@
 """How the template's cells look, and what they accept."""
 
-from __future__ import annotations
-
 import datetime as dt
 from typing import Any
 

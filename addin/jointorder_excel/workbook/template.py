@@ -1,7 +1,5 @@
 """The template's sheets. Their columns, settings, help and checks all come from the reader's declarations."""
 
-from __future__ import annotations
-
 import datetime as dt
 import io
 from collections.abc import Sequence

@@ -4,8 +4,6 @@ Any cell of any workbook can call a function in a standard module of a loaded ad
 So those hold no function but the JRP ones, and the rest is in classes.
 """
 
-from __future__ import annotations
-
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path

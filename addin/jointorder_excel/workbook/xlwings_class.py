@@ -4,8 +4,6 @@ It is taken from the installed package at build time, with its BSD notice, so th
 Python and the DLLs that it talks to.
 """
 
-from __future__ import annotations
-
 import re
 from importlib.util import find_spec
 from pathlib import Path

@@ -1,7 +1,5 @@
 """From the items' sales to their demand, with the evidence for it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -10,8 +10,6 @@ Uneven (under two years, when a season cannot be told from a one-off): months th
 trend more than twice as much as chance allows. Every test is at the 0.2% level.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

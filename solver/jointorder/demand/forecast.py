@@ -15,8 +15,6 @@ shortage has begun before the lead time ends.
 Both allowances vanish as a steady history grows.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

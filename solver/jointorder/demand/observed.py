@@ -8,8 +8,6 @@ gap less than once in 200 times: (1 - gap / time recorded)^n < 0.005. Its time t
 average interval before that sale.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -13,8 +13,6 @@ among the items are fitted by EM, and an item's forecast is the average over its
 that beats steady demand by a clear margin, all the weights are 1 and c² is 0.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence

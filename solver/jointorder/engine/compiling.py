@@ -1,7 +1,5 @@
 """Compiling the loops with numba, once for each user."""
 
-from __future__ import annotations
-
 import hashlib
 import logging
 from collections.abc import Callable

@@ -4,8 +4,6 @@ An item with too many customers to follow singly has its demand drawn in slots o
 in each slot is exact in distribution, and comes at the slot's middle.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

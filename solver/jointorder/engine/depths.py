@@ -7,8 +7,6 @@ Poisson customers see time averages. For a busy item, each wait for the next cus
 at its mean, and the number of orders is corrected by regression for the surplus of such customers.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """From the time at each depth to stock, shortages and the best S, by the lead time's tables."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -5,8 +5,6 @@ to the item's minimum order and then to whole packs: minimum 100 in packs of 30 
 than the supplier's minimum is topped up. A minimum never causes an order.
 """
 
-from __future__ import annotations
-
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.compiling import inner
 from jointorder.engine.records import Record, Records

@@ -5,8 +5,6 @@ without order days, the review that a customer calls for follows that customer a
 are booked when its stock is next needed, so a customer costs the same however many items there are.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

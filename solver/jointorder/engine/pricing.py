@@ -4,8 +4,6 @@ An item that is ordered too seldom for the supplier's run to measure has almost 
 It is run again by itself, for much longer, against the reviews that were logged.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

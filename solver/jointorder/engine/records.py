@@ -1,7 +1,5 @@
 """The records on which the compiled loops work. A level or trigger that is not used is NEVER or infinite."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

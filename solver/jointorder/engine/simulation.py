@@ -5,8 +5,6 @@ cycle at each end would swamp the result when cycles are few and regular. Both e
 same way, so what is cut from one is on average added at the other.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

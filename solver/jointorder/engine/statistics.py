@@ -5,8 +5,6 @@ is Student's t on the residuals Y_r - g * W_r. Shortages are rare and large, so 
 interval is widened by the Cornish-Fisher term for that.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -13,8 +13,6 @@ compare this with brute force.
 The cost depends on p - c alone, so moving all of an item's levels together changes no order.
 """
 
-from __future__ import annotations
-
 import math
 
 from jointorder.arrays import Floats

@@ -29,8 +29,9 @@ _CELLS = 512
 _FEW = 20  # items: up to here a search for the best premiums is quick enough
 _COARSE_MARGIN = 0.002  # taken off an item on a coarse grid, several times the grid's error
 _ROUNDING = 1e-9  # the bound can be attained, and must not then come out above the cost
-_WIDE = 1.6 ** np.arange(-11.0, 1)
-_NARROW = 1.35 ** np.linspace(-1, 1, 12)
+_WIDE = 1.6 ** np.arange(-11.0, 1)  # cost rates to try first, as shares of the most that an item could bear
+_NARROW = 1.35 ** np.linspace(-1, 1, 12)  # and then around the best of those
+_COARSE_STEP, _FINE_STEP = 1.3, 1.07  # of a target's premium. Any premium gives a valid bound
 
 
 def lower_bound(problem: Problem) -> float:
@@ -143,7 +144,7 @@ class _Alone:
         if not self.premium:
             return self
         if rate > 0.999 * self.curve.idle_cost(self.premium):  # too low to make ordering pay
-            return _Alone(self.curve, 1.3 * self.premium)
+            return _Alone(self.curve, _COARSE_STEP * self.premium)
         low, high = self._ranges(np.array([rate]))
         return _Alone(self.curve, _premium(self.curve, high[0] - low[0] - self.curve.step))
 
@@ -157,7 +158,7 @@ class _Alone:
         if not self.premium:
             return self
         best, most = self, part(self)
-        for factor in (1 / 1.3, 1.3, 1 / 1.07, 1.07):
+        for factor in (1 / _COARSE_STEP, _COARSE_STEP, 1 / _FINE_STEP, _FINE_STEP):
             while (value := part(other := _Alone(self.curve, best.premium * factor))) > most * 1.0001:
                 best, most = other, value
         return best

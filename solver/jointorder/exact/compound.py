@@ -6,8 +6,6 @@ time s has generating function exp(-s·λ·(1-z)·t(z)), and the expected time t
 spends at each point has 1 / (λ·(1-z)·t(z)).
 """
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

@@ -7,8 +7,6 @@ items have not yet caused a review. That is exact for a timer alone. For Q with 
 o(x) = P(Binomial(Q, the item's share) > x) / λ is exact. Otherwise it only guides the search.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property

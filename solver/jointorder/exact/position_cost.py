@@ -8,8 +8,6 @@ The three curves are tabulated over the range of D and are straight beyond it. A
 the order-up-to level less a depth, and how time is shared among depths does not depend on that level.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A supplier's dates, and the order days that they give the engine."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from datetime import date, timedelta

@@ -1,7 +1,5 @@
 """Every policy side by side, against ordering each item alone and against the lower bound."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from jointorder.exact.bound import lower_bound

@@ -1,7 +1,5 @@
 """How the cost moves with Q, with T and with the service level, for charts."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

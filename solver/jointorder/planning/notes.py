@@ -1,7 +1,5 @@
 """The reasons for whatever a planner may find surprising in a plan."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What today's stock says about the time ahead."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

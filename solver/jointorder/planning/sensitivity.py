@@ -1,7 +1,5 @@
 """How the best plan moves when an input does, and what keeping today's plan would cost instead."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from jointorder.plan import Plan

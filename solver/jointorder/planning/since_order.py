@@ -9,8 +9,6 @@ binomial with the item's mean and variance. Within a case, the average sales are
 With no last order date, the time gone is the one that makes today's positions most likely.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The entry points that choose a method: `solve` finds a rule, and `evaluate` and `simulate` price one."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -9,8 +9,6 @@ On order days, an order waits about half a gap after Q or a must-order level is 
 wait as more lead time, and then takes what sells during it off Q and off the depths.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -25,7 +25,9 @@ from jointorder.problem import Item
 from jointorder.rule import Levels
 
 NEVER_ORDERED = Levels(0, None)
-SEARCH_CELLS, FINAL_CELLS = 512, 4096  # the most grid points for an item's depths
+SEARCH_CELLS, FINAL_CELLS = 128, 4096  # the most grid points for an item's depths
+_DEVIATIONS, _ORDER_SIZES = 4.5, 2.5  # of an epoch's demand, and economic order sizes, that the grid spans
+_NEAR_THE_EDGE = 0.7  # of the grid: a best depth beyond it may have been held back by the edge
 
 
 @dataclass(frozen=True)
@@ -82,16 +84,17 @@ class ItemModel:
         item = self.item
         size = 0 if join_always else math.sqrt(2 * order_cost * item.demand / item.holding_cost)
         units = min(
-            reach(item, reviews.longest if reviews else 0, 4.5), (reviews and reviews.quantity) or math.inf
+            reach(item, reviews.longest if reviews else 0, _DEVIATIONS),
+            (reviews and reviews.quantity) or math.inf,
         )
         while True:
-            span = power_of_two(2.5 * size + units + 4) * self._stretch
+            span = power_of_two(_ORDER_SIZES * size + units + 4) * self._stretch
             cells = min(span, self._cells)
             epoch = self._epoch(reviews, others_quiet, span, cells)
             threshold = math.inf if trigger_cost is None else trigger_cost / epoch.dwell.sum()
             search = _Search(self.curve, epoch, cells, order_cost, threshold)
             trial = search.settle(1, None) if join_always else self._best(search, size, thorough)
-            if trial is None or trial.can < 0.7 * cells or span > 2**48:
+            if trial is None or trial.can < _NEAR_THE_EDGE * cells or span > 2**48:
                 break
             self._stretch *= 2
         if trial is None or (not item.fill_rate_target and trial.objective >= self.curve.idle_cost()):

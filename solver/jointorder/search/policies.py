@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,7 +36,7 @@ _SHORTEST_TIMER = 1 / 300  # economic cycles: reviewing more often gains nothing
 _LONGEST = 1000  # times the first guess at Q or T
 _WIDE_INTERVAL = 0.002  # of the cost
 _FEW = 20  # items: up to here whole levels make the cost uneven in Q and T
-_POLISHED, _POLISHING_RUNS = 8, 160  # items, beyond which the model leaves too little to gain; runs x items
+_POLISHED, _POLISHING_RUNS = 8, 120  # items, beyond which the model leaves too little to gain; runs x items
 _POLISHING_CAUTION = 0.6  # intervals: of so many moves, some would gain by luck
 _STRIDES, _POLISHING_STRIDES = (0.25, 0.12, 0.05), (0.25, 0.1, 0.1, 0.04)  # logarithms of factors
 _WORTH_SOLVING = 0.01  # a rival is solved in full if its rough cost is no more than this above the best
@@ -46,6 +47,7 @@ _LARGE = 300  # items, from which a trial is dear and the model is good
 _UNIT_STARTS = ((1.08, None, 1.6), (1.3, None, 1.2))
 _BATCH_STARTS = ((1.08, None, 1.6), (1.5, 2.0, 1.2), (None, 1.3, 1.4))
 _MUST_ORDER_ALONE = (None, None, 1.0)
+_Q_LEADS, _T_LEADS = (1.15, 1.3), (2.0, 1.0)  # where `qst` on order days starts, likewise
 
 Point = tuple[Settings, Rule]
 
@@ -214,10 +216,9 @@ class Planner:
             )
 
         modelled = lru_cache(maxsize=None)(lambda settings: self._point(group, settings) if group else None)
-        budget = budget if len(self.problem.items) < _LARGE else budget // 3
-        return self._tuner.climb(
-            starts, lambda point: point[1], (quantity, time, reluctance), _STRIDES, budget
-        )
+        is_large = len(self.problem.items) >= _LARGE
+        moves = (quantity, time) if is_large else (quantity, time, reluctance)
+        return self._tuner.climb(starts, itemgetter(1), moves, _STRIDES, budget // 3 if is_large else budget)
 
     @staticmethod
     def _point(group: GroupModel, settings: Settings) -> Point:
@@ -272,7 +273,7 @@ class Planner:
         plain, timer = self._qs_trial.rule, self._periodic.rule.time_trigger or self._cycle
         quantity, longest = plain.quantity_trigger or 1, self._longest_timer
         pairs = [(quantity, longest)]
-        for more, longer in ((1.15, 1.3), (2.0, 1.0)):  # Q leads, or T does
+        for more, longer in (_Q_LEADS, _T_LEADS):
             pairs.append((math.ceil(more * quantity), reshaping.moved_timer(self.problem, longer * timer, 0)))
         starts = [(Settings(*pair), Rule(plain.levels, *pair)) for pair in pairs]
         tuned, simple = self._tuned(starts, 12)[1], self._tuner.trial(starts[0][1])
@@ -324,7 +325,10 @@ class Planner:
         if self._nothing_shared:  # only a fill rate target can make another rule beat ordering alone
             return _cheapest(alone(), self._pss, self._mp, self._qst)
         group = GroupModel(self.problem, waits=True)
-        starts = [self._point(group, settings) for settings in self._starts()]
+        listed = self._starts()
+        if len(self.problem.items) >= _LARGE:
+            listed = [min(listed, key=group.cost)]
+        starts = [self._point(group, settings) for settings in listed]
         tuned = self._polished(self._tuned(starts, 12, group)[1])
         plan = self._priced(tuned.rule) if math.isfinite(tuned.cost) else alone()
         limit, whole = plan.cost.total * (1 + _WORTH_SOLVING), GroupModel(self.problem)
@@ -339,7 +343,7 @@ class Planner:
             (self._mp_search[1].rough_cost if self._mp_may_win(limit) else math.inf, lambda: self._mp),
             (min(limits) * (1 - _TIMER_AND_Q_GAIN), lambda: self._qst),
         ]
-        if not self.problem.max_wait:
+        if not self.problem.max_wait and len(self.problem.items) <= _POLISHED:
             must_order_alone = self._tuner.trial(starts[-1][1]).cost / tuned.cost * plan.cost.total
             rough += [
                 (self._qss_search.rough_cost, lambda: self._qss),

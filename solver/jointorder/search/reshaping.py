@@ -1,7 +1,5 @@
 """Changes to the shape of a rule that keep it within its policy and the supplier's calendar."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

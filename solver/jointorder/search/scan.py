@@ -4,8 +4,6 @@ The dips come from S being a whole number: the cost is the least of many smooth 
 points it can therefore fall below the lower of them by little, and the less the closer they are.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 
@@ -16,6 +14,9 @@ from jointorder.arrays import Floats
 _RATIO = 1.5  # between neighbours in the first pass
 _WORTH_A_LOOK = 0.03  # how far above the best a point may be and still have a better one beside it
 _TIE = 3e-8  # costs this close differ by rounding, which changes with the units and the order of the items
+_CURVATURE = 8  # the deepest dip between two points, over the squared logarithm of their ratio
+_TOO_CLOSE = 0.025  # a logarithm: points nearer than this cannot be told apart on rough costs
+_WALL = 1.25  # times the least cost: no parabola fits a neighbour that is dearer
 
 
 def first_least(costs: Floats) -> int:
@@ -46,10 +47,7 @@ class Scan:
         if new.size:
             everything = np.concatenate([self.points, new])
             order = everything.argsort()
-            self.points, self.values = (
-                everything[order],
-                np.concatenate([self.values, self._costs(new)])[order],
-            )
+            self.points, self.values = everything[order], np.append(self.values, self._costs(new))[order]
         return new.size
 
     def bracket(self, start: float, stride: int, give_up_at: float = math.inf) -> None:
@@ -77,9 +75,8 @@ class Scan:
     def promising(self) -> tuple[float, float]:
         """The range outside which no better point is expected."""
         near = np.flatnonzero(self.values <= self.least + _WORTH_A_LOOK * abs(self.least))
-        return float(self.points[max(near[0] - 1, 0)]), float(
-            self.points[min(near[-1] + 1, self.points.size - 1)]
-        )
+        low, high = self.points.take([near[0] - 1, near[-1] + 1], mode="clip").tolist()
+        return low, high
 
     def refine(self, budget: int, jumps: bool = False, tolerance: float = 1e-6, rounds: int = 4) -> None:
         """Look between the points, most promising gap first, at `budget` new points at most.
@@ -90,7 +87,7 @@ class Scan:
         parts = 4 if each_round >= 6 else 2
         while budget > 0 and self.points.size > 1:
             width = np.log(self.points[1:] / self.points[:-1])
-            dip = np.minimum(_WORTH_A_LOOK, 8 * width**2 + jumps * width / 2)
+            dip = np.minimum(_WORTH_A_LOOK, _CURVATURE * width**2 + jumps * width / 2)
             hope = np.minimum(self.values[1:], self.values[:-1]) - dip * self.least
             worth = hope < self.least * (1 - tolerance)
             if self._whole:
@@ -115,7 +112,7 @@ class Scan:
                 return
             goal = vertex(self.points[near], self.values[near])[0]
             goal = self.best * math.exp(round(math.log(goal / self.best), 2))  # so that noise cannot move it
-            if abs(math.log(goal / self.best)) < 0.025:  # too close to tell apart: halve the wider gap
+            if abs(math.log(goal / self.best)) < _TOO_CLOSE:  # halve the wider gap
                 neighbour = max(self.points[near], key=lambda point: abs(math.log(point / self.best)))
                 goal = math.sqrt(neighbour * self.best)
             self.visit([goal])
@@ -126,7 +123,7 @@ def vertex(points: Floats, values: Floats) -> tuple[float, float]:
 
     For anything else, and beside a wall that no parabola fits, the lowest of the points.
     """
-    if points.size == 3 and first_least(values) == 1 and values.max() < 1.25 * values[1]:
+    if points.size == 3 and first_least(values) == 1 and values.max() < _WALL * values[1]:
         left, right = np.log(points[[0, 2]] / points[1])
         rise_left, rise_right = (values[0] - values[1]) / left, (values[2] - values[1]) / right
         bend = (max(rise_right, 0) - rise_left) / (right - left)

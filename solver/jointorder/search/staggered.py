@@ -4,8 +4,6 @@ Given T, an item's own cost depends only on n·T. Each n divides 5,040, so that 
 repeats soon enough to count its empty reviews exactly.
 """
 
-from __future__ import annotations
-
 import bisect
 import math
 

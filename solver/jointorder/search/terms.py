@@ -4,8 +4,6 @@ The optimisers ignore these terms. The tuner starts from their rule, and tries l
 pack rather than up, and longer or shorter order cycles. The first shape stays unless another clearly wins.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A file to its sheets. What it is comes from its first bytes, not from its name."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path

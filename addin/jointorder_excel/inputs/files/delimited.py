@@ -1,7 +1,5 @@
 """Delimited text to rows of cells: its encoding, its separator and its quoting."""
 
-from __future__ import annotations
-
 import codecs
 import csv
 import io

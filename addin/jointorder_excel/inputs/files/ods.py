@@ -1,7 +1,5 @@
 """Reading OpenDocument spreadsheets."""
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile

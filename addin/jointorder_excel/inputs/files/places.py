@@ -1,7 +1,5 @@
 """Values out of a prepared package, put back where they were before its gaps were closed."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass

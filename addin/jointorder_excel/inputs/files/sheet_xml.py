@@ -1,7 +1,5 @@
 """Preparing one .xlsx worksheet's XML, so that its errors show and its empty stretches cost nothing."""
 
-from __future__ import annotations
-
 import re
 from typing import IO
 

@@ -5,8 +5,6 @@ result, as blanks, and it fills the whole rectangle out to the furthest cell. So
 prepare the XML that it is given. The binary .xls cannot be prepared so, and xlrd reads it.
 """
 
-from __future__ import annotations
-
 import io
 import zipfile
 

@@ -1,7 +1,5 @@
 """Reading Excel 97-2003 workbooks."""
 
-from __future__ import annotations
-
 import io
 import struct
 from typing import Any

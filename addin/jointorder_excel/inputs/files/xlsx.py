@@ -1,7 +1,5 @@
 """Reading .xlsx and .xlsm."""
 
-from __future__ import annotations
-
 import io
 import posixpath
 import re

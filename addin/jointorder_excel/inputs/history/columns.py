@@ -1,7 +1,5 @@
 """The columns of a sales history, declared like those of the item table."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from jointorder_excel.inputs.tables.columns import COLUMN, Column

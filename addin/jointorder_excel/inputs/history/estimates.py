@@ -1,7 +1,5 @@
 """A history cut to the planner's window and fitted, with all that should be said about it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 import re

@@ -1,7 +1,5 @@
 """Which sheet holds the history, and in which layout."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise

@@ -1,7 +1,5 @@
 """The item table and the fitted history, matched item by item."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Stock ledgers, in which a sale is a negative quantity and a delivery is a positive one."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Lines that can be read, but whose quantities may not add up to the units that were sold."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterator, Sequence
 

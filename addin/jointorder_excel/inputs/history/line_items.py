@@ -1,7 +1,5 @@
 """An item table made from sales lines, for when the planner has no other."""
 
-from __future__ import annotations
-
 import statistics
 from collections import Counter
 from collections.abc import Sequence
@@ -9,10 +7,7 @@ from collections.abc import Sequence
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.faults import Unreadable, quoted
 from jointorder_excel.inputs.history.line_times import Line
-from jointorder_excel.inputs.history.model import (
-    Reading,
-    without_columns,
-)
+from jointorder_excel.inputs.history.model import Reading, without_columns
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import Header, find_header
 from jointorder_excel.inputs.tables.headers import LOOSE

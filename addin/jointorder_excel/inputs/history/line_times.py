@@ -4,8 +4,6 @@ A line is one customer, and lines of one order are one customer together. But li
 start of a week or a month, or that never share a day although they easily could, are period totals.
 """
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,9 +14,7 @@ import numpy as np
 
 from jointorder import Sales
 from jointorder_excel.inputs.faults import Unreadable
-from jointorder_excel.inputs.history.model import (
-    Reading,
-)
+from jointorder_excel.inputs.history.model import Reading
 from jointorder_excel.inputs.history.periods import Period, arrange, regular_unit
 from jointorder_excel.inputs.history.timeline import Timeline
 

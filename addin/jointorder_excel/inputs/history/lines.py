@@ -1,7 +1,5 @@
 """Sales as lines: an item, a date and a quantity on each row."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections import Counter
 from collections.abc import Callable
@@ -17,14 +15,7 @@ from jointorder_excel.inputs.history.ledgers import ISSUES, are_issues
 from jointorder_excel.inputs.history.line_doubts import doubts
 from jointorder_excel.inputs.history.line_items import ItemTable
 from jointorder_excel.inputs.history.line_times import Line, clock_of
-from jointorder_excel.inputs.history.model import (
-    History,
-    ItemHistory,
-    Key,
-    Reading,
-    is_total_label,
-    key_of,
-)
+from jointorder_excel.inputs.history.model import History, ItemHistory, Key, Reading, is_total_label, key_of
 from jointorder_excel.inputs.history.periods import Period, parse_period, year_in
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import Header, find_header

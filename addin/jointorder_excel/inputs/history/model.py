@@ -1,7 +1,5 @@
 """A sales history as it was read, and the bookkeeping that both of its readers share."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Totals in a grid: a row for each item and a column for each period, or the other way round."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """What a history shows, in a planner's words."""
 
-from __future__ import annotations
-
 import math
 
 from jointorder import Flag

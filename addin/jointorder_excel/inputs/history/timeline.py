@@ -1,7 +1,5 @@
 """Between the planner's dates and period names and the solver's days since the history began."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Mapping

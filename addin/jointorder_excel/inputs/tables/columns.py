@@ -1,7 +1,5 @@
 """Every input column, declared once. The reader, the template, its validation and the docs use this."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Literal
 

@@ -1,7 +1,5 @@
 """Everything that one reading of the input has to tell the user, gathered so that it is told at once."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Final
 

@@ -1,7 +1,5 @@
 """Headers that are passed over, or taken loosely, where the planner may expect otherwise."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Sequence
 

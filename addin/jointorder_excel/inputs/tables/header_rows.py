@@ -1,7 +1,5 @@
 """Finding a table's header: below title rows, over several rows, with extra and rival columns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What one header cell means: its column, its time unit, and whether its numbers are percentages."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """An item table's rows to Items: defaults, fitted demand, and the checks that span several cells."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The levels typed beside the items, with the supplier's Q and T, as a Rule."""
 
-from __future__ import annotations
-
 from jointorder import Levels, ProblemError, Rule
 from jointorder_excel.inputs.faults import Fault
 from jointorder_excel.inputs.tables.columns import NEVER

@@ -1,7 +1,5 @@
 """What reading gives: a Problem for each supplier, and what else the rows held."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -60,22 +58,6 @@ class ItemRow:
     @property
     def backorders(self) -> int:
         return self.values.get("backorders", 0)
-
-    @property
-    def weight(self) -> float | None:
-        return self.values.get("weight")
-
-    @property
-    def volume(self) -> float | None:
-        return self.values.get("volume")
-
-    @property
-    def current_min(self) -> int | None:
-        return self.values.get("current_min")
-
-    @property
-    def current_max(self) -> int | None:
-        return self.values.get("current_max")
 
 
 @dataclass(frozen=True)

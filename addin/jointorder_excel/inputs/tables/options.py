@@ -1,7 +1,5 @@
 """Reading the settings: the Settings sheet first, then the options, which win."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

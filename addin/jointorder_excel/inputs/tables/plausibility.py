@@ -1,7 +1,5 @@
 """Values that are allowed, but more often come from a mix-up of units than from a real item."""
 
-from __future__ import annotations
-
 from jointorder_excel.inputs.values.units import convert
 
 WATCHED = ("lead_time", "max_wait", "fill_rate_target", "holding_rate")

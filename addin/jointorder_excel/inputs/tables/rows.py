@@ -1,7 +1,5 @@
 """Which rows under a header are data, and which are blanks, totals, repeated headers or footnotes."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Collection, Sequence

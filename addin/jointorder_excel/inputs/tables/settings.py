@@ -1,7 +1,5 @@
 """Every setting, declared once: its label on the Settings sheet, its flag, its parser and its help."""
 
-from __future__ import annotations
-
 import codecs
 import datetime as dt
 import re

@@ -1,7 +1,5 @@
 """Which sheet holds the items, the suppliers and the settings."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 
 from jointorder_excel.inputs.cells import Sheet, is_blank

@@ -1,7 +1,5 @@
 """Sheets to a Study, or to an InputError that lists every fault."""
 
-from __future__ import annotations
-
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

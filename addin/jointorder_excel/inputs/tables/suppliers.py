@@ -1,7 +1,5 @@
 """A supplier's values, from the options, the Suppliers sheet, its items' rows and the settings."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """A sheet and its header to columns of values, with every cell that cannot be read recorded."""
 
-from __future__ import annotations
-
 import difflib
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """One cell to one value of its column: parsed, converted to the time unit, and checked."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 import re

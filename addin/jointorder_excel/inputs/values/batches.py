@@ -1,7 +1,5 @@
 """Batch sizes as text: "1:70%; 6:20%; 12:10%"."""
 
-from __future__ import annotations
-
 import math
 import re
 

@@ -4,8 +4,6 @@ Only all-figure dates with the year last have two readings (03/04/2024). The dat
 `infer_date_order` takes that from the other dates of the column.
 """
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Iterable

@@ -4,8 +4,6 @@ Only one form has two readings: one to three digits, a point or comma, and three
 decimal mark settles it. `infer_decimal_mark` takes that from the other numbers of the table.
 """
 
-from __future__ import annotations
-
 import math
 import numbers
 import re

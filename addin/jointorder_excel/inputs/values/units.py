@@ -4,8 +4,6 @@ A *span* (lead time) grows when the unit shrinks. A *rate* (demand, holding cost
 and shrinks with it. A unit is named by a key of DAYS, which may follow a count: "4 week".
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The report: a task's results, its inputs in a form that reads back, the assumptions and the warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 

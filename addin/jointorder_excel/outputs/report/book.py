@@ -1,7 +1,5 @@
 """Any tables as a workbook: a sheet for each name, and one that holds the figures behind the charts."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from dataclasses import replace

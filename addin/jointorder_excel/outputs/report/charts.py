@@ -1,7 +1,5 @@
 """Native charts. Each reads its figures from a table of its own on the chart data sheet."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

@@ -5,8 +5,6 @@ go in as the package is copied. Through openpyxl's cell objects a 100,000-item r
 and a number keeps 16 digits where it needs 17 to read back unchanged.
 """
 
-from __future__ import annotations
-
 import io
 import math
 import re

@@ -3,8 +3,6 @@
 Widths are in characters and heights in points, as Excel keeps them.
 """
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -127,12 +125,7 @@ class Page:
                 cell = f"{get_column_letter(number)}{self._row}"
                 tip = DataValidation(sqref=cell, prompt=column.help[:255], showInputMessage=True)
                 self._sheet.add_data_validation(tip)
-        self._place(
-            [table.headings],
-            headers,
-            [tallest],
-            covered,
-        )
+        self._place([table.headings], headers, [tallest], covered)
         sample = table.rows[:: len(table.rows) // 200 + 1]
         formats = [
             (c.kind, number_format(c.kind, [r[n] for r in sample])) for n, c in enumerate(table.columns)

@@ -1,7 +1,5 @@
 """How a report looks: its colours, cell styles and number formats."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Literal
 

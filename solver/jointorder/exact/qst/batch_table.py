@@ -5,8 +5,6 @@ exp(-z (psi0 - psi)) for that of all the others. Only quantities below Q are nee
 demand is damped where it can run far above Q, as the others' always is.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ A clock has nodes. `transforms` gives exp(-z psi) at each node, and `weights` sa
 node belongs to the integral over (0, T).
 """
 
-from __future__ import annotations
-
 import heapq
 import math
 from functools import lru_cache

@@ -5,8 +5,6 @@ psi(w) = lambda (1 - E exp(-w B)) for customers at rate lambda with batches B. E
 this package knows of demand comes through psi.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 

@@ -10,8 +10,6 @@ With D the demand in a lead time and B one more customer's batch:
 g(y) = h x on hand + rho x backorders + pi x demand x unserved.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ falling to where it starts rising for good, plus the reach of X. So g need not b
 target rules out the levels that miss it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 

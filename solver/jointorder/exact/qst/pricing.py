@@ -1,7 +1,5 @@
 """The cost and operating characteristics of one (Q,S,T) rule, as precisely as they can be had."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import cached_property

@@ -4,8 +4,6 @@ They are inverted from exp(-z psi) / (1 - exp(-w)). The transform is damped, to 
 from wrapping around.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -7,8 +7,6 @@ P(N > x), and
     P(N = x) = P(M >= Q) Binomial(Q, r)(x) + P(D(T) = x) P(others(T) <= Q - 1 - x).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

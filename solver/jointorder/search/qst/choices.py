@@ -1,7 +1,5 @@
 """Triggers that a search has priced, and which of them deserve a precise price."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

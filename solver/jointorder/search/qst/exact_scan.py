@@ -1,7 +1,5 @@
 """The last stage of the search for a small group: Q and T together, on one exact table."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -13,6 +11,12 @@ from jointorder.search.qst.choices import SAME_COST, Choice, Tried, shortlist
 from jointorder.search.scan import Scan
 
 _SHORT_TIMER_ERROR = 5e-4  # a table is exact at its horizon, and interpolates shorter timers
+_EFFORT_WITH_TIMER, _EFFORT, _SWEEP_EFFORT = 20_000, 200_000, 60_000  # table cells, times the Qs priced
+_AROUND = np.array([0.97, 1, 1.03])  # the best timer so far, which is likely to suit the next Q too
+_CLOSE, _CLOSE_WITH_TARGETS = (
+    1.005,
+    1.03,
+)  # times the best cost. A target makes the dips between timers deeper
 
 
 class ExactScan:
@@ -32,9 +36,9 @@ class ExactScan:
         scan.visit([start])
         scan.visit(np.geomspace(low, high, 6))
         if self._use_timer:
-            scan.refine(int(np.clip(20_000 / cells, 8, 48)), jumps, SAME_COST)
+            scan.refine(int(np.clip(_EFFORT_WITH_TIMER / cells, 8, 48)), jumps, SAME_COST)
         else:
-            scan.refine(int(np.clip(200_000 / cells, 12, 120)), jumps, 1e-7)
+            scan.refine(int(np.clip(_EFFORT / cells, 12, 120)), jumps, 1e-7)
         scan.visit(self._sweep(high, scan.best))
         for quantity in sorted(self._timers, key=self._tried.__getitem__)[: 6 if jumps else 3]:
             self._timers[quantity].refine(48 if jumps else 24, jumps, SAME_COST)
@@ -50,7 +54,7 @@ class ExactScan:
             return np.empty(0)
         quantities = np.arange(1, high + 1)
         quantities = quantities[
-            np.argsort(np.abs(np.log(quantities / best)))[: 60_000 // self._pricer.cells + 1]
+            np.argsort(np.abs(np.log(quantities / best)))[: _SWEEP_EFFORT // self._pricer.cells + 1]
         ]
         timers = np.unique([min(self._tried.values()).timed.timer, self._max_wait])
         costs = self._pricer.costs(np.repeat(quantities, timers.size), np.tile(timers, quantities.size))
@@ -79,12 +83,12 @@ class ExactScan:
         scan = Scan(lambda timers: self._pricer.costs(quantity, timers), longest / 1e4, longest, whole=False)
         shortest = min(self._cycle, group.typical_epoch(quantity), longest) / 2
         leader = min(self._tried.values()).timed if self._tried else Choice(math.inf, quantity, longest)
-        scan.visit([*np.geomspace(shortest, longest, 9), *(leader.timer * np.array([0.97, 1, 1.03]))])
+        scan.visit([*np.geomspace(shortest, longest, 9), *(leader.timer * _AROUND)])
         if scan.best == scan.points[0]:
             scan.bracket(shortest, stride=3)
         to_beat = min(plain_cost, leader.cost)
-        if group.has_targets and scan.least <= to_beat * 1.03:
+        if group.has_targets and scan.least <= to_beat * _CLOSE_WITH_TARGETS:
             scan.refine(24, True, SAME_COST, rounds=2)
-        elif scan.least <= to_beat * 1.005:
+        elif scan.least <= to_beat * _CLOSE:
             scan.refine(12, False, SAME_COST, rounds=2 if scan.least < to_beat * (1 - SAME_COST) else 1)
         return scan

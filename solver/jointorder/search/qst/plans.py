@@ -1,7 +1,5 @@
 """From a problem to its best (Q,S,T) plan."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 
@@ -20,6 +18,10 @@ from jointorder.search.qst.triggers import Search
 
 OPTIONAL_TIMER_COST = 0.001  # the share that the optional timer may add
 _SEARCHED_AGAIN_UP_TO = 12  # items. In a larger group the errors of rough tables average out
+_CONFIRMED = 0.008  # a rough cost this close to the precise one did not mislead the search
+_TIMERS = np.array(
+    [1e-4, 0.01, 0.1, 0.4, 0.7, 0.9, 1, 1.1, 1.3, 1.8, 3, 6, 12, 40, math.inf]
+)  # in mean epochs
 
 
 def optimise(problem: Problem, policy: str) -> Plan:
@@ -43,7 +45,7 @@ def optimise(problem: Problem, policy: str) -> Plan:
         found += priced
         pairs = zip(finalists, priced, strict=True)
         confirmed = all(
-            math.isclose(rough.cost, plan.cost.total, rel_tol=0.008) for rough, (plan, _) in pairs
+            math.isclose(rough.cost, plan.cost.total, rel_tol=_CONFIRMED) for rough, (plan, _) in pairs
         )
         if confirmed or len(group.live) > _SEARCHED_AGAIN_UP_TO:
             break
@@ -75,9 +77,7 @@ def _optional_timer(pricer: Pricer, quantity: float, levels: Ints) -> float:
     If every timer is that cheap there is no shortest, and the mean time between orders is given.
     """
     epoch = float(pricer.table.epochs(np.array([quantity]), np.array([math.inf]))[0])
-    timers = np.append(
-        epoch * np.array([1e-4, 0.01, 0.1, 0.4, 0.7, 0.9, 1, 1.1, 1.3, 1.8, 3, 6, 12, 40]), math.inf
-    )
+    timers = epoch * _TIMERS
     costs = pricer.costs(quantity, timers, levels)
     allowed = costs[-1] * (1 + OPTIONAL_TIMER_COST)
     if (costs <= allowed).all():

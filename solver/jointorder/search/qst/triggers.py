@@ -5,8 +5,6 @@ scanned on rough tables, each of which prices many timers, and where an exact ta
 promising range is scanned again on that. The search returns finalists, for `Evaluator` to decide.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 
@@ -29,6 +27,13 @@ _FEW = 12  # items, up to which one item's batches can shape the group's cost
 _SAMPLE = 200  # items priced while searching
 _UNIT_CELLS = 50_000  # the largest exact tables searched on
 _BATCH_WORK = 1_200_000
+_DOUBT_OF_FEW, _DOUBT_OF_MANY = 2e-3, 2e-4  # how far rough costs may mislead. The items' errors partly cancel
+_UNIT_EFFORT, _TIMER_EFFORT, _TIMER_EFFORT_WITH_TARGETS = 400_000, 600, 2000  # cells or items, times prices
+_SMALL_TABLE, _TINY_TABLE = 4000, 1500  # cells: quick enough to search to the last digit, and with a timer
+_TABLE_REUSE = 1.6  # a table for a Q this much larger is still quicker than making another
+_STEPS_TRIED, _STEP_REACH = 12, 2.5  # multiples of a common batch size, within this logarithm of the best Q
+_OTHER_VALLEYS = np.array([0.4, 1.9, 2.8])  # times the best Q, and off the scan's own ladder of 1.5
+_SHORT_ENOUGH = 0.6  # of the best Q's time between orders: Q is halved until it orders so often
 
 
 class Search:
@@ -43,8 +48,7 @@ class Search:
         self._longest = math.inf
         if not (group.backorder.any() or group.has_targets):
             self._longest = 4 * float(max((group.shortage / group.holding).max(), self._cycle))
-        # How far rough costs may mislead. The items' errors partly cancel.
-        self._doubt = 2e-3 if group.everyone.size <= _FEW else 2e-4
+        self._doubt = _DOUBT_OF_FEW if group.everyone.size <= _FEW else _DOUBT_OF_MANY
         self._unit_pricers: list[tuple[float, Pricer]] = []
         self._tried: dict[float, Tried] = {}
 
@@ -86,7 +90,7 @@ class Search:
 
     def _refined_period(self, scan: Scan, unit: float = 1.0) -> Choice:
         jumps = self._group.has_targets
-        scan.refine(self._budget(2000 if jumps else 600, 8), jumps)
+        scan.refine(self._budget(_TIMER_EFFORT_WITH_TARGETS if jumps else _TIMER_EFFORT, 8), jumps)
         return Choice(scan.least, math.inf, min(scan.best * unit, self._max_wait))
 
     def _budget(self, item_prices: int, at_least: int) -> int:
@@ -114,7 +118,7 @@ class Search:
     def _unit_pricer(self, quantity: float) -> Pricer | None:
         """An exact pricer for unit demand and any Q up to this, if it is quick."""
         for largest, pricer in reversed(self._unit_pricers):
-            if quantity <= largest <= 1.6 * quantity:
+            if quantity <= largest <= _TABLE_REUSE * quantity:
                 return pricer
         if self._unit_cells(quantity) > 2 * _UNIT_CELLS:
             return None
@@ -132,13 +136,12 @@ class Search:
             start, stride=2, give_up_at=self._quantity_limit(min(self._longest, self._max_wait), 1e-9)
         )
         cells = self._unit_cells(scan.best)
-        scan.refine(
-            int(np.clip(400_000 / cells, 12, 240)), self._group.has_targets, 1e-7 if cells < 4000 else 1e-5
-        )
+        tolerance = 1e-7 if cells < _SMALL_TABLE else 1e-5
+        scan.refine(int(np.clip(_UNIT_EFFORT / cells, 12, 240)), self._group.has_targets, tolerance)
         first = scan.points[(scan.values <= scan.least * (1 + 1e-9)).argmax()]
         plain = Choice(scan.least, float(first), self._max_wait)
         low, high = scan.promising()
-        pricer = self._unit_pricer(high) if use_timer and cells < 1500 else None
+        pricer = self._unit_pricer(high) if use_timer and cells < _TINY_TABLE else None
         if pricer is None:
             return [plain]
         return [plain, *ExactScan(pricer, self._max_wait, use_timer).finalists(low, high, plain.quantity)]
@@ -186,13 +189,13 @@ class Search:
         if stepped:  # just past a common batch size the cost jumps up, and then falls again
             steps = np.unique(np.outer(group.usual_listed_batches, [1, 2, 3, 4]))
             distance = np.abs(np.log(steps / scan.best))
-            nearest = np.argsort(distance, kind="stable")[:12]
-            scan.visit([*steps[nearest[distance[nearest] < 2.5]], *(scan.best * np.array([0.4, 1.9, 2.8]))])
+            nearest = np.argsort(distance, kind="stable")[:_STEPS_TRIED]
+            scan.visit([*steps[nearest[distance[nearest] < _STEP_REACH]], *(scan.best * _OTHER_VALLEYS)])
             scan.bracket(scan.best, stride=1, give_up_at=limit)
         # One item's rare large batches can hide a second valley far below the first.
-        for _ in range(12):
+        for _ in range(_STEPS_TRIED):
             lowest = scan.points[0]
-            if lowest == 1 or group.typical_epoch(lowest) < 0.6 * group.typical_epoch(scan.best):
+            if lowest == 1 or group.typical_epoch(lowest) < _SHORT_ENOUGH * group.typical_epoch(scan.best):
                 break
             scan.visit([lowest / 2])
         scan.polish(2)
