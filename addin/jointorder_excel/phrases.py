@@ -31,6 +31,11 @@ def counted(number: float, noun: str) -> str:
     return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
 
 
+def amount(units: float) -> str:
+    """A quantity in full, which for goods sold by measure may have a fraction."""
+    return f"{units:,.3f}".rstrip("0").rstrip(".")
+
+
 def listing(parts: Sequence[str]) -> str:
     """As in "a, b and c"."""
     return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)

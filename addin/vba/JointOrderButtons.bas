@@ -22,6 +22,16 @@ Public Sub JointOrderOrder()
     bridge.RunButton "order"
 End Sub
 
+Public Sub JointOrderRecord()
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "record"
+End Sub
+
+Public Sub JointOrderOutlook()
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "outlook"
+End Sub
+
 Public Sub JointOrderReport()
     Dim bridge As New JointOrderBridge
     bridge.RunButton "report"

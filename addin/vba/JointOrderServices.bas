@@ -34,3 +34,19 @@ Public Sub JointOrderEnlargeNote(ByVal bookName As String, ByVal sheetName As St
         .Height = 110
     End With
 End Sub
+
+' Prints a sheet one page wide, with a new page at each of the rows, which have commas between them.
+Public Sub JointOrderSetPages(ByVal bookName As String, ByVal sheetName As String, ByVal firstRows As String)
+    Dim firstRow As Variant
+    On Error Resume Next
+    With Workbooks(bookName).Worksheets(sheetName)
+        .PageSetup.Orientation = 2
+        .PageSetup.Zoom = False
+        .PageSetup.FitToPagesWide = 1
+        .PageSetup.FitToPagesTall = False
+        .ResetAllPageBreaks
+        For Each firstRow In Split(firstRows, ",")
+            .HPageBreaks.Add Before:=.Range("A" & firstRow)
+        Next
+    End With
+End Sub

@@ -14,6 +14,10 @@
         <group id="jointorder_act" label="Act">
           <button id="jointorder_order" tag="order" label="Order today" size="large" imageMso="TableInsert"
                   onAction="JointOrderRibbonAction" supertip="Say what to order today, from the levels and today's stock."/>
+          <button id="jointorder_record" tag="record" label="Record order" size="large" imageMso="ReviewAcceptChange"
+                  onAction="JointOrderRibbonAction" supertip="Add today's lines to Open orders, and set Last order date."/>
+          <button id="jointorder_outlook" tag="outlook" label="Outlook" size="large" imageMso="ChartTypeAreaInsertGallery"
+                  onAction="JointOrderRibbonAction" supertip="Show the orders, spend and stock of the next 26 weeks."/>
           <button id="jointorder_report" tag="report" label="Export report" size="large" imageMso="FileSaveAs"
                   onAction="JointOrderRibbonAction" supertip="Write a report with charts beside this workbook."/>
         </group>

@@ -16,7 +16,7 @@ from jointorder import BatchSizes, Item, Problem, Rule, evaluate, lower_bound, s
 from tests.instances import paper_settings
 
 COLUMNS = {"qs": "QS", "pss": "PsS", "qss": "QsS", "can-order": "can_order"}
-TEST_BED_POLICIES = ("qst", "qs", "periodic", "mp", "pss", "qss", "can-order", "best")
+TEST_BED_POLICIES = ("qst", "qs", "periodic", "mp", "pss", "qss", "can-order", "best", "urgency")
 
 Figures = dict[str, float]
 

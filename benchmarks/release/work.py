@@ -57,11 +57,13 @@ def replay(policy: str) -> Work:
     )
     if IS_FIRST:
         return lambda _: import_module("jointorder.simulation").replay(problem, rule, *sold, end).cost.total
-    from jointorder.engine import loop, simulation, state
+    from jointorder.engine import loop, state, statistics
 
-    return lambda _: (
-        simulation.replay(state.State(problem, rule), problem, rule, loop.Customers(*sold), 0, end).cost.total
-    )
+    def run(_: int) -> float:
+        totals = state.State(problem, rule).advance(end, loop.Customers(*sold)).take_totals()
+        return statistics.summary(problem, rule, [(end, *totals)]).cost.total
+
+    return run
 
 
 def works(spare_parts: Path | None) -> dict[str, Callable[[], Work]]:

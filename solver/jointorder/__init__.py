@@ -11,7 +11,7 @@ from jointorder.errors import ProblemError
 from jointorder.exact.bound import lower_bound
 from jointorder.plan import Costs, ItemResult, Plan
 from jointorder.planning.calendar import Calendar
-from jointorder.planning.comparison import Comparison, compare
+from jointorder.planning.comparison import Comparison, compare, likely_saving
 from jointorder.planning.curves import CostCurves, ServicePoint, cost_curves, service_curve
 from jointorder.planning.sensitivity import Sensitivity, SensitivityCase, sensitivity
 from jointorder.planning.solving import evaluate, simulate, solve, warm_up
@@ -21,23 +21,35 @@ from jointorder.rule import POLICIES, Levels, Rule
 if TYPE_CHECKING:
     from jointorder.demand.fitting import Fit, ItemFit, fit
     from jointorder.demand.flags import Flag
-    from jointorder.demand.forecast import planned_demand
+    from jointorder.demand.forecast import Change, Evidence, Forecast, forecast
     from jointorder.demand.sales import Sales
-    from jointorder.planning.backtesting import Replay, Score, Window, backtest, scores
-    from jointorder.planning.ordering import Advice, ItemAdvice, Stock, order
+    from jointorder.planning.backtesting import Backtest, Supplier, Window, backtest
+    from jointorder.planning.catalogue import StockPoint, later_rules, relevelled, share_target, stock_curve
+    from jointorder.planning.ordering import Advice, ItemAdvice, order
+    from jointorder.planning.outlook import Outlook, outlook
+    from jointorder.planning.replays import Replay, Score, scores
+    from jointorder.planning.supply import Rescheduling, Stock
 
 # fmt: off
 __all__ = [  # noqa: RUF022
     "Problem", "Item", "BatchSizes", "ProblemError", "POLICIES", "Rule", "Levels",
     "Plan", "Costs", "ItemResult", "solve", "evaluate", "simulate", "lower_bound", "warm_up",
-    "compare", "Comparison", "sensitivity", "Sensitivity", "SensitivityCase",
+    "compare", "Comparison", "likely_saving", "sensitivity", "Sensitivity", "SensitivityCase",
     "cost_curves", "CostCurves", "service_curve", "ServicePoint",
-    "order", "Stock", "Calendar", "Advice", "ItemAdvice",
-    "fit", "Sales", "Fit", "ItemFit", "Flag", "planned_demand",
-    "backtest", "Window", "Replay", "scores", "Score",
+    "order", "Stock", "Calendar", "Advice", "ItemAdvice", "Rescheduling", "outlook", "Outlook",
+    "fit", "Sales", "Fit", "ItemFit", "Flag", "forecast", "Forecast", "Evidence", "Change",
+    "share_target", "stock_curve", "StockPoint", "later_rules", "relevelled",
+    "backtest", "Backtest", "Supplier", "Window", "Replay", "scores", "Score",
 ]
 # fmt: on
-_ON_DEMAND = ("demand.fitting", "demand.forecast", "planning.ordering", "planning.backtesting")
+_ON_DEMAND = (
+    "demand.fitting",
+    "demand.forecast",
+    "planning.ordering",
+    "planning.outlook",
+    "planning.catalogue",
+    "planning.backtesting",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -43,6 +43,7 @@ class ItemResult:
         fill_rate: the share of units served from stock. 1 for an item with no demand.
         order_share: the chance of being in an order.
         fill_rate_error: half the 95% interval of a simulated fill rate, otherwise 0.
+        line_fill_rate: the share of customers served in full, if it was worked out.
     """
 
     cost: Costs
@@ -51,11 +52,13 @@ class ItemResult:
     fill_rate: float
     order_share: float
     fill_rate_error: float = 0.0
+    line_fill_rate: float | None = None
 
 
 def every_sale_short(item: Item) -> ItemResult:
     """The result for an item with demand that is never ordered."""
-    return ItemResult(Costs(shortage=item.shortage_cost * item.demand), 0.0, math.inf, 0.0, 0.0)
+    waiting = 0.0 if item.lost_sales else math.inf
+    return ItemResult(Costs(shortage=item.shortage_cost * item.demand), 0.0, waiting, 0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class Plan:
             tolerance if numerical, half the 95% interval if simulated.
         optional_timer: when no timer is best, the shortest that costs at most 0.1% more.
         notes: the reasons for anything surprising, in a planner's words.
+        truck_rate: trucks per time unit, for a supplier that has them.
     """
 
     problem: Problem
@@ -83,10 +87,11 @@ class Plan:
     error: float = 0.0
     optional_timer: float | None = None
     notes: tuple[str, ...] = ()
+    truck_rate: float | None = None
 
     @property
     def cost(self) -> Costs:
-        joint = Costs(joint_order=self.problem.joint_order_cost * self.order_rate)
+        joint = Costs(joint_order=self.problem.joint_order_cost * (self.truck_rate or self.order_rate))
         return Costs.sum([joint, *(item.cost for item in self.items)])
 
     @property
@@ -108,6 +113,16 @@ class Plan:
         served = math.fsum(item.demand * result.fill_rate for item, result in pairs)
         demand = math.fsum(item.demand for item in self.problem.items)
         return served / demand if demand else 1.0
+
+    @property
+    def line_fill_rates(self) -> list[float | None]:
+        """Each item's share of customers served in full. With geometric batches that is its fill rate."""
+        return [
+            result.fill_rate
+            if result.line_fill_rate is None and not item.batch.sizes
+            else result.line_fill_rate
+            for item, result in zip(self.problem.items, self.items, strict=True)
+        ]
 
     @property
     def stock_value(self) -> float | None:

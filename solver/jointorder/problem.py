@@ -1,14 +1,15 @@
 """What is planned: the items of one supplier, with their demand and costs.
 
 Customers for an item arrive as a Poisson process and each takes a batch of units. What cannot be
-served from stock is backordered. Every rate and time is in one time unit of the caller's choice.
+served from stock is backordered, unless the item's sales are lost. Every rate and time is in one time unit of
+the caller's choice.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,18 @@ from numpy.typing import NDArray
 from jointorder.errors import ProblemError
 
 _MOST_UNITS = 1e13
+_AMOUNTS = (
+    *(
+        "demand",
+        "lead_time",
+        "holding_cost",
+        "backorder_cost",
+        "shortage_cost",
+        "order_cost",
+        "minimum_order",
+    ),
+    *("unit_cost", "demand_error", "lead_time_spread", "maximum_order", "shelf_life", "weight", "volume"),
+)
 _CYCLE_ROUNDS = 3  # the cycle and the chance of a line depend on each other, and settle quickly
 
 
@@ -110,6 +123,13 @@ class Item:
         pack_size: an order line is a whole number of packs of this size.
         minimum_order: the fewest units on an order line.
         unit_cost: the price of one unit, for stock values and the supplier's minimum order value.
+        lost_sales: a customer who is not served does not wait, so only `shortage_cost` applies.
+        demand_error: the standard deviation of the coming rate, as a share of `demand`.
+        overall_fill_rate: a target that the items which have it meet together, at the least cost.
+        lead_time_spread: the standard deviation of the lead time.
+        maximum_order: the most units on an order line.
+        shelf_life: a delivery may raise the stock to no more than sells in this time.
+        weight, volume: of one unit, for the supplier's trucks.
     """
 
     name: str
@@ -124,32 +144,39 @@ class Item:
     pack_size: int = 1
     minimum_order: int = 0
     unit_cost: float | None = None
+    lost_sales: bool = False
+    demand_error: float = 0.0
+    overall_fill_rate: float | None = None
+    lead_time_spread: float = 0.0
+    maximum_order: int | None = None
+    shelf_life: float | None = None
+    weight: float = 0.0
+    volume: float = 0.0
 
     def __post_init__(self) -> None:
         owner = f"Item {self.name}"
-        _require_at_least(
-            owner,
-            0,
-            demand=self.demand,
-            lead_time=self.lead_time,
-            holding_cost=self.holding_cost,
-            backorder_cost=self.backorder_cost,
-            shortage_cost=self.shortage_cost,
-            order_cost=self.order_cost,
-            minimum_order=self.minimum_order,
-            unit_cost=self.unit_cost,
-        )
+        _require_at_least(owner, 0, **{name: getattr(self, name) for name in _AMOUNTS})
         _require_at_least(owner, 1, pack_size=self.pack_size)
         if self.pack_size % 1 or self.minimum_order % 1:
             raise ProblemError(f"{owner}: give pack_size and minimum_order as whole numbers.")
-        if self.fill_rate_target is not None and not 0 < self.fill_rate_target < 1:
-            raise ProblemError(f"{owner}: fill_rate_target must be above 0 and below 1.")
+        for name in ("fill_rate_target", "overall_fill_rate"):
+            if (target := getattr(self, name)) is not None and not 0 < target < 1:
+                raise ProblemError(f"{owner}: {name} must be above 0 and below 1.")
+        if self.maximum_order is not None and self.maximum_order < self.smallest_line:
+            raise ProblemError(f"{owner}: maximum_order is below the smallest line. Raise it.")
         if self.demand > 0 and self.holding_cost == 0:
             raise ProblemError(f"{owner}: free stock has no best level. Give a holding_cost above 0.")
-        if self.demand > 0 and not (self.backorder_cost or self.shortage_cost or self.fill_rate_target):
-            raise ProblemError(
-                f"{owner}: running out is free. Give a backorder_cost, shortage_cost or fill_rate_target."
-            )
+        if self.demand > 0 and not (self.shortage_cost or self.has_target):
+            if self.lost_sales:
+                raise ProblemError(f"{owner}: a lost sale is free. Give a shortage_cost or fill_rate_target.")
+            if not self.backorder_cost:
+                raise ProblemError(
+                    f"{owner}: running out is free. Give a backorder_cost, shortage_cost or fill_rate_target."
+                )
+
+    @property
+    def has_target(self) -> bool:
+        return bool(self.fill_rate_target or self.overall_fill_rate)
 
     @property
     def arrival_rate(self) -> float:
@@ -164,7 +191,7 @@ class Item:
 
 def _net_holding_cost(item: Item) -> float:
     """h in the economic order quantity, when it may be cheaper to let customers wait."""
-    if item.fill_rate_target or not item.backorder_cost:
+    if item.has_target or item.lost_sales or not item.backorder_cost:
         return item.holding_cost
     return 1 / (1 / item.holding_cost + 1 / item.backorder_cost)
 
@@ -208,6 +235,10 @@ class Problem:
             days and on no others, and the timer fires on the one nearest to T.
         order_spacing: for order days that are not evenly spaced, the proportions of the gaps between them.
             Mondays and Thursdays are (3, 4).
+        fill_rate_by_lines: targets count customers who are served in full, and not units.
+        truck_weight, truck_volume: what one truck holds. The joint order cost is then paid for each.
+        step: what one unit counts for in an overall target, such as 0.01 where kilograms are planned in
+            hundredths.
     """
 
     items: tuple[Item, ...]
@@ -217,6 +248,10 @@ class Problem:
     minimum_order_value: float = 0.0
     order_interval: float | None = None
     order_spacing: tuple[float, ...] = ()
+    fill_rate_by_lines: bool = False
+    truck_weight: float | None = None
+    truck_volume: float | None = None
+    step: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "items", tuple(self.items))
@@ -235,6 +270,8 @@ class Problem:
             max_wait=self.max_wait,
             minimum_order_value=self.minimum_order_value,
             order_interval=self.order_interval,
+            truck_weight=self.truck_weight,
+            truck_volume=self.truck_volume,
         )
         object.__setattr__(self, "order_spacing", tuple(self.order_spacing))
         if self.order_spacing and not (
@@ -249,7 +286,20 @@ class Problem:
             raise ProblemError(f"{owner}: the order days are further apart than max_wait. Raise max_wait.")
         if self.minimum_order_value and not all(item.unit_cost for item in self.items if item.demand):
             raise ProblemError(f"{owner}: a minimum_order_value needs a unit_cost above 0 for every item.")
+        for item in self.items if self.has_trucks else ():
+            if item.demand and item.smallest_line * max(self.load(item)) > 1 + 1e-9:
+                raise ProblemError(
+                    f"{owner}: the smallest line of {item.name} is larger than a truck."
+                ).of_item(item.name)
         self._require_countable_orders(owner)
+
+    def load(self, item: Item) -> tuple[float, float]:
+        """The share of a truck that one unit takes, by weight and by volume."""
+        return item.weight / (self.truck_weight or math.inf), item.volume / (self.truck_volume or math.inf)
+
+    @property
+    def has_trucks(self) -> bool:
+        return bool(self.truck_weight or self.truck_volume)
 
     def _require_countable_orders(self, owner: str) -> None:
         """Refuse costs so lopsided that the best order is more units than can be counted exactly."""
@@ -265,7 +315,7 @@ class Problem:
             raise ProblemError(
                 f"{owner}: the best order would be over {_MOST_UNITS:,.0f} units. "
                 "Check the units of the order, holding and backorder costs."
-            )
+            ).of_item(max(live, key=lambda item: item.demand / _net_holding_cost(item)).name)
 
     @property
     def has_quantity_terms(self) -> bool:
@@ -273,3 +323,50 @@ class Problem:
         return self.minimum_order_value > 0 or any(
             item.demand > 0 and (item.pack_size > 1 or item.minimum_order > 1) for item in self.items
         )
+
+
+def needs_stock(problem: Problem) -> bool:
+    """Whether only a simulation that keeps stock and deliveries can price a rule."""
+    return problem.has_trucks or any(
+        item.lost_sales or item.lead_time_spread or item.maximum_order
+        for item in problem.items
+        if item.demand
+    )
+
+
+def is_classic(problem: Problem) -> bool:
+    """Whether it is the paper's setting, give or take order days, packs, minimums and items' own targets."""
+    return not needs_stock(problem) and not any(
+        item.demand_error
+        or item.overall_fill_rate
+        or item.shelf_life
+        or (problem.fill_rate_by_lines and item.batch.sizes)
+        for item in problem.items
+        if item.demand
+    )
+
+
+def classic(problem: Problem) -> Problem:
+    """The nearest problem that is. An overall target becomes each item's own."""
+    items = (
+        Item(
+            *(
+                item.name,
+                item.demand,
+                item.lead_time,
+                item.holding_cost,
+                item.backorder_cost * (not item.lost_sales),
+            ),
+            *(
+                item.shortage_cost,
+                item.order_cost,
+                item.batch,
+                item.fill_rate_target or item.overall_fill_rate,
+            ),
+            *(item.pack_size, item.minimum_order, item.unit_cost),
+        )
+        for item in problem.items
+    )
+    return replace(
+        problem, items=tuple(items), fill_rate_by_lines=False, truck_weight=None, truck_volume=None
+    )

@@ -1,8 +1,8 @@
 """The one rule of which every policy is a special case.
 
 Look at the supplier's items when Q units have been demanded since the last look, when T has passed,
-or when an item's position is at or below its must-order level, whichever comes first. Raise every
-item that is at or below its can-order level to S. Position = on hand + on order - backorders.
+when an item's position is at or below its must-order level, or when the items' urgency adds up to 100%.
+Raise every item that is at or below its can-order level to S. Position = on hand + on order - backorders.
 """
 
 from __future__ import annotations
@@ -10,12 +10,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from jointorder.errors import ProblemError
 from jointorder.problem import Problem
 
 QST_FAMILY = ("qst", "qs", "periodic")
-POLICIES = (*QST_FAMILY, "mp", "pss", "qss", "can-order", "best", "independent")
+POLICIES = (*QST_FAMILY, "mp", "pss", "qss", "can-order", "best", "independent", "urgency")
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,15 @@ class Levels:
         can_order: the item joins an order at or below this position. None: it is never ordered.
         must_order: the item causes a look at or below this position. None: it never does.
         every: the item may be ordered only at every n-th look (the `mp` policy).
+        urgency: (position, share) from the highest position down. The share is 0 at and above the first,
+            linear between them, and goes on with the last slope.
     """
 
     order_up_to: int
     can_order: int | None
     must_order: int | None = None
     every: int = 1
+    urgency: tuple[tuple[float, float], ...] | None = None
 
     def __post_init__(self) -> None:
         if any(level % 1 for level in (self.order_up_to, self.can_order, self.must_order) if level):
@@ -43,6 +47,36 @@ class Levels:
             raise ProblemError("The must-order level may not be above the can-order level.")
         if self.every < 1 or self.every % 1 or (self.every > 1 and self.must_order is not None):
             raise ProblemError("`every` is a whole number, 1 or more, and 1 beside a must-order level.")
+        if self.urgency is not None:
+            object.__setattr__(self, "urgency", points := tuple(map(tuple, self.urgency)))
+            rises = all(high > low and less <= more for (high, less), (low, more) in pairwise(points))
+            if not (
+                points
+                and rises
+                and points[0][1] == 0 < points[-1][1]
+                and math.isfinite(sum(map(sum, points)))
+            ):
+                raise ProblemError(
+                    "Urgency must be 0% at its highest position, and rise as the position falls."
+                )
+            if self.can_order is None or self.every > 1:
+                raise ProblemError(
+                    "An item with an urgency must be free to join any order. Clear one of them."
+                )
+
+    @property
+    def calls(self) -> bool:
+        """Whether the item's own position can bring on a look."""
+        return self.must_order is not None or self.urgency is not None
+
+    def urgency_at(self, position: float) -> float:
+        points = self.urgency
+        if not points or position >= points[0][0]:
+            return 0.0
+        (high, less), (low, more) = next(
+            (pair for pair in pairwise(points) if pair[1][0] <= position), points[-2:]
+        )
+        return less + (more - less) * (high - position) / (high - low)
 
 
 @dataclass(frozen=True)
@@ -79,7 +113,7 @@ class Rule:
     def raises_all(self) -> bool:
         """Whether every look raises every item to its level, as in (Q,S,T) and its limits."""
         return all(
-            item.can_order == item.order_up_to - 1 and item.must_order is None and item.every == 1
+            item.can_order == item.order_up_to - 1 and not item.calls and item.every == 1
             for item in self.levels
         )
 

@@ -5,8 +5,8 @@ import pytest
 from jointorder_excel.cli import main
 from jointorder_excel.cli.running import DEBUG_VARIABLE
 from jointorder_excel.workbook.addin import write_addin
-from jointorder_excel.workbook.new import write_workbook
 from tests.excel import crashes
+from tests.excel.steady import write_steady
 
 
 @pytest.hookimpl(wrapper=True)
@@ -21,10 +21,10 @@ def pytest_runtest_call():
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """A folder with plan.xlsm, plan.xlsx and jointorder.xlam as the product writes them."""
+    """A folder with plan.xlsm, plan.xlsx and jointorder.xlam, with steady demand."""
     folder = tmp_path_factory.mktemp("built")
-    write_workbook(folder / "plan.xlsm")
-    write_workbook(folder / "plan.xlsx")
+    write_steady(folder / "plan.xlsm")
+    write_steady(folder / "plan.xlsx")
     write_addin(folder / "jointorder.xlam")
     return folder
 

@@ -191,6 +191,7 @@ class Range(Counted):
     vertical_alignment = forward("_cells", "VertJustify", write={"center": 2}.get)
     column_width = property(fset=lambda self, width: setattr(self._cells.Columns, "Width", int(width * 195)))
     merge_cells = False  # test_engines.py has merged cells
+    data_validation = property(lambda self: Validation(self._cells))
     font = property(lambda self: Font(self._cells))
     top = property(lambda self: self._cells.Position.Y * 72 / 2540)
     left = property(lambda self: self._cells.Position.X * 72 / 2540)
@@ -271,6 +272,23 @@ class Range(Counted):
         self._check_unprotected()
         self._cells.Spreadsheet.Annotations.insertNew(self._cells.getCellByPosition(0, 0).CellAddress, text)
         return self.note
+
+
+class Validation(Counted):
+    def __init__(self, cells):
+        self._cells = cells
+
+    def _set(self, kind, source=""):
+        rule = self._cells.Validation
+        rule.Type, rule.ShowList = uno.Enum("com.sun.star.sheet.ValidationType", kind), 1
+        rule.setFormula1(source)
+        self._cells.Validation = rule
+
+    def set_list(self, source, in_cell_dropdown):
+        self._set("LIST", source._cells.AbsoluteName)
+
+    def delete(self):
+        self._set("ANY")
 
 
 class Font(Counted):

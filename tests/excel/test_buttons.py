@@ -107,8 +107,8 @@ def test_order_today_raises_the_due_supplier_to_its_levels(workbook, tmp_path):
     workbook.press("Solve")
     workbook.answer("yes")
     workbook.press("Order today")
-    decisions = {row["Supplier"]: row["Order today"] for row in workbook.table("Order today")}
-    assert (decisions[BOLTS], decisions[SEALS]) == ("Yes", "No")
+    assert workbook.table("Order today")[0]["Supplier"] == BOLTS
+    assert SEALS in workbook.text("Order today").partition("Suppliers that can wait")[2]
     wanted = {
         row["Item"]: row["S"] - row["On hand"] - row["On order"] + row["Backorders"]
         for row in workbook.table("Items")
@@ -132,7 +132,7 @@ def test_compare_and_sensitivity_get_sheets_with_charts(workbook, tmp_path, comm
     shown = {row["Policy"]: row["Total cost (per year)"] for row in workbook.table("Compare")}
     for policy in command("compare", saved)["groups"][0]["policies"]:
         assert shown[policy["policy"]] == pytest.approx(policy["cost"]["total"])
-    assert workbook.sheet("Compare").Charts.Count == 2
+    assert workbook.sheet("Compare totals").Charts.Count == 2
 
     for _ in range(2):
         workbook.press("Sensitivity")

@@ -91,7 +91,7 @@ def test_solve_twice_then_price_order_and_export(plan, built, tmp_path, command)
 
 def test_compare_sensitivity_fit_and_backtest(own):
     own.stock.Range("A4:H5").ClearContents()
-    for button, sheet in (("compare", "Compare"), ("sensitivity", "Sensitivity")):
+    for button, sheet in (("compare", "Compare totals"), ("sensitivity", "Sensitivity")):
         assert own.press(button) == []
         assert own.charts(sheet) and own.book.ActiveSheet.Name == sheet
     history = own.book.Worksheets.Add()

@@ -46,7 +46,8 @@ def test_sorted_rows_and_inserted_rows_and_columns(workbook, tmp_path, command):
     workbook.cell("Items", "0230", "Item").String = "=1+1"
     sheet.getCellRangeByName("B17").String = "Total"
     total = workbook.cell("Items", "Total", "Cost of holding (per year)")
-    total.Formula = "=SUM(W7:W16)"
+    letter = total.Columns.ElementNames[0]
+    total.Formula = f"=SUM({letter}7:{letter}16)"
     before = sheet.getCellRangeByName("A6:N17").FormulaArray
     workbook.press("Solve")
 
@@ -72,7 +73,7 @@ def test_filtered_rows_and_hidden_columns_get_their_own_results(workbook, built,
     workbook.press("Solve")
     assert_items_show(workbook, command("solve", built / "plan.xlsx"))
     assert table.queryVisibleCells().RangeAddressesAsString == shown
-    assert shown.count(",") == 5
+    assert shown.count(",") == 8
     assert workbook.document.CurrentSelection.AbsoluteName == "$Items.$B$7"
 
 

@@ -31,7 +31,8 @@ def test_a_target_of_95_percent_is_achieved_on_simulated_history(layout):
         given = Sheet("History", [["Item", *(f"Week {week + 1}" for week in range(470))], *rows])
     for rule in rules(backtest(given)).values():
         promised, achieved = rule["promised"], rule["achieved"]
-        assert 0.94 <= achieved["fill_rate"] <= 0.96
+        assert 0.95 <= promised["fill_rate"] <= 0.96
+        assert achieved["fill_rate"] == pytest.approx(promised["fill_rate"], abs=0.01)
         assert achieved["cost"]["total"] == pytest.approx(promised["cost"]["total"], rel=0.03)
         assert achieved["order_rate"] == pytest.approx(promised["order_rate"], rel=0.05)
 
@@ -73,7 +74,7 @@ def test_new_and_unrecorded_items_are_accounted_for():
     outcome = backtest(sheet(WEEKS))
     achieved = rules(outcome)["plan"]["achieved"]
     assert achieved["fill_rate"] == pytest.approx(achieved["planned_fill_rate"] * 6 / 8)
-    assert "1 item with 25.0% of the units" in outcome.document["notes"][0]
+    assert "took 25.0% of the units" in outcome.document["notes"][0]
     assert "left out of the backtest: 1 item (ENDED)" in said(outcome)
     assert "those that have them: 1 item (B)" in said(outcome)
     assert outcome.table("Backtest by item").values("Units demanded") == [6, 2, 0, 0]

@@ -1,11 +1,11 @@
-"""Fits recover known parameters, and the allowances match closed forms."""
+"""Fits recover known parameters."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import stats
 
-from jointorder import BatchSizes
-from jointorder.demand.forecast import LEAD_TIMES_COVERED, Forecast, forecast
+from jointorder import BatchSizes, Evidence, forecast
 from jointorder.demand.observed import MOST_SIZES, as_points, listed, observe
 from jointorder.demand.sales import Returns, Sales, net_of_returns
 from jointorder.demand.totals import customers
@@ -17,8 +17,17 @@ def rng():
     return np.random.default_rng(5)
 
 
+def fit_all(history):
+    end = history[0].recorded[-1, 1]
+    found = forecast([Evidence(sales) for sales in history], 0, end)
+    rates = found.units(range(len(history)), np.array([end + 365]))[:, 0] / 365
+    return [
+        SimpleNamespace(demand=rate, batch=batch) for rate, batch in zip(rates, found.batches, strict=True)
+    ]
+
+
 def fit_one(sales):
-    return forecast([observe(sales)])[0]
+    return fit_all([sales])[0]
 
 
 def test_lines_give_back_the_rate_and_each_batch_size(rng):
@@ -42,55 +51,29 @@ def test_totals_that_all_come_in_dozens_are_fitted_in_dozens(rng):
 
 def test_steady_demand_is_forecast_at_its_plain_average(rng):
     items = [observe(lines(rng, rate, 730, 3)) for rate in (0.5, 1, 2, 4, 8)]
-    assert [fit.demand for fit in forecast(items)] == pytest.approx([item.demand for item in items], rel=0.01)
+    assert [fit.demand for fit in fit_all([item.sales for item in items])] == pytest.approx(
+        [item.demand for item in items], rel=0.01
+    )
 
 
 def test_a_fallen_rate_is_followed(rng):
     item = observe(lines(rng, lambda day: np.where(day < 300, 20, 5), 730))
     assert item.demand > 11
-    assert forecast([item])[0].demand == pytest.approx(5, rel=0.25)
+    assert fit_one(item.sales).demand == pytest.approx(5, rel=0.25)
 
 
 def test_shrinkage_beats_the_plain_average_on_slow_movers_and_spares_a_fast_one(rng):
     rates = rng.gamma(3, 1 / 365, 400)
-    items = [observe(lines(rng, rate, 365)) for rate in rates]
+    history = [lines(rng, rate, 365) for rate in rates]
+    items = list(map(observe, history))
     sold = np.array([item.demand > 0 for item in items])
-    *fits, fast = forecast([*items, observe(lines(rng, 3, 365))])
+    *fits, fast = fit_all([*history, lines(rng, 3, 365)])
 
     def error(estimates):
         return np.mean((np.array([each.demand for each in estimates]) - rates)[sold] ** 2)
 
     assert error(fits) < 0.85 * error(items)
     assert fast.demand == pytest.approx(3, rel=0.1)
-
-
-def compound_poisson(batch, units):
-    return np.fft.irfft(np.exp(units / batch.mean * (np.fft.rfft(batch.pmf(4096)) - 1)))
-
-
-@pytest.mark.parametrize(("demand", "uncertainty"), [(3, 0.4), (20, 0.1), (100, 0.2)])
-def test_clusters_give_the_negative_binomial_of_an_unsure_rate(demand, uncertainty):
-    batch = Forecast(demand, BatchSizes(), uncertainty).batch_over(1)
-    exact = stats.nbinom.cdf(np.arange(4096), 1 / uncertainty, 1 / (1 + demand * uncertainty))
-    assert np.cumsum(compound_poisson(batch, demand)) == pytest.approx(exact, abs=0.005)
-
-
-@pytest.mark.parametrize("lead_time", [0.1, 0.5, 0.9])
-@pytest.mark.parametrize(("demand", "uncertainty"), [(3, 0.4), (20, 0.1), (20, 0.4)])
-def test_the_cover_makes_a_promised_fill_rate_true_under_an_unsure_rate(demand, uncertainty, lead_time):
-    """Orders go out every 1 - L, and the exact fill rate comes from the negative binomial."""
-
-    def fill_rates(pmf_over):
-        short = [np.cumsum((1 - np.cumsum(pmf_over(time)))[::-1])[::-1] for time in (1, lead_time)]
-        return 1 - (short[0] - short[1]) / (demand * (1 - lead_time))
-
-    batch = Forecast(demand, BatchSizes(), uncertainty).batch_over(1 + (LEAD_TIMES_COVERED - 1) * lead_time)
-    promised = fill_rates(lambda time: compound_poisson(batch, demand * time))
-    exact = fill_rates(
-        lambda time: stats.nbinom.pmf(np.arange(4096), 1 / uncertainty, 1 / (1 + demand * time * uncertainty))
-    )
-    level = np.argmax(promised >= 0.95)
-    assert exact[level] == pytest.approx(promised[level], abs=0.01)
 
 
 def test_a_long_list_of_sizes_is_shortened_without_moving_its_moments(rng):

@@ -47,13 +47,19 @@ def test_the_summary_is_short_and_gives_the_timer_the_bound_and_the_hint(cli):
     run = cli("solve", TWELVE)
     text = " ".join(run.out.split())
     assert run.status == 0 and len(run.out.splitlines()) < 50
-    for phrase in ("2,304.42", "When 276 units", "No timer is best", "No plan can cost less", "worth a look"):
+    for phrase in (
+        "2,304.42",
+        "When 276 units",
+        "No timer is best",
+        "No plan can cost less",
+        "would probably save",
+    ):
         assert phrase in text
 
 
 def test_one_item_is_at_its_bound_and_gets_no_hint(cli, tmp_path):
     (tmp_path / "one.csv").write_text(f"{HEADER}\nA,80,0.2,2,30,20,20\n")
-    assert "worth a look" not in " ".join(cli("solve", "one.csv").out.split())
+    assert "would probably save" not in " ".join(cli("solve", "one.csv").out.split())
 
 
 def test_evaluate_and_simulate_price_the_levels_in_the_file(cli, table_9):
@@ -100,7 +106,10 @@ def test_compare_shows_every_policy_against_ordering_alone_and_the_bound(cli, ta
     assert costs[group["cheapest"]] == min(costs.values())
     assert group["policies"][1]["saving"] == pytest.approx(1 - costs["qs"] / costs["independent"])
     assert group["policies"][1]["gap"] == pytest.approx(costs["qs"] / group["lower_bound"] - 1)
-    sheet = openpyxl.load_workbook("report.xlsx")["Compare"]
+    book = openpyxl.load_workbook("report.xlsx")
+    sheet = book["Compare totals"]
+    assert (book.sheetnames[0], book["Compare"].print_title_cols) == (sheet.title, "$A:$A")
+    assert sheet["A2"].value.startswith(f'The cheapest policy is "{group["cheapest"]}"')
     assert {row[0]: row[2] for row in sheet.values if row[0] in POLICIES} == costs
     assert len(sheet._charts) == 2
     assert cli("evaluate", "report.xlsx", "--q", 173, "--t", 0.518, "--json").json[

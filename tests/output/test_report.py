@@ -29,7 +29,15 @@ def text_of(sheet):
 
 def test_no_result_is_taken_for_an_input():
     headings = {column.heading("year") for column in (*ITEM_RESULTS, *SUPPLIER_RESULTS)}
-    assert set(filter(column_of, headings)) == {"Q", "T (years)", "S", "Can order", "Must order", "Every"}
+    assert set(filter(column_of, headings)) == {
+        "Q",
+        "T (years)",
+        "S",
+        "Can order",
+        "Must order",
+        "Every",
+        "Urgency",
+    }
 
 
 def test_the_summary_has_the_rule_the_advice_and_the_charts(cli):

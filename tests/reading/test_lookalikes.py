@@ -13,14 +13,15 @@ def test_revenue_is_not_demand():
 
 def test_suppliers_that_differ_in_punctuation_are_named():
     names = ["Acme Inc", "ACME, Inc.", "1-12", "11-2"]
-    study = study_of([HEADER, *(["A", name, 10, 0.1, 6, 30, 150] for name in names)])
+    study = study_of([HEADER, *([f"of {name}", name, 10, 0.1, 6, 30, 150] for name in names)])
     (warning,) = study.warnings
     assert len(study.groups) == 4 and warning.startswith('"Acme Inc" and "ACME, Inc." are planned as')
 
 
 def test_a_small_s_alone_may_be_meant_as_the_order_up_to_level():
-    assert "head it S" in study_of([[*HEADER, "s"], [*ROWS[0], 5]]).warnings[0]
-    assert not study_of([[*HEADER, "s", "S"], [*ROWS[0], 5, 9]]).warnings
+    assert "head it S" in study_of([[*HEADER, "s"], [*ROWS[0], 5]]).warnings[-1]
+    (warning,) = study_of([[*HEADER, "s", "S"], [*ROWS[0], 5, 9]]).warnings
+    assert 'Read "s" as Must order' in warning
 
 
 def test_mixed_currencies_are_named():

@@ -5,6 +5,7 @@ import csv
 import pytest
 
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.tables.column_uses import in_words
 from jointorder_excel.inputs.tables.study import read_study
 from tests.reading.samples import (
     HEADER,
@@ -59,7 +60,7 @@ LEFT_OUT = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_shape_of_a_table_changes_nothing(shape):
     study = study_of(SHAPES[shape])
-    assert (problems(study), study.warnings) == (PROBLEMS, ())
+    assert (problems(study), study.warnings) == (PROBLEMS, tuple(in_words(study.columns)))
 
 
 @pytest.mark.parametrize("shape", LEFT_OUT)
@@ -140,7 +141,7 @@ TEXTS = {
 def test_the_way_text_is_saved_changes_nothing(kind, tmp_path):
     (tmp_path / "items.csv").write_bytes(TEXTS[kind])
     study = study_in(tmp_path / "items.csv")
-    assert (problems(study), study.warnings) == (PROBLEMS, ())
+    assert (problems(study), study.warnings) == (PROBLEMS, tuple(in_words(study.columns)))
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,9 @@ import datetime as dt
 
 import pytest
 
-from jointorder import BatchSizes, Levels, Rule
+from jointorder import Levels, Rule
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.tables.column_uses import in_words
 from jointorder_excel.inputs.tables.options import read_settings
 from jointorder_excel.inputs.tables.study import read_study
 from tests.reading.samples import PROBLEMS, TABLE, faults_of, one_item, one_row, problems, study_of
@@ -64,7 +65,7 @@ def test_a_fill_rate_target_stands_in_for_shortage_costs(cell):
         ({"Unit cost": 0.1}, "more than buying"),
         ({"Item order cots": 5}, "looks like Item order cost"),
         ({"Item order cost": "#N/A"}, "taken as blank"),
-        ({"Discontinued": "1"}, "no longer sold"),
+        ({"Status": "Z4"}, "status is not known"),
         ({"Volume": "750 ml"}, "left blank"),
         ({"Fill rate": 0.9}, "read as Fill rate target"),
         ({"Item": dt.date(2025, 3, 1)}, "is a date"),
@@ -75,7 +76,7 @@ def test_a_fill_rate_target_stands_in_for_shortage_costs(cell):
 )
 def test_likely_mix_ups_are_warned_of_with_their_cell(changes, words):
     study = study_of(one_row(changes))
-    (warning,), (doubt,) = study.warnings, study.doubts
+    (warning,), (doubt,) = study.warnings[len(in_words(study.columns)) :], study.doubts
     assert words in warning and doubt.place in warning
 
 
@@ -105,7 +106,8 @@ def test_an_erp_product_list_is_planned_with_options_alone():
     (item,), (row,) = group.problem.items, group.rows
     assert (item.demand, item.lead_time, item.holding_cost) == pytest.approx((21, 2, 4.5 * 7 / 365.25))
     assert (group.problem.supplier, row.description, row.on_hand, row.on_order) == ("7", "Tea", 39, 0)
-    assert study.warnings == ()
+    assert '"unitPrice" as Unit cost (a guess)' in study.warnings[0]
+    assert '"quantityPerUnit" is not used, although it may change the answer' in study.warnings[1]
 
 
 def test_a_default_fills_blanks_only_and_says_when_there_are_none():
@@ -165,17 +167,8 @@ def test_a_misspelt_setting_is_warned_of():
 
 
 def test_a_newer_format_is_refused_before_anything_is_made_of_it():
-    (fault,) = faults_of(study_of, [["Unheard of"]], Sheet("Settings", [["Format version", 2]]))
+    (fault,) = faults_of(study_of, [["Unheard of"]], Sheet("Settings", [["Format version", 3]]))
     assert (fault.place, fault.remedy) == ("Settings!B1", "Update jointorder.")
-
-
-def test_fitted_demand_replaces_typed_demand_and_may_be_all_there_is():
-    rows = [[*row[:2], *row[3:]] for row in TABLE]
-    fitted = {"0017": (5.0, BatchSizes.geometric(2)), "=1+1": (6.0, BatchSizes.listed({6: 1}))}
-    items = [
-        item for problem in problems(read_study([Sheet("", rows)], {}, fitted)) for item in problem.items
-    ]
-    assert [(item.demand, item.batch.mean) for item in items] == [(5, 2), (0, 1), (6, 6)]
 
 
 def test_an_item_with_no_demand_needs_no_costs():

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from jointorder import Item, Levels, Problem, Rule
-from jointorder.engine import simulation
 from jointorder.engine.calendar import OrderTimes
 from jointorder.engine.loop import Customers
 from jointorder.engine.state import State
+from jointorder.engine.statistics import summary
 from tests.instances import mixed_group
 from tests.simulation.event_loop import run_events
 
@@ -24,7 +24,8 @@ def customers(times, items, units):
 def replay(problem, rule, sold, end, start=0.0, lost=False):
     state = State(problem, rule)
     state.items["lost_sales"] = lost
-    return simulation.replay(state, problem, rule, sold, start, end)
+    state.advance(start, sold).take_totals()
+    return summary(problem, rule, [(end - start, *state.advance(end, sold).take_totals())])
 
 
 def random_case(seed):
@@ -126,8 +127,8 @@ def test_nothing_is_ordered_or_delivered_while_the_supplier_is_closed():
 
 
 def test_lead_times_vary_as_they_are_told_to():
-    state = State(replace(LATE, items=[replace(LATE.items[0], lead_time=100)]), Rule.up_to([10], 1))
-    state.vary_lead_times([30])
+    item = replace(LATE.items[0], lead_time=100, lead_time_spread=30)
+    state = State(replace(LATE, items=[item]), Rule.up_to([10], 1))
     due = [
         when for *_, when in state.advance(1e-6, customers(*np.zeros((2, 5000)), np.ones(5000))).open_orders()
     ]
@@ -135,9 +136,7 @@ def test_lead_times_vary_as_they_are_told_to():
 
 
 def test_a_plain_solve_does_not_import_numba():
-    solve = (
-        "from jointorder_excel.cli import main; main(['solve', 'templates/plan.xlsx', '--order-days=any'])"
-    )
+    solve = "from jointorder_excel.cli import main; main(['solve', 'templates/cross-dock.xlsx'])"
     code = f"import sys; {solve}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 

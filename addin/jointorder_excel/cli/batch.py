@@ -40,8 +40,8 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
     if request.output is not None and not is_folder(request.output):
         raise SaveError(f"{request.output} is one file. For several inputs give -o a folder.")
     folder = None if request.output is None else Path(request.output)
-    sources = _sources(names, folder, request.history)
-    inputs = [*sources, *request.history]
+    sources = _sources(names, folder, request.side_files)
+    inputs = [*sources, *request.side_files]
     targets = [None] * len(sources) if folder is None else report_paths(request.task, sources, folder, inputs)
     rows: list[Row] = []
     problems: list[Row] = []
@@ -56,6 +56,7 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
             status, messages = explain(error)
             show_errors([message.removeprefix(f"{source.name}: ") for message in messages], f"{source}: ")
             statuses.append(status)
+            messages = explain(error, in_full=True)[1]
             entry.update(ok=False, report=None, errors=messages)
             rows.append((str(source), "failed", *[None] * (len(_COLUMNS) - 2)))
             problems += [(str(source), message) for message in messages]
@@ -79,7 +80,7 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
     return max(statuses, default=SUCCESS)
 
 
-def _sources(names: Sequence[str], output: Path | None, history: Sequence[Path]) -> list[Path]:
+def _sources(names: Sequence[str], output: Path | None, side_files: Sequence[Path]) -> list[Path]:
     """The files named, and those in the folders and patterns named. Windows leaves patterns to us."""
     found: dict[Path, Path] = {}
     for path in map(Path, names):
@@ -93,7 +94,7 @@ def _sources(names: Sequence[str], output: Path | None, history: Sequence[Path])
                 for file in sorted(folder.glob(pattern))
                 if file.suffix.lower() in SUFFIXES
                 and not (file.is_dir() or file.name.startswith((".", "~$")))
-                and not any(same_file(file, other) for other in history)
+                and not any(same_file(file, other) for other in side_files)
                 and not (holds_reports and is_untouched_report(file))
             ]
             if not files:

@@ -10,13 +10,13 @@ from jointorder_excel.tasks import TASKS
 _SECTIONS = {
     "plan": "the plan",
     "levels": "the levels to price",
-    "order": "today's order",
+    "order": "deliveries",
     "defaults": "defaults for cells that are blank or missing",
     "history": "sales history",
     "reading": "reading the file",
 }
 # A flag is offered only where it does something.
-_ONLY_FOR = {"levels": ("evaluate", "simulate", "order"), "order": ("order",)}
+_ONLY_FOR = {"levels": ("evaluate", "simulate", "order", "outlook")}
 _EXAMPLES = """examples:
   jointorder new plan.xlsx                       a workbook to fill in, with an example
   jointorder solve plan.xlsx -o report.xlsx      the plan, and a report

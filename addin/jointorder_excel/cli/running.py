@@ -12,8 +12,10 @@ from jointorder_excel import tasks
 from jointorder_excel.cli import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.bar import ProgressBar
 from jointorder_excel.cli.targets import is_folder, report_paths
-from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.faults import InputError, by_kind
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.tables.columns import in_our_words
+from jointorder_excel.inputs.tables.settings import FILE_KEYS
 from jointorder_excel.outputs.json_text import to_json
 from jointorder_excel.outputs.saving import SaveError, check_target, write_csv
 from jointorder_excel.outputs.terminal import as_text, printable
@@ -34,15 +36,15 @@ class Request:
     as_json: bool
 
     @property
-    def history(self) -> list[Path]:
-        """The sales history, if one is named. It is an input like the others."""
-        return [Path(self.overrides["history"])] if "history" in self.overrides else []
+    def side_files(self) -> list[Path]:
+        """The sales history and the lists, if they are named. They are inputs like the others."""
+        return [Path(self.overrides[key]) for key in FILE_KEYS if key in self.overrides]
 
 
 def run_single(request: Request, source: Path) -> int:
     target = None if request.output is None else Path(request.output)
     if request.output is not None and is_folder(request.output):
-        (target,) = report_paths(request.task, [source], Path(request.output), [source, *request.history])
+        (target,) = report_paths(request.task, [source], Path(request.output), [source, *request.side_files])
     with ProgressBar() as progress:
         outcome = run_file(request, source, target, progress)
     show_warnings(outcome)
@@ -54,16 +56,15 @@ def run_single(request: Request, source: Path) -> int:
 
 def run_file(request: Request, source: Path, target: Path | None, progress: Progress) -> Outcome:
     """Run the task, and write its report or CSV to `target` if there is one."""
-    inputs = [source, *request.history]
+    inputs = [source, *request.side_files]
     if target is not None:
         check_target(target, inputs)
     sheets = read_sheets(source, request.overrides)
     outcome = tasks.run(request.task, sheets, request.overrides, progress)
     if target is None:
         return outcome
-    settings = outcome.study.settings
-    if settings.history and not request.history:
-        inputs.append(Path(settings.history))
+    named = (getattr(outcome.study.settings, key) for key in FILE_KEYS if key not in request.overrides)
+    inputs += map(Path, filter(None, named))
     if target.suffix.lower() == ".csv":
         write_csv((outcome.export or outcome.tables[0]).trimmed(), target, inputs)
     else:
@@ -74,11 +75,11 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
 
 
 def show_warnings(outcome: Outcome, prefix: str = "") -> None:
-    """Every skipped row, and the first of the warnings."""
+    """The first of the warnings, and each kind of skipped row."""
     lines = [f"warning: {prefix}{warning}" for warning in outcome.study.warnings[:MOST_WARNINGS_SHOWN]]
     if (more := len(outcome.study.warnings) - MOST_WARNINGS_SHOWN) > 0:
         lines.append(f"warning: {prefix}{more:,} more are in the report and in --json.")
-    lines += [f"skipped: {prefix}{fault}" for fault in outcome.study.skipped]
+    lines += [f"skipped: {prefix}{fault}" for fault in by_kind(outcome.study.skipped)]
     for line in lines:
         print(printable(line), file=sys.stderr)
 
@@ -88,12 +89,12 @@ def show_errors(messages: Sequence[str], prefix: str = "") -> None:
         print(printable(f"error: {prefix}{message}"), file=sys.stderr)
 
 
-def explain(error: Exception) -> tuple[int, list[str]]:
-    """The exit status for an error, and its messages."""
+def explain(error: Exception, in_full: bool = False) -> tuple[int, list[str]]:
+    """The exit status for an error, and its messages: each kind of fault once, or all `in_full`."""
     if isinstance(error, InputError):
-        return BAD_INPUT, [str(fault) for fault in error.faults]
+        return BAD_INPUT, list(map(str, error.faults)) if in_full else by_kind(error.faults)
     if isinstance(error, ProblemError | SaveError):
-        return BAD_INPUT, [str(error)]
+        return BAD_INPUT, [in_our_words(error) if isinstance(error, ProblemError) else str(error)]
     if os.environ.get(DEBUG_VARIABLE):
         raise error
     if isinstance(error, MemoryError):

@@ -1,7 +1,9 @@
 """What is wrong with the input, where it is, and what to do about it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from jointorder_excel.inputs.cells import NOT_CALCULATED, Cell, Sheet, cell_text, error_in
 
@@ -23,6 +25,11 @@ class Fault:
         """Such as Items!B7."""
         return "!".join(part for part in (self.sheet, self.cell) if part)
 
+    @property
+    def row(self) -> int:
+        """0 without a cell."""
+        return int(re.sub(r"\D", "", self.cell) or 0)
+
     def __str__(self) -> str:
         found = " ".join(part for part in (self.place, quoted(self.value)) if part)
         return f"{found}{': ' if found else ''}{self.problem} {self.remedy}".strip()
@@ -31,12 +38,24 @@ class Fault:
 class InputError(Exception):
     """Input that cannot be planned, with every fault that was found."""
 
-    def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = tuple(faults)
+    def __init__(self, faults: Iterable[Fault], columns: Sequence[Any] = ()) -> None:
+        """`columns` say how those were read, as far as the reading got."""
+        self.faults, self.columns = tuple(faults), columns
         super().__init__(self.faults)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+class NoCodeMatches(InputError):
+    """The history is of other items altogether."""
+
+
+class RowFaults(InputError):
+    """Faults of the item table's rows that only a later step could find.
+
+    Skip bad rows leaves those rows out.
+    """
 
 
 class Unreadable(ValueError):
@@ -64,10 +83,23 @@ def in_reading_order(faults: Iterable[Fault]) -> list[Fault]:
     sheets = {sheet: place for place, sheet in enumerate(dict.fromkeys(fault.sheet for fault in distinct))}
 
     def order(fault: Fault) -> tuple[int, int, int, str]:
-        letters = fault.cell.rstrip("0123456789")
-        return sheets[fault.sheet], int(fault.cell[len(letters) :] or 0), len(letters), letters
+        return sheets[fault.sheet], fault.row, len(fault.cell), fault.cell
 
     return sorted(distinct, key=order)
+
+
+def by_kind(faults: Iterable[Fault]) -> list[str]:
+    """Each kind of fault once: the first in full, then how many more there are, and a few of their cells."""
+    kinds: dict[object, list[Fault]] = {}
+    for fault in faults:
+        problem = re.sub(r'"[^"]*"|\S*\d\S*|(?<=[Ii]tem )\S+', "", fault.problem)
+        kinds.setdefault((fault.sheet, problem) if fault.cell else fault, []).append(fault)
+    return [
+        f"{first} The same goes for {some([each.cell for each in others])}: {len(others) + 1:,} cells in all."
+        if others
+        else str(first)
+        for first, *others in kinds.values()
+    ]
 
 
 def fault_at(sheet: Sheet, row_index: int, column_index: int, problem: str, remedy: str) -> Fault:

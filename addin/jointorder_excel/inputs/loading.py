@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.faults import InputError, NoCodeMatches
 from jointorder_excel.inputs.tables.options import Overrides, read_settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
 from jointorder_excel.inputs.tables.study import Study, read_study
@@ -19,21 +20,38 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
             read_study(sheets, overrides)  # raises the same faults, with those of the item table
         raise
     own = sheet_named(sheets, HISTORY_NAMES) if len(sheets) > 1 else None
-    if not (settings.history or settings.history_sheet or own):
-        return read_study(sheets, overrides)
+    is_named, unused = bool(settings.history or settings.history_sheet), ""
+    if is_named or own:
+        from jointorder_excel.inputs.history import (  # slow to import, and most runs have none
+            finding,
+            joining,
+        )
 
-    from jointorder_excel.inputs.history import (  # slow to import, and most runs have no history
-        finding,
-        joining,
-    )
-
-    if own and not (settings.history or settings.history_sheet):
-        if finding.has_no_figures(own, settings):
-            return read_study(sheets, overrides)
-        if finding.layout_of(own, settings) is None:
-            warning = (
-                f"{own.name}: This sheet is not used, as no items, dates and quantities were found on it."
+        if own and not is_named and not finding.has_no_figures(own, settings):
+            is_named, unused = (
+                bool(finding.layout_of(own, settings)),
+                "no items, dates and quantities were found on it",
             )
-            study = read_study(sheets, overrides)
-            return replace(study, warnings=(*study.warnings, warning))
-    return joining.join(sheets, overrides).fitted_study()
+        try:
+            if is_named:
+                joined = joining.join(sheets, overrides)
+                return _forecast(joined.study, joined)
+        except NoCodeMatches:
+            if not unused:
+                raise
+            unused = (
+                "none of its codes is in the item table"  # as when the example's items have been typed over
+            )
+    study = read_study(sheets, overrides)
+    if own and unused:
+        study = replace(
+            study, warnings=(*study.warnings, f"{own.name}: This sheet is not used, as {unused}.")
+        )
+    has_changes = any("changes" in row.values for group in study.groups for row in group.rows)
+    return _forecast(study, None) if has_changes else study
+
+
+def _forecast(study: Study, joined: Any) -> Study:
+    from jointorder_excel.inputs.forecasting import forecast_study
+
+    return forecast_study(study, joined)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from jointorder import ProblemError
 from jointorder_excel.inputs.cells import Cell, Sheet, error_in, is_blank
 from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.tables.columns import in_our_words
 from jointorder_excel.live.values import cell_of
 
 FAULT_PREFIX = "#JRP "
@@ -29,7 +30,7 @@ def message(error: Exception) -> str:
         more = len(error.faults) - 1
         text = f"{f'({more + 1} faults) ' if more else ''}{error.faults[0]}"
     elif isinstance(error, Refusal | ProblemError):
-        text = str(error)
+        text = in_our_words(error) if isinstance(error, ProblemError) else str(error)
     else:
         text = f"jointorder failed ({type(error).__name__}). Press Check data, or run: jointorder doctor"
     text = FAULT_PREFIX + text

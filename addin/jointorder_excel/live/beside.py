@@ -1,11 +1,11 @@
 """Results beside the planner's own rows. Columns are found by header, and only result cells are written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from jointorder_excel.inputs.cells import Cell, column_letter, is_blank, is_missing
 from jointorder_excel.inputs.tables.columns import COLUMNS, NEVER
+from jointorder_excel.inputs.tables.header_rows import NO_HEADER
 from jointorder_excel.inputs.tables.study import Layout
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import TIME_UNITS, convert
@@ -44,6 +44,10 @@ class Beside:
     added: list[Column] = field(init=False)
 
     def __post_init__(self) -> None:
+        if set(self.layout.sheet.rows[0]) == {NO_HEADER}:
+            raise EditError(
+                f"{self.sheet.name} has no header row for the results. Insert one above the items."
+            )
         self._timer_unit = self.time_unit
         self._old_status = self._find_status()
         self.places = self._existing_places()
@@ -93,7 +97,7 @@ class Beside:
                     f"{column.header} were kept, so they may differ from the results beside them. "
                     "Clear them to have the cells filled."
                 )
-        for first_row, first_column, rows in (*_blocks(headers), *_blocks(new)):
+        for first_row, first_column, rows in (*blocks.rectangles(headers), *blocks.rectangles(new)):
             edit.put(self.sheet, first_row, first_column, rows)
         return warnings
 
@@ -119,7 +123,9 @@ class Beside:
     def _refuse_if_the_planners(self, column: Column, place: int, cells: Sequence[Cell]) -> None:
         """A column headed S or T that is mostly words holds something else, such as sizes."""
         typed = (cell for cell in cells if type(cell) is str and not is_missing(cell) and cell != NEVER)
-        if column.header in LEVEL_KEYS and 2 * sum(not looks_numeric(cell) for cell in typed) > len(cells):
+        if column.header in LEVEL_KEYS and 2 * sum(
+            not looks_numeric(cell.partition(":")[0]) for cell in typed
+        ) > len(cells):
             raise EditError(
                 f"{self.sheet.name}!{column_letter(place)}{self.layout.header_row}: the results for "
                 f"{column.header} would go in this column, but it holds text. Rename it, or clear it."
@@ -190,12 +196,3 @@ class Beside:
 
 def _headings(column: Column) -> set[str]:
     return {column.heading(unit) for unit in TIME_UNITS}
-
-
-def _blocks(cells: Mapping[int, Mapping[int, Cell]]) -> Iterator[tuple[int, int, list[list[Cell]]]]:
-    """Cover the cells, given by column and row, with rectangles: neighbours with the same rows share one."""
-    for (_, rows), run in groupby(enumerate(sorted(cells)), lambda at: (at[1] - at[0], sorted(cells[at[1]]))):
-        columns = [column for _, column in run]
-        for _, stretch in groupby(enumerate(rows), lambda at: at[1] - at[0]):
-            lines = [row for _, row in stretch]
-            yield lines[0], columns[0], [[cells[column][row] for column in columns] for row in lines]

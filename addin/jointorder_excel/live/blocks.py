@@ -1,9 +1,9 @@
 """Reading a live workbook in blocks, as the rows of cells that every task takes."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice, starmap
+from itertools import groupby, islice, starmap
 from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, column_letter
@@ -115,3 +115,12 @@ class LiveRows(Sequence[Sequence[Cell]]):
 
     def __len__(self) -> int:
         return len(self._rows)
+
+
+def rectangles(cells: Mapping[int, Mapping[int, Cell]]) -> Iterator[tuple[int, int, list[list[Cell]]]]:
+    """Cover the cells, given by column and row, with rectangles: neighbours with the same rows share one."""
+    for (_, rows), run in groupby(enumerate(sorted(cells)), lambda at: (at[1] - at[0], sorted(cells[at[1]]))):
+        columns = [column for _, column in run]
+        for _, stretch in groupby(enumerate(rows), lambda at: at[1] - at[0]):
+            lines = [row for _, row in stretch]
+            yield lines[0], columns[0], [[cells[column][row] for column in columns] for row in lines]

@@ -23,6 +23,8 @@ BUTTONS = (
     Button("check", "Check data"),
     Button("evaluate", "Price my levels"),
     Button("order", "Order today"),
+    Button("record", "Record order"),
+    Button("outlook", "Outlook"),
     Button("report", "Export report"),
     Button("compare", "Compare"),
     Button("sensitivity", "Sensitivity"),

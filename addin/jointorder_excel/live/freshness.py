@@ -40,9 +40,15 @@ class Watched:
     header_row: int
 
 
-def watch_tables(edit: Edit, tables: Iterable[Watched], settings: Sheet | None) -> None:
+def watch_tables(
+    edit: Edit, tables: Iterable[Watched], settings: Sheet | None, open_orders: Sheet | None
+) -> None:
     """Point the fingerprints at the tables as they now stand."""
-    texts: dict[Part, list[str]] = {"input": [], "result": [], "stock": []}
+    texts: dict[Part, list[str]] = {
+        "input": [],
+        "result": [],
+        "stock": [_digest(open_orders)] if open_orders else [],
+    }
     for table in tables:
         for part, lines in texts.items():
             lines += _table_texts(table, part)
@@ -52,13 +58,15 @@ def watch_tables(edit: Edit, tables: Iterable[Watched], settings: Sheet | None) 
         _write(edit, part, lines)
 
 
-def watch_history(edit: Edit, history: Sheet | None) -> None:
-    """A sales history is too long to follow row by row: its count and its sum stand for it."""
-    lines = []
-    if history is not None:
-        cells = f"{_prefix(history)}$A:${column_letter(max(map(len, history.rows)) + 1)}"
-        lines = [f'COUNTA({cells})&"|"&ROUND(SUMIF({cells},"<1E+300"),3)']
-    _write(edit, "history", lines)
+def watch_history(edit: Edit, sheets: Iterable[Sheet | None]) -> None:
+    """The sales, and the lists that bear on the plan."""
+    _write(edit, "history", [_digest(sheet) for sheet in sheets if sheet])
+
+
+def _digest(sheet: Sheet) -> str:
+    """A list is too long to follow row by row: its count and its sum stand for it."""
+    cells = f"{_prefix(sheet)}$A:${column_letter(max(map(len, sheet.rows)) + 1)}"
+    return f'COUNTA({cells})&"|"&ROUND(SUMIF({cells},"<1E+300"),3)'
 
 
 def current(edit: Edit, parts: Sequence[Part]) -> str:

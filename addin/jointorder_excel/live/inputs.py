@@ -9,13 +9,14 @@ from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.tables.options import read_settings
-from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.tables.settings import FILE_KEYS, Settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
 from jointorder_excel.live import blocks, pages
 from jointorder_excel.live.editing import HIDDEN_SHEET
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import Memory, recall
 from jointorder_excel.live.sheets import active_sheet, all_sheets, is_visible
+from jointorder_excel.views import columns
 
 _ITEM_TABLE_KEYS = {"item", "demand", "lead_time"}
 
@@ -58,6 +59,10 @@ def read_inputs(book: xlwings.Book) -> Inputs:
         )
         for sheet, cells in zip(own, rows, strict=True)
     ]
+    if (
+        page := pages.find_page(book, columns.SHEET)[0]
+    ) is not None:  # the one of our sheets that is also an input
+        sheets.insert(0, Sheet(columns.SHEET, blocks.LiveRows(page)))
     try:
         settings = read_settings(sheets)
     except InputError:
@@ -66,11 +71,13 @@ def read_inputs(book: xlwings.Book) -> Inputs:
     # Of several item tables, the one that the planner is looking at is meant.
     in_view = active_sheet(book)
     if in_view is not None and (active := sheet_named(sheets, [in_view.name.casefold()])):
-        header = find_header(active, COLUMNS, settings.columns)
+        header = find_header(active, COLUMNS, settings.named("item"))
         if header and header.positions.keys() >= _ITEM_TABLE_KEYS:
             overrides["sheet"] = active.name
-    if settings.history and (folder := local_folder(book)):
-        overrides["history"] = str(folder / settings.history)
+    if (named := {key: name for key in FILE_KEYS if (name := getattr(settings, key))}) and (
+        folder := local_folder(book)
+    ):
+        overrides |= {key: str(folder / name) for key, name in named.items()}
     return Inputs(sheets, rows, overrides, settings, recall(book))
 
 

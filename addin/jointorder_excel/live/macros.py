@@ -16,7 +16,7 @@ from jointorder_excel import tasks
 from jointorder_excel.cli.running import DEBUG_VARIABLE, explain
 from jointorder_excel.inputs.faults import Fault, InputError
 from jointorder_excel.inputs.loading import load_study
-from jointorder_excel.live import log, marks, pages, showing, triggers
+from jointorder_excel.live import log, marks, pages, recording, showing, triggers
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import EditError
 from jointorder_excel.live.inputs import Inputs, local_folder, read_inputs
@@ -87,26 +87,30 @@ def _act(book: xlwings.Book, name: str, progress: Progress) -> str:
     """Returns what the planner is to be told, if the sheet itself does not show it."""
     if name not in LABELS:
         raise EditError("This workbook has a button of a newer jointorder. Update jointorder.")
+    inputs = read_inputs(book)
     try:
-        inputs = read_inputs(book)
         task = _task_to_report(book, inputs) if name == "report" else name
-        if task in ("evaluate", "order", "check") and inputs.memory.triggers:
+        if task in ("evaluate", "order", "outlook", "check") and inputs.memory.triggers:
             study = load_study(inputs.sheets, inputs.overrides)
             inputs = replace(inputs, sheets=triggers.agreed(inputs.sheets, study, inputs.memory.triggers))
         if name == "check":
             return _check(book, inputs)
+        if name == "record":
+            return recording.record(book, inputs)
         outcome = tasks.run(task, inputs.sheets, inputs.overrides, progress)
     except InputError as error:
         # A protected workbook takes no marks. The dialog still names the cells.
         with suppress(EditError):
             marks.show(book, error.faults, ())
+            showing.show_columns(book, error.columns, inputs)
         raise
     if name == "report":
         return _export(book, outcome, progress)
+    extras = outcome.extras()
     if inputs.have_changed():
         raise EditError(f"The sheet was changed while jointorder was working. Press {LABELS[name]} again.")
     progress("Writing the results", 0, 1)
-    message = showing.show(book, name, outcome, inputs)
+    message = showing.show(book, name, outcome, extras, inputs)
     return (_offer_csv(book, outcome) if name == "order" else "") or message
 
 
@@ -115,6 +119,8 @@ def _check(book: xlwings.Book, inputs: Inputs) -> str:
     levels = [fault for group in study.groups if group.has_levels for fault in group.rule_faults]
     doubts: Sequence[Fault] = list(dict.fromkeys([*study.doubts, *levels]))
     marks.show(book, study.skipped, doubts)
+    with suppress(EditError):
+        showing.show_columns(book, study.columns, inputs, always=True)
     items = counted(sum(len(group.rows) for group in study.groups), "item")
     lines = [f"{items} from {counted(len(study.groups), 'supplier')} can be planned."]
     if study.skipped or doubts:

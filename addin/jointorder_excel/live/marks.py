@@ -35,7 +35,7 @@ def show(book: xlwings.Book, faults: Sequence[Fault], doubts: Sequence[Fault]) -
         remember(edit, memory)
         if faults or doubts:
             page = pages.Page(PROBLEMS, "Check data", _tables(faults, doubts))
-            page.write(edit)
+            pages.write_all(edit, [page])
             with formats.if_possible():
                 page.dress()
         elif old_page is not None:

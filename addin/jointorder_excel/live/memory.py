@@ -19,11 +19,13 @@ class Memory:
         task: the task whose results stand beside the items.
         triggers: each supplier's Q and T, as last written.
         marked: the sheets on which Check data left marks.
+        unrecorded: the date of the Order today sheet, until Record order has taken its lines.
     """
 
     task: str = "solve"
     triggers: dict[str, dict[str, float | None]] = field(default_factory=dict)
     marked: list[str] = field(default_factory=list)
+    unrecorded: str = ""
 
 
 def recall(book: xlwings.Book) -> Memory:

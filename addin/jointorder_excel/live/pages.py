@@ -3,16 +3,19 @@
 import datetime as dt
 import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+from jointorder_excel.inputs.cells import Cell
 from jointorder_excel.live import blocks, formats
 from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import Edit
-from jointorder_excel.live.link import xlwings
+from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.live.wording import PAGE_MARK
-from jointorder_excel.views.table import Chart, Column, Table, Value
+from jointorder_excel.outputs.report.styles import CREAM
+from jointorder_excel.views.table import Chart, Column, Computed, Table, Value, spelled
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
 _REPLACES = "{} replaces all of this sheet."
@@ -48,13 +51,18 @@ class Page:
     def __init__(self, name: str, button: str, tables: Sequence[Table]) -> None:
         self.name = name
         stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {_REPLACES.format(button)}"
-        self._rows: list[list[Value]] = [[tables[0].title or name], [stamp], []]
+        self._rows: list[list[Value]] = [
+            [name if tables[0].new_page else tables[0].title or name],
+            [stamp],
+            [],
+        ]
         self._headings: list[int] = []
+        self._new_pages: list[int] = []
         self._tables: list[tuple[int, Table]] = []
         self._charts: list[tuple[int, int, Chart]] = []
         self._chart_data: list[tuple[int, list[list[Value]]]] = []
         for table in tables:
-            self._add(table.trimmed(), titled=table is not tables[0])
+            self._add(table.trimmed(), titled=table is not tables[0] or table.new_page)
         self._add_chart_data()
 
     def _add(self, table: Table, titled: bool) -> None:
@@ -62,6 +70,7 @@ class Page:
         if titled and table.title:
             rows.append([table.title])
             self._headings.append(len(rows))
+            self._new_pages += [len(rows)] * table.new_page
         rows += _lines(table.notes)
         if len(table.rows) > _LONG_TABLE:
             self._add_charts(table.charts)
@@ -91,15 +100,32 @@ class Page:
             self._chart_data.append((len(rows) + 1, data))
             rows += [*data, []]
 
-    def write(self, edit: Edit, status: Formula | None = None) -> None:
+    def place(self, edit: Edit, places: dict[str, tuple[str, int, Table]]) -> None:
+        """Find or add the sheet, and note where its tables are.
+
+        A formula may name only a sheet that exists.
+        """
         sheet, self.name = find_page(edit.book, self.name)
-        self.sheet = edit.add_sheet(self.name) if sheet is None else sheet
+        self.sheet, self._places = edit.add_sheet(self.name) if sheet is None else sheet, places
+        places |= {table.key: (self.name, row, table) for row, table in self._tables}
+
+    def write(self, edit: Edit, status: Formula | None = None) -> None:
         height, width = blocks.extent(self.sheet)
         height, width = self._size = max(height, len(self._rows)), max(width, *map(len, self._rows))
-        rows = self._rows + [[]] * (height - len(self._rows))
-        edit.put(self.sheet, 1, 1, [[*row, *[None] * (width - len(row))] for row in rows])
-        if status:
-            edit.put(self.sheet, _STATUS_ROW, 1, [[status]])
+        rows = [
+            [*row, *[None] * (width - len(row))] for row in self._rows + [[]] * (height - len(self._rows))
+        ]
+        formulas: dict[int, dict[int, Cell]] = {1: {_STATUS_ROW: status}} if status else {}
+        for number, row in enumerate(rows, 1):
+            for place, value in enumerate(row) if Computed in map(type, row) else ():
+                if isinstance(value, Computed):
+                    row[place] = None
+                    formulas.setdefault(place + 1, {})[number] = Formula(
+                        f"={spelled(value.formula, self._places)}"
+                    )
+        edit.put(self.sheet, 1, 1, rows)
+        for top, left, cells in blocks.rectangles(formulas):
+            edit.put(self.sheet, top, left, cells)
 
     def dress(self) -> None:
         sheet = self.sheet
@@ -126,9 +152,28 @@ class Page:
                 if column.kind == "sentence" and height:
                     blocks.block(sheet, top + 1, place, height).wrap_text = True
         everything.rows.autofit()
+        self._offer_typing()
+        with suppress(Exception):  # the macros of an older workbook lack it
+            run_vba("JointOrderSetPages", sheet, ",".join(map(str, self._new_pages[1:])))
         self._draw_charts()
         if is_visible(sheet):
             sheet.show_gridlines = False
+
+    def _offer_typing(self) -> None:
+        for top, table in self._tables:
+            for place, column in enumerate(table.columns, 1):
+                if column.is_editable and table.rows:
+                    cells = blocks.block(self.sheet, top + 1, place, len(table.rows))
+                    cells.color = f"#{CREAM}"
+                if column.choices and table.rows:
+                    name, _, address = spelled(column.choices, self._places).rpartition("!")
+                    run_vba(
+                        "JointOrderSetFormat", self.sheet, cells.address, "@"
+                    )  # or Excel makes 17 of 0017
+                    blocks.block(self.sheet, 1, place, self._size[0]).data_validation.delete()
+                    cells.data_validation.set_list(
+                        self.sheet.book.sheets[name[1:-1]].range(address.replace("$", ""))
+                    )
 
     def _fitted(self, table: Table) -> Sequence[Column]:
         """The text of a narrower table's last column runs on to the right, and widens nothing."""
@@ -162,6 +207,14 @@ class Page:
                 drawn.category_axis.title = chart.x_title
             if chart.y_title:
                 drawn.value_axis.title = chart.y_title
+
+
+def write_all(edit: Edit, pages: Sequence[Page], status: Formula | None = None) -> None:
+    places: dict[str, tuple[str, int, Table]] = {}
+    for page in pages:
+        page.place(edit, places)
+    for page in pages:
+        page.write(edit, status)
 
 
 def _lines(paragraphs: Sequence[str]) -> list[list[Value]]:

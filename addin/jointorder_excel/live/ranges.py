@@ -1,6 +1,7 @@
 """From a worksheet function's ranges to plans, with one solve for any number of cells over one table."""
 
 import datetime as dt
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
 from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.inputs.tables.options import read_settings
 from jointorder_excel.inputs.tables.settings import SETTING
 from jointorder_excel.inputs.tables.study import Group, Study, read_study
@@ -85,7 +87,7 @@ def solved(ranges: Ranges) -> Plans:
     def solve() -> Plans:
         with _reading(ranges) as (sheets, overrides):
             study = _trusted(read_study(sheets, overrides))
-        return Plans(study, study.groups, planning.solve_all(study, silent))
+        return Plans(study, study.groups, list(map(shown_plan, planning.solve_all(study, silent))))
 
     return cache.get(("solve", *ranges), solve)
 
@@ -108,7 +110,7 @@ def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any)
         return Plans(
             study,
             groups,
-            [jointorder.evaluate(g.problem, rule, seed=study.settings.seed) for g, rule in pairs],
+            [shown_plan(jointorder.evaluate(g.problem, rule, seed=study.settings.seed)) for g, rule in pairs],
         )
 
     return cache.get(("price", *ranges, quantity, time, levels, supplier), price)
@@ -170,6 +172,7 @@ def _rule(study: Study, group: Group, levels: Any, has_triggers: bool) -> Rule:
     # Q and T come as a pair: from the arguments if either is given, otherwise from the tables.
     source = study.settings.defaults if has_triggers else group.values
     quantity, time = source.get("quantity_trigger"), source.get("time_trigger")
+    quantity = quantity and round(quantity / group.problem.step)
     if levels is None:
         if "order_up_to" not in study.items.columns:
             raise Refusal("Give S too: a range with one level for each row of the item table.")
@@ -206,7 +209,9 @@ def _levels(study: Study, group: Group, given: Sheet) -> list[int]:
                 raise Unreadable(level.problem, level.remedy)
             if level is None and item.demand:
                 raise Unreadable("S is missing.", "Type the level.")
-            levels.append(level or 0)
+            if not math.isclose(steps := (level or 0) / group.problem.step, round(steps)):
+                raise Unreadable("S is not a whole number.", "Type a whole number.")
+            levels.append(round(steps))
         except Unreadable as refusal:
             faults.append(refusal.at(given, *place))
     if faults:

@@ -1,11 +1,11 @@
 """Putting a task's outcome into the workbook: beside the inputs, and on the button's own sheets."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jointorder_excel.inputs.tables.sheets import SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.tables.column_uses import ColumnUse, in_words
+from jointorder_excel.inputs.tables.sheets import LIST_NAMES, SETTINGS_NAMES, sheet_named
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.live import formats, freshness, log, marks
 from jointorder_excel.live.beside import Beside
@@ -15,10 +15,10 @@ from jointorder_excel.live.freshness import Part, Watched
 from jointorder_excel.live.inputs import Inputs
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import remember
-from jointorder_excel.live.pages import Page
+from jointorder_excel.live.pages import Page, find_page, write_all
 from jointorder_excel.live.sheets import activate
 from jointorder_excel.phrases import counted, money
-from jointorder_excel.views import plan_charts, remarks
+from jointorder_excel.views import columns, plan_charts, remarks
 from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
@@ -30,6 +30,7 @@ _DEPENDS_ON: dict[str, tuple[Part, ...]] = {
     "solve": ("input", "result", "history"),
     "evaluate": ("input", "result", "history"),
     "order": ("input", "result", "stock", "history"),
+    "outlook": ("input", "result", "stock", "history"),
     "backtest": ("input", "stock", "history"),
 }
 _OTHERS_DEPEND_ON: tuple[Part, ...] = ("input", "history")
@@ -37,7 +38,7 @@ _OTHERS_DEPEND_ON: tuple[Part, ...] = ("input", "history")
 _PAGE_NAMES = {ITEMS: "Fitted demand", SUPPLIERS: "Supplier results"}
 
 
-def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str:
+def show(book: xlwings.Book, name: str, outcome: Outcome, extras: Sequence[Table], inputs: Inputs) -> str:
     """Returns what the planner must be told, if the results could be written but not formatted."""
     study, label, message = outcome.study, LABELS[name], ""
     with editing(book) as edit:
@@ -50,9 +51,10 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str
         for beside in besides:
             headline = _headline(name, outcome, beside.time_unit, warnings)
             beside.write_status(edit, freshness.status(unchanged, label, headline), when_stale)
-        pages = _pages(name, outcome, warnings)
-        for page in pages:
-            page.write(edit, when_stale)
+        pages = _pages(name, outcome, extras, warnings)
+        write_all(edit, pages, when_stale)
+        if name == "order":
+            remember(edit, replace(inputs.memory, unrecorded=str(outcome.document["today"])))
         if besides:
             written = {
                 plan.problem.supplier: {
@@ -74,8 +76,22 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, inputs: Inputs) -> str
         except Exception as error:
             message = f"The results are written, but not all formats and charts. {log.record(name, error)}"
     with formats.if_possible():
-        marks.show(book, study.skipped if study else (), ())
+        marks.show(book, study.skipped, ())
+        show_columns(book, study.columns, inputs)
     return message
+
+
+def show_columns(book: xlwings.Book, uses: Sequence[ColumnUse], inputs: Inputs, always: bool = False) -> None:
+    """Only where there is something to see, unless the sheet is there already."""
+    if uses and (always or in_words(uses) or find_page(book, columns.SHEET)[0] is not None):
+        page = Page(
+            columns.SHEET,
+            "Each button, keeping your choices,",
+            columns.correctable_tables(uses, inputs.settings.choices),
+        )
+        with editing(book) as edit:
+            write_all(edit, [page])
+            page.dress()
 
 
 def _besides(book: xlwings.Book, study: Study, outcome: Outcome, keeps_levels: bool) -> list[Beside]:
@@ -86,11 +102,7 @@ def _besides(book: xlwings.Book, study: Study, outcome: Outcome, keeps_levels: b
         for item, results in zip(group.rows, item_results(plan), strict=True)
     }
     sheet = book.sheets[study.items.sheet.name]
-    skipped = frozenset(
-        int(re.sub(r"\D", "", fault.cell))
-        for fault in study.skipped
-        if fault.sheet == sheet.name and fault.cell
-    )
+    skipped = frozenset(fault.row for fault in study.skipped if fault.sheet == sheet.name and fault.cell)
     besides = [Beside(sheet, study.items, ITEM_RESULTS, by_row, unit, skipped, keeps_levels)]
     table = outcome.table(SUPPLIERS)
     rows = zip(*(table.values(column.header) for column in SUPPLIER_RESULTS), strict=True)
@@ -103,7 +115,9 @@ def _besides(book: xlwings.Book, study: Study, outcome: Outcome, keeps_levels: b
 
 
 def _watch(edit: Edit, study: Study | None, besides: Sequence[Beside], inputs: Inputs) -> None:
-    freshness.watch_history(edit, inputs.history)
+    lists = {key: sheet_named(inputs.sheets, names) for key, names in LIST_NAMES.items()}
+    open_orders = lists.pop("open_orders")
+    freshness.watch_history(edit, [inputs.history, *lists.values()])
     # The item table can also be a sales history in another file.
     if study is None or study.items.sheet.name not in {sheet.name for sheet in inputs.sheets}:
         return
@@ -113,7 +127,7 @@ def _watch(edit: Edit, study: Study | None, besides: Sequence[Beside], inputs: I
         for layout, key in ((study.items, "item"), (study.suppliers, "supplier"))
         if layout
     ]
-    freshness.watch_tables(edit, tables, sheet_named(inputs.sheets, SETTINGS_NAMES))
+    freshness.watch_tables(edit, tables, sheet_named(inputs.sheets, SETTINGS_NAMES), open_orders)
 
 
 def _headline(name: str, outcome: Outcome, unit: str, warnings: Sequence[str]) -> str:
@@ -125,7 +139,7 @@ def _headline(name: str, outcome: Outcome, unit: str, warnings: Sequence[str]) -
     return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
 
 
-def _pages(name: str, outcome: Outcome, warnings: Sequence[str]) -> list[Page]:
+def _pages(name: str, outcome: Outcome, extras: Sequence[Table], warnings: Sequence[str]) -> list[Page]:
     tables = list(outcome.tables)
     if name in _PLANNING:
         all_listed = all(group.supplier_row for group in outcome.study.groups)
@@ -133,14 +147,16 @@ def _pages(name: str, outcome: Outcome, warnings: Sequence[str]) -> list[Page]:
         charts = plan_charts.cost_charts(outcome.plans, outcome.study.settings.time_unit)
         tables.append(Table(SUMMARY, (), [], charts=tuple(charts)))
     by_name: dict[str, list[Table]] = {}
-    for table in tables:
+    for table in (*tables, *extras):
         by_name.setdefault(_PAGE_NAMES.get(table.name, table.name), []).append(table)
     first = next(iter(by_name.values()))
     noted = [note for plan in outcome.plans for note in plan.notes if not _mentions(first, note)]
     if warnings or noted:
         listed = remarks.warnings_table(warnings, outcome.plans if noted else ())
         lines = tuple(f"{about}: {text}" for about, text in listed.rows)
-        first.insert(1, Table(listed.name, (), [], title=listed.title, notes=lines))
+        first.insert(
+            len(first) if name == "order" else 1, Table(listed.name, (), [], title=listed.title, notes=lines)
+        )
     return [Page(sheet, LABELS[name], listed) for sheet, listed in by_name.items()]
 
 

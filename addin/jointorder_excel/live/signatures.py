@@ -12,7 +12,9 @@ _ARGUMENT_HELP = {
     "joint_cost": "The joint order cost (K), or the supplier table with its header row. "
     "Leave it out if the item table has that column.",
     "supplier": "The supplier's name, when the table has several.",
-    "policy": "qst (the default), qs, periodic, mp, pss, qss, can-order, best or independent.",
+    "policy": "qst (the default, simplest to run), urgency (the cheapest), periodic, independent, qs, mp, "
+    "pss, qss, "
+    "can-order or best.",
     "max_wait": 'The longest allowed timer (T): a number in the time unit, or text such as "30 days".',
     "settings": "A range of labels and values, as on the Settings sheet.",
     "Q": "Order once this many units have been demanded. Leave out Q, T and S for the best plan.",

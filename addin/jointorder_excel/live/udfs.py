@@ -26,6 +26,7 @@ from jointorder_excel.views.plan import (
     OPTIONAL_TIMER,
     PART_NAMES,
     TOTAL_COST,
+    URGENCY,
     cost_parts,
     item_results,
 )
@@ -174,7 +175,7 @@ def JRP_COMPARE(
     items: Any, joint_cost: Any = None, supplier: Any = None, max_wait: Any = None, settings: Any = None
 ) -> Any:
     outcome = task_outcome("compare", Ranges(items, joint_cost, None, max_wait, settings))
-    return _spilled(_of_supplier(outcome, outcome.tables[0], supplier))
+    return _spilled(_of_supplier(outcome, outcome.table("Compare"), supplier))
 
 
 @_worksheet_function
@@ -194,7 +195,7 @@ def JRP_ORDER(
         raise Refusal(f'There is no part "{name}". Choose lines or suppliers.')
     dates = {"today": single(today, "today"), "last_order_date": single(last_order_date, "last_order_date")}
     outcome = task_outcome("order", Ranges(items, joint_cost, policy, max_wait, settings), **dates)
-    table = outcome.table(order_tables.LINES if name == "lines" else order_tables.SUPPLIERS)
+    table = outcome.table(order_tables.LINES if name == "lines" else order_tables.DECISIONS)
     return _spilled(_of_supplier(outcome, table, supplier))
 
 
@@ -204,14 +205,20 @@ def _whole_plan(found: Plans) -> list[list[Value]]:
         cost, supplier = plan.cost, plan.problem.supplier or None
         shared = (plan.optional_timer, cost.joint_order, cost.total, plan.basis)
         for source, item, results in zip(group.rows, plan.problem.items, item_results(plan), strict=True):
-            by_row[source.row] = (item.name, supplier, *results, *shared)
-    columns = (Column("Item"), Column("Supplier"), *ITEM_RESULTS, *_SUPPLIER_COLUMNS)
+            by_row[source.row] = (item.name, supplier, *_urgency_last((*results, *shared)))
+    columns = (Column("Item"), Column("Supplier"), *_urgency_last((*ITEM_RESULTS, *_SUPPLIER_COLUMNS)))
     # A blank or skipped row stays as a gap, so that the plan lines up with the table.
     rows = [
         by_row.get(row, (None,) * len(columns))
         for row in range(found.study.items.header_row + 1, max(by_row) + 1)
     ]
     return _spilled(Table("", columns, rows, time_unit=found.study.settings.time_unit))
+
+
+def _urgency_last(cells: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Formulas count on the places of the columns that came before it."""
+    at = ITEM_RESULTS.index(URGENCY)
+    return (*cells[:at], *cells[at + 1 :], cells[at])
 
 
 def _only(plans: Sequence[Plan]) -> Plan:

@@ -61,7 +61,11 @@ def _cells(values: Sequence[Value], kind: Kind) -> list[str]:
     """A column's numbers share their decimals, so that they line up."""
     sizes = [abs(value) for value in values if isinstance(value, int | float)]
     largest = max(sizes, default=0.0)
-    places = 0 if kind == "whole" else decimals(largest) + (kind == "number" and 0.1 <= largest < 10)
+    places = (
+        2 * any(size % 1 for size in sizes)
+        if kind == "whole"
+        else decimals(largest) + (kind == "number" and 0.1 <= largest < 10)
+    )
     return [_shown(value, kind, places) for value in values]
 
 

@@ -23,6 +23,7 @@ TASKS = {
     "compare": "show every policy side by side",
     "sensitivity": "show how the plan moves with the costs, lead time and demand",
     "order": "say what to order today",
+    "outlook": "show the orders, spend and stock of the next 26 weeks",
     "fit": "estimate demand from a sales history",
     "backtest": "replay the sales history to see whether the plan would have worked",
 }
@@ -32,5 +33,15 @@ def run(
     name: str, sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress = silent
 ) -> Outcome:
     """Run one of `TASKS`. Its module is imported only now, which keeps every other task quick to start."""
-    outcome: Outcome = import_module(f"{__name__}.{name}").run(sheets, overrides, progress)
-    return outcome
+    from jointorder_excel.inputs.faults import RowFaults
+    from jointorder_excel.inputs.tables.options import REFUSED, read_settings
+
+    while True:
+        try:
+            outcome: Outcome = import_module(f"{__name__}.{name}").run(sheets, overrides, progress)
+            return outcome
+        except RowFaults as error:
+            refused = overrides.get(REFUSED, ())
+            if not read_settings(sheets, overrides).skip_bad_rows or set(error.faults) <= set(refused):
+                raise
+            overrides = {**overrides, REFUSED: (*refused, *error.faults)}

@@ -1,6 +1,5 @@
-"""Plan on the earlier part of the history and replay the rest: our plan, each item alone, and Min and Max."""
+"""Plan on the earlier part of the history and replay the rest, under our plan and its rivals."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -8,11 +7,12 @@ from functools import partial
 from typing import Any
 
 import jointorder
-from jointorder import Window
+from jointorder import Evidence, Supplier, Window
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.faults import InputError, Unreadable, file_error, some
+from jointorder_excel.inputs.faults import InputError, RowFaults, Unreadable, file_error, some
+from jointorder_excel.inputs.forecasting import evidence_of, rows_of
 from jointorder_excel.inputs.history.estimates import setting_error, time_in_setting
-from jointorder_excel.inputs.history.joining import Joined, join, with_group_demand
+from jointorder_excel.inputs.history.joining import Joined, join
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.phrases import counted
@@ -29,28 +29,38 @@ Limits = tuple[int, int] | None  # Min and Max
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
     progress("Fitting", 0, 1)
     joined = join(sheets, overrides)
-    window, history = (
-        Window(joined.estimates.start, _split(joined), joined.estimates.end),
-        joined.estimates.history,
+    study, estimates, settings = joined.study, joined.estimates, joined.study.settings
+    timeline, every = estimates.history.timeline, settings.replan_every
+    window = Window(
+        estimates.start,
+        _split(joined),
+        estimates.end,
+        every and timeline.period * max(round(every / timeline.period), 1),
     )
-    study, sales = _study_at_split(joined, window)
-    limits, warnings = _limits(study)
-    first_day, settings = history.timeline.first_day or date.min, study.settings
-    given = [
-        (
-            sales[at],
-            window,
-            group.calendar(first_day, settings.time_unit),
-            settings.policy,
-            limits and limits[at],
+    evidence, warnings = _evidence(joined, window)
+    limits, doubts = _limits(study, _has_sold(evidence, window))
+    suppliers = [
+        Supplier(
+            group.problem,
+            rows,
+            group.calendar(timeline.first_day or date.min, settings.time_unit),
+            limits[at] if limits else None,
         )
-        for at, group in enumerate(study.groups)
+        for at, (group, rows) in enumerate(zip(study.groups, rows_of(study), strict=True))
     ]
-    work = partial(jointorder.backtest, seed=settings.seed)
-    replays = planning.each_supplier(work, study, progress, "Replaying", times=3, more=given)
-    if not any(any(group[0].units) for group in replays):
+    with planning.naming_the_cell(study):
+        found = jointorder.backtest(
+            suppliers,
+            evidence,
+            window,
+            settings.policy,
+            plain=settings.history_fit == "plain",
+            seed=settings.seed,
+            progress=partial(progress, "Replaying"),
+        )
+    if not any(any(replay.units) for replay in found.replays["plan"]):
         raise _bad_split(joined, "Nothing was sold after the split, so there is nothing to replay.")
-    return outcome(replace(study, warnings=(*study.warnings, *warnings)), joined.estimates, window, replays)
+    return outcome(replace(study, warnings=(*study.warnings, *warnings, *doubts)), estimates, window, found)
 
 
 def _split(joined: Joined) -> float:
@@ -79,54 +89,52 @@ def _bad_split(joined: Joined, problem: str) -> InputError:
     return setting_error("backtest_split", settings, Unreadable(problem, remedy))
 
 
-def _study_at_split(joined: Joined, window: Window) -> tuple[Study, list[list[jointorder.Sales | None]]]:
-    """The study as it would have been on the day of the split, and the sales of each item replayed.
+def _has_sold(evidence: Sequence[Evidence], window: Window) -> list[bool]:
+    return [
+        bool(each.sales and each.sales.between(window.start, window.split).units > 0) for each in evidence
+    ]
 
-    A typed Demand is not used, as it may know the later sales.
-    """
-    study, items = joined.study, joined.estimates.history.items
-    known = [item.sales.between(-math.inf, window.split) for item in items.values()]
-    fitted = jointorder.fit(known, window.start, plain=study.settings.history_fit == "plain").items
-    if not any(own.forecast.demand for own in fitted):
+
+def _evidence(joined: Joined, window: Window) -> tuple[list[Evidence], list[str]]:
+    """A typed Demand is not used, as it may know the later sales."""
+    evidence = [
+        replace(each, demand=None)
+        for each in evidence_of(joined.study, joined, joined.estimates.history.timeline)
+    ]
+    if not any(_has_sold(evidence, window)):
         raise _bad_split(joined, "Nothing was sold before the split, so there is nothing to fit.")
-    forecasts = {
-        key: own.forecast
-        for (key, item), own in zip(items.items(), fitted, strict=True)
-        if item.sales.between(window.split, window.end).days
-    }
-    groups, sales = [], []
-    for group, keys in zip(study.groups, joined.keys, strict=True):
-        demand = jointorder.planned_demand(
-            group.problem, [key and forecasts.get(key) for key in keys], joined.unit_days
-        )
-        groups.append(with_group_demand(group, [own or (0.0, jointorder.BatchSizes()) for own in demand]))
-        sales.append([items[key].sales if key and key in forecasts else None for key in keys])
-    warnings = []
-    if unrecorded := [item.code for key, item in items.items() if key not in forecasts]:
-        warnings.append(
-            f"Not recorded after the split, and so left out of the backtest: "
-            f"{counted(len(unrecorded), 'item')} ({some(unrecorded)})."
-        )
-    return replace(study, groups=tuple(groups), warnings=(*study.warnings, *warnings)), sales
+    unrecorded = []
+    for at, row in enumerate(row for group in joined.study.groups for row in group.rows):
+        if not ((sales := evidence[at].sales) and sales.between(window.split, window.end).days) and sales:
+            unrecorded.append(row.values["item"])
+            evidence[at] = Evidence()
+    text = (
+        "Not recorded after the split, and so left out of the backtest: "
+        f"{counted(len(unrecorded), 'item')} ({some(unrecorded)})."
+    )
+    return evidence, [text] if unrecorded else []
 
 
-def _limits(study: Study) -> tuple[list[list[Limits]] | None, list[str]]:
+def _limits(study: Study, has_sold: Sequence[bool]) -> tuple[list[list[Limits]] | None, list[str]]:
     """Each item's Min and Max, or None if no item has both."""
     limits: list[list[Limits]] = []
     lacking, faults = [], []
-    for group in study.groups:
+    for group, places in zip(study.groups, rows_of(study), strict=True):
         limits.append([])
-        for item, row in zip(group.problem.items, group.rows, strict=True):
+        for row, at in zip(group.rows, places, strict=True):
             low, high = row.values.get("current_min"), row.values.get("current_max")
-            limits[-1].append(None if low is None or high is None else (low, high))
             if low is None or high is None:
-                lacking += [item.name] if item.demand else []
+                lacking += [row.values["item"]] if has_sold[at] else []
             elif low > high:
                 faults.append(
                     study.items.fault(row.row, "current_min", "Min is above Max.", "Correct one of them.")
                 )
+            step = group.problem.step
+            limits[-1].append(
+                None if low is None or high is None else (round(low / step), round(high / step))
+            )
     if faults:
-        raise InputError(faults)
+        raise RowFaults(faults)
     if not any(map(any, limits)):
         half = study.items.columns.keys() & {"current_min", "current_max"}
         typed = any(key in row.values for group in study.groups for row in group.rows for key in half)

@@ -1,12 +1,14 @@
 """Every policy side by side."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import jointorder
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import comparison
@@ -14,6 +16,9 @@ from jointorder_excel.views.outcome import Outcome
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study = load_study(sheets, overrides)
+    study = planning.with_own_targets(load_study(sheets, overrides), progress)
     work = partial(jointorder.compare, seed=study.settings.seed)
-    return comparison.outcome(study, planning.each_supplier(work, study, progress, "Comparing", "best"))
+    found = planning.each_supplier(work, study, progress, "Comparing", "best", times=3)
+    return comparison.outcome(
+        study, [replace(each, plans=tuple(map(shown_plan, each.plans))) for each in found]
+    )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.forecasting import forecast_study
 from jointorder_excel.inputs.history.joining import join
 from jointorder_excel.progress import Progress
 from jointorder_excel.views import fit
@@ -12,4 +13,5 @@ from jointorder_excel.views.outcome import Outcome
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
     progress("Fitting", 0, 1)
-    return fit.outcome(join(sheets, overrides, needs_costs=False))
+    joined = join(sheets, overrides, needs_costs=False)
+    return fit.outcome(forecast_study(joined.study, joined, needs_costs=False), joined)

@@ -1,12 +1,17 @@
 """The steps that the tasks share: work each supplier, and show the plans."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any, TypeVar
 
 import jointorder
 from jointorder import Plan, Problem, ProblemError, Rule
+from jointorder_excel.inputs.faults import RowFaults
+from jointorder_excel.inputs.tables.columns import in_our_words
+from jointorder_excel.inputs.tables.measures import shown_plan, shown_rule
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks.pool import map_jobs
@@ -18,7 +23,13 @@ Result = TypeVar("Result")
 
 MOST_CHARTED = 3  # curves take far longer than a plan, so only the costliest suppliers get them
 # Rough seconds to solve a supplier and each of its items. They decide only when workers are started.
-_SECONDS = {"qst": (0.02, 0.002), "qs": (0.01, 0.001), "periodic": (0.01, 0.001), "best": (0.8, 0.01)}
+_SECONDS = {
+    "qst": (0.02, 0.002),
+    "qs": (0.01, 0.001),
+    "periodic": (0.01, 0.001),
+    "best": (0.8, 0.01),
+    "urgency": (1.2, 0.01),
+}
 _SECONDS_OTHERWISE = (0.2, 0.004)
 
 
@@ -35,7 +46,21 @@ def each_supplier(
     fixed, each = _SECONDS.get(policy or study.settings.policy, _SECONDS_OTHERWISE)
     jobs = [(group.problem, *(more[at] if more else ())) for at, group in enumerate(study.groups)]
     seconds = [times * (fixed + each * sum(item.demand > 0 for item in job[0].items)) for job in jobs]
-    return map_jobs(partial(_named, work), jobs, progress, activity, seconds)
+    with naming_the_cell(study):
+        return map_jobs(partial(_named, work), jobs, progress, activity, seconds)
+
+
+@contextmanager
+def naming_the_cell(study: Study) -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as error:
+        rows = (
+            row for group in study.groups if group.problem.supplier == error.supplier for row in group.rows
+        )
+        if row := next((row for row in rows if row.values["item"] == error.item), None):
+            raise RowFaults([study.items.fault(row.row, "item", in_our_words(error), "")]) from None
+        raise
 
 
 def _named(work: Callable[..., Result], job: tuple[Any, ...]) -> Result:
@@ -48,20 +73,72 @@ def _named(work: Callable[..., Result], job: tuple[Any, ...]) -> Result:
 
 def solve_all(study: Study, progress: Progress) -> tuple[Plan, ...]:
     work = partial(jointorder.solve, policy=study.settings.policy, seed=study.settings.seed)
-    return tuple(each_supplier(work, study, progress, "Solving"))
+    return _sharing(study, each_supplier(work, study, progress, "Solving"))
+
+
+def _shares_a_target(study: Study) -> bool:
+    return sum(any(item.overall_fill_rate for item in group.problem.items) for group in study.groups) > 1
+
+
+def _sharing(study: Study, plans: Sequence[Plan]) -> tuple[Plan, ...]:
+    return (
+        jointorder.share_target(plans, seed=study.settings.seed) if _shares_a_target(study) else tuple(plans)
+    )
+
+
+def with_own_targets(study: Study, progress: Progress) -> Study:
+    """For work on one supplier at a time: each has the part of an overall target that Solve gives it."""
+    if not _shares_a_target(study):
+        return study
+    pairs = zip(study.groups, solve_all(study, progress), strict=True)
+    return replace(study, groups=tuple(replace(group, problem=plan.problem) for group, plan in pairs))
 
 
 def solved(study: Study, progress: Progress) -> Outcome:
     work = partial(_with_bound, jointorder.solve, policy=study.settings.policy, seed=study.settings.seed)
-    return _outcome(study, each_supplier(work, study, progress, "Solving"), "Replenishment plan")
+    plans, bounds = zip(*each_supplier(work, study, progress, "Solving"), strict=True)
+    plans = _sharing(study, plans)
+    return replace(
+        _outcome(study, plans, bounds, "Replenishment plan"), extras=partial(_extras, study, plans, progress)
+    )
+
+
+def _extras(study: Study, plans: Sequence[Plan], progress: Progress) -> list[Table]:
+    if not (
+        study.forecasting or any(item.overall_fill_rate for plan in plans for item in plan.problem.items)
+    ):
+        return []
+    from jointorder_excel.views import picture, seasons
+
+    shown = list(map(shown_plan, plans))
+    tables = [seasons.service_table(shown, jointorder.stock_curve(plans))]
+    if coming := study.forecasting:
+        today = coming.timeline.day_at(coming.day) or date.today()
+        months = seasons.month_starts(today)
+        by_month = [coming.ahead([plan.problem for plan in plans], (month - today).days) for month in months]
+        later = each_supplier(
+            _later_rules,
+            study,
+            progress,
+            "Planning the months ahead",
+            more=list(zip(plans, zip(*by_month, strict=True), strict=True)),
+        )
+        tables += [
+            seasons.levels_table(study, shown, [f"{month:%b %Y}" for month in months], later),
+            *picture.picture_tables(study),
+        ]
+    return tables
+
+
+def _later_rules(problem: Problem, plan: Plan, problems: Sequence[Problem]) -> list[Rule]:
+    return [shown_rule(rule, problem.step) for rule in jointorder.later_rules(plan, problems)]
 
 
 def priced(study: Study, price: Callable[..., Plan], activity: str, progress: Progress) -> Outcome:
     """The levels in the study, priced by `jointorder.evaluate` or `jointorder.simulate`."""
     work, rules = partial(_with_bound, price, seed=study.settings.seed), [(rule,) for rule in study.rules()]
-    return _outcome(
-        study, each_supplier(work, study, progress, activity, "qst", more=rules), "What your levels cost"
-    )
+    plans, bounds = zip(*each_supplier(work, study, progress, activity, "qst", more=rules), strict=True)
+    return _outcome(study, plans, bounds, "What your levels cost")
 
 
 def _with_bound(
@@ -70,10 +147,9 @@ def _with_bound(
     return work(problem, *rule, **options), jointorder.lower_bound(problem)
 
 
-def _outcome(study: Study, found: Sequence[tuple[Plan, float]], title: str) -> Outcome:
-    plans, bounds = zip(*found, strict=True)
+def _outcome(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title: str) -> Outcome:
     return replace(
-        summary.outcome(study, plans, bounds, title),
+        summary.outcome(study, tuple(map(shown_plan, plans)), bounds, title),
         appendix=partial(_charts, plans, study.settings.time_unit),
     )
 

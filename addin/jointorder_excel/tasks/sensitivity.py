@@ -1,6 +1,7 @@
 """How the best plan moves with each input, and what it costs to keep today's plan if an input is off."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import jointorder
 from jointorder import Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import sensitivity
@@ -17,7 +19,7 @@ _SOLVES = 10  # that a supplier's cases take as long as
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study = load_study(sheets, overrides)
+    study = planning.with_own_targets(load_study(sheets, overrides), progress)
     work = partial(_vary, policy=study.settings.policy, seed=study.settings.seed)
     return sensitivity.outcome(
         study, planning.each_supplier(work, study, progress, "Varying the inputs", times=_SOLVES)
@@ -25,4 +27,8 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
 
 
 def _vary(problem: Problem, policy: str, seed: int) -> sensitivity.Digest:
-    return sensitivity.digest(jointorder.sensitivity(problem, policy, seed=seed))
+    found = jointorder.sensitivity(problem, policy, seed=seed)
+    cases = tuple(
+        replace(case, best=shown_plan(case.best), kept=shown_plan(case.kept)) for case in found.cases
+    )
+    return sensitivity.digest(jointorder.Sensitivity(shown_plan(found.base), cases))

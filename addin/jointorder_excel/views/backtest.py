@@ -1,26 +1,38 @@
 """A backtest as tables, charts, JSON and words: what was promised beside what was achieved."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from jointorder import Replay, Score, Window, scores
+from jointorder import Backtest, Replay, Score, Window, scores
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.history.estimates import Estimates
+from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.phrases import counted, percent
+from jointorder_excel.phrases import counted, listing, percent
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table
 from jointorder_excel.views.words import POLICY_NAMES, supplier_name
 
 SHEET = "Backtest"
-RULES = {"plan": "Our plan", "independent": "Each item alone", "min_max": "Your Min and Max"}
+RULES = {
+    "plan": "Our plan",
+    "independent": "Each item alone",
+    "min_max": "Your Min and Max",
+    "moving_average": "Moving average",
+}
 WORRYING_GAP = 0.02
 
-Replays = Sequence[Sequence[Replay]]  # by supplier, then in the order of RULES
+_IN_A_SENTENCE = {
+    "independent": "ordering each item alone",
+    "min_max": "your Min and Max",
+    "moving_average": "a moving average",
+}
+_SAME_SERVICE = 0.005  # fill rates this close
+Totals = Mapping[str, tuple[Score | None, Score]]  # by rule: promised and achieved
 
 
 def _pair(name: str, kind: Kind, help: str, **more: Any) -> tuple[Column, ...]:
@@ -33,20 +45,29 @@ _MEASURES = (
     *_pair("Stock", "number", "Units on hand, on average."),
     *_pair("Stock value", "money", "The stock at Unit cost.", optional=True),
     *_pair("Orders", "number", "Orders placed with the suppliers.", unit="rate"),
+    *_pair("Lines in full", "share", "The share of customers who are served in full.", optional=True),
 )
 
 
-def outcome(study: Study, estimates: Estimates, window: Window, replays: Replays) -> Outcome:
+def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest) -> Outcome:
     unit, timeline = study.settings.time_unit, estimates.history.timeline
-    totals = [scores(by_rule) for by_rule in zip(*replays, strict=True)]
+    replays = {key: [_shown(replay) for replay in listed] for key, listed in found.replays.items()}
+    totals = {key: scores(listed) for key, listed in replays.items()}
+    again = (
+        f"planning again every {counted(round(window.every), 'day')}"
+        if window.every
+        else "without fitting again"
+    )
     account = (
         f"Fitted on {timeline.between(window.start, window.split)}, and replayed on "
-        f"{timeline.between(window.split, window.end)} without fitting again. "
-        f"Our plan is: {POLICY_NAMES[study.settings.policy]}."
+        f"{timeline.between(window.split, window.end)} {again}. Our plan is: "
+        f"{POLICY_NAMES[study.settings.policy]}."
     )
-    findings = _findings(
-        [group[0] for group in replays], *totals[0], (window.end - window.split) / DAYS[unit]
+    length, verdict = (
+        (window.end - window.split) / DAYS[unit],
+        _verdict({key: pair[1] for key, pair in totals.items()}),
     )
+    findings = _findings(replays["plan"], *totals["plan"], length)
     if timeline.unit:
         findings.append(
             f"The history has totals by {timeline.unit}, so the customers within each are drawn at random."
@@ -54,70 +75,154 @@ def outcome(study: Study, estimates: Estimates, window: Window, replays: Replays
     overview = Table(
         SHEET,
         (Column("Rule"), *_MEASURES),
-        [(name, *_measures(*total)) for name, total in zip(RULES.values(), totals, strict=False)],
+        [(RULES[key], *_measures(*total)) for key, total in totals.items()],
         "Would it have worked?",
-        (account,),
-        charts=_charts(totals, unit),
+        (verdict, account),
+        charts=_charts(totals, found.curve, unit),
         time_unit=unit,
         footnotes=tuple(findings),
     )
-    items = _items_table(replays, (window.end - window.split) / DAYS[unit])
-    tables = (overview, *([_suppliers_table(replays, unit)] if len(replays) > 1 else []), items)
+    by_supplier = [dict(zip(replays, own, strict=True)) for own in zip(*replays.values(), strict=True)]
+    rows = [
+        (supplier_name(replay.achieved), RULES[key], *_measures(*scores([replay])))
+        for own in by_supplier
+        for key, replay in own.items()
+    ]
+    suppliers = Table(
+        f"{SHEET} by supplier",
+        (Column("Supplier"), Column("Rule"), *_MEASURES),
+        rows,
+        time_unit=unit,
+        naming_columns=2,
+    )
     document = study_document(
         study,
-        [_group_document(group) for group in replays],
+        list(map(_group_document, by_supplier)),
         history={**estimates.document, "split": timeline.label(window.split)},
-        rules=[{"rule": key, **_score_document(*total)} for key, total in zip(RULES, totals, strict=False)],
+        rules=[{"rule": key, **_score_document(*total)} for key, total in totals.items()],
         notes=findings,
+        verdict=verdict,
+        planned_on=[timeline.label(day) for day in found.days],
+        moving_average_curve=[
+            {"fill_rate": score.fill_rate, "on_hand": score.on_hand, "stock_value": score.stock_value}
+            for score in found.curve
+        ],
     )
-    brief: Brief = [[account], [Excerpt(_brief_table(totals, unit))], findings]
-    plans = tuple(group[0].promised for group in replays)
-    return Outcome(study, plans, tables, document, brief)
+    tables = (overview, *[suppliers] * (len(by_supplier) > 1), _items_table(by_supplier, length))
+    brief: Brief = [[verdict, account], [Excerpt(_brief_table(totals, unit))], findings]
+    return Outcome(
+        study,
+        tuple(replay.promised or replay.achieved for replay in replays["plan"]),
+        tables,
+        document,
+        brief,
+    )
 
 
-def _figures(score: Score) -> Row:
-    return score.fill_rate, score.cost.total, score.on_hand, score.stock_value, score.order_rate
+def _shown(replay: Replay) -> Replay:
+    if (step := replay.achieved.problem.step) == 1:
+        return replay
+    plans = replay.promised and shown_plan(replay.promised), shown_plan(replay.achieved)
+    units = tuple(each * step for each in replay.units)
+    return Replay(
+        *plans,
+        units,
+        replay.lines,
+        (replay.known[0] * step, replay.known[1] * step),
+        (replay.levels * step).round(3),
+    )
 
 
-def _measures(promised: Score, achieved: Score) -> Row:
+def _stock(score: Score) -> float:
+    return score.on_hand if score.stock_value is None else score.stock_value
+
+
+def _verdict(achieved: Mapping[str, Score]) -> str:
+    """A rule wins with no worse service on less stock."""
+    ours, rivals = (
+        achieved["plan"],
+        [key for key in ("min_max", "moving_average") if key in achieved] or ["independent"],
+    )
+
+    def beats(one: Score, other: Score) -> bool:
+        gain = one.fill_rate - other.fill_rate
+        if abs(gain) <= _SAME_SERVICE or (gain > 0) == (_stock(one) <= _stock(other)):
+            return _stock(one) < _stock(other)
+        return False
+
+    def figures(key: str) -> str:
+        score = achieved[key]
+        return (
+            f"{_IN_A_SENTENCE[key]} served {percent(score.fill_rate)} on "
+            f"{_stock(score) / (_stock(ours) or 1):.0%} of our stock"
+        )
+
+    winners = sorted(
+        (key for key in rivals if beats(achieved[key], ours)), key=lambda key: _stock(achieved[key])
+    )
+    lead = (
+        f"{RULES[winners[0]]} won"
+        if winners
+        else "Our plan won"
+        if all(beats(ours, achieved[key]) for key in rivals)
+        else "No rule had both the best service and the least stock"
+    )
+    served = f"our plan served {percent(ours.fill_rate)} of units from stock"
+    return f"{lead}: {listing([served, *map(figures, rivals)])}."
+
+
+def _figures(score: Score | None) -> Row:
+    if score is None:
+        return (None,) * (len(_MEASURES) // 2)
+    return (
+        score.fill_rate,
+        score.cost.total,
+        score.on_hand,
+        score.stock_value,
+        score.order_rate,
+        score.line_fill_rate,
+    )
+
+
+def _measures(promised: Score | None, achieved: Score) -> Row:
     return tuple(value for pair in zip(_figures(promised), _figures(achieved), strict=True) for value in pair)
 
 
-def _brief_table(totals: Sequence[tuple[Score, Score]], unit: str) -> Table:
+def _brief_table(totals: Totals, unit: str) -> Table:
     columns = [replace(column, header=column.header.removesuffix(" promised")) for column in _MEASURES[::2]]
     rows = [
-        (name if side == "promised" else None, side, *_figures(score))
-        for name, total in zip(RULES.values(), totals, strict=False)
+        (RULES[key] if score is (total[0] or total[1]) else None, side, *_figures(score))
+        for key, total in totals.items()
         for side, score in zip(("promised", "achieved"), total, strict=True)
+        if score
     ]
     return Table(SHEET, (Column("Rule"), Column("Figures"), *columns), rows, time_unit=unit)
 
 
-def _charts(totals: Sequence[tuple[Score, Score]], unit: str) -> tuple[Chart, ...]:
-    names = list(RULES.values())[: len(totals)]
-
+def _charts(totals: Totals, curve: Sequence[Score], unit: str) -> tuple[Chart, ...]:
     def bars(title: str, position: int, kind: Kind) -> Chart:
         series = tuple(
-            Series(name, [(total[side].fill_rate, total[side].cost.total)[position] for total in totals])
-            for side, name in enumerate(("Promised", "Achieved"))
+            Series(name, [score and (score.fill_rate, score.cost.total)[position] for score in sides])
+            for name, sides in zip(("Promised", "Achieved"), zip(*totals.values(), strict=True), strict=True)
         )
-        return Chart(title, "bars", names, series, y_kind=kind)
+        return Chart(title, "bars", [RULES[key] for key in totals], series, y_kind=kind)
 
-    return bars("Fill rate", 0, "share"), bars(f"Cost per {unit}", 1, "money")
-
-
-def _suppliers_table(replays: Replays, unit: str) -> Table:
-    rows = [
-        (supplier_name(replay.promised), name, *_measures(*scores([replay])))
-        for group in replays
-        for name, replay in zip(RULES.values(), group, strict=False)
+    points = [Series(RULES[key], [_stock(score)], [score.fill_rate]) for key, (_, score) in totals.items()]
+    line = [
+        Series(
+            "Moving average, at any safety stock",
+            list(map(_stock, curve)),
+            [score.fill_rate for score in curve],
+        )
     ]
-    return Table(
-        f"{SHEET} by supplier", (Column("Supplier"), Column("Rule"), *_MEASURES), rows, time_unit=unit
+    axes = "Fill rate achieved", "Units in stock" if totals["plan"][1].stock_value is None else "Stock value"
+    stock = Chart(
+        "Stock against service", "scatter", points[0].x or (), (*points, *line * bool(curve)), *axes, "share"
     )
+    return stock, bars("Fill rate", 0, "share"), bars(f"Cost per {unit}", 1, "money")
 
 
-def _items_table(replays: Replays, length: float) -> Table:
+def _items_table(by_supplier: Sequence[Mapping[str, Replay]], length: float) -> Table:
     columns = (
         Column("Item"),
         Column("Supplier", optional=True),
@@ -127,25 +232,21 @@ def _items_table(replays: Replays, length: float) -> Table:
         Column("Units short", "whole", "Not served from stock under our plan."),
         *_MEASURES[:2],
         *_MEASURES[4:6],
-        *(
-            Column(f"Fill rate achieved: {name}", "share")
-            for name in list(RULES.values())[1 : len(replays[0])]
-        ),
+        *(Column(f"Fill rate achieved: {RULES[key]}", "share") for key in list(by_supplier[0])[1:]),
     )
     rows: list[Row] = []
-    for group in replays:
-        ours = group[0]
-        for at, (item, units) in enumerate(zip(ours.promised.problem.items, ours.units, strict=True)):
-            promised, achieved = ours.promised.items[at], ours.achieved.items[at]
-            fill_rates = [replay.achieved.items[at].fill_rate if units else None for replay in group]
+    for own in by_supplier:
+        ours, plan = own["plan"], own["plan"].promised or own["plan"].achieved
+        for at, (item, units, promised, achieved) in enumerate(
+            zip(plan.problem.items, ours.units, plan.items, ours.achieved.items, strict=True)
+        ):
+            fill_rates = [replay.achieved.items[at].fill_rate if units else None for replay in own.values()]
+            naming = item.name, plan.problem.supplier or None, plan.rule.levels[at].order_up_to
+            sales = item.demand * length, units, round(units * (1 - achieved.fill_rate))
             rows.append(
                 (
-                    item.name,
-                    ours.promised.problem.supplier or None,
-                    ours.promised.rule.levels[at].order_up_to,
-                    item.demand * length,
-                    units,
-                    round(units * (1 - achieved.fill_rate)),
+                    *naming,
+                    *sales,
                     promised.fill_rate if item.demand else None,
                     fill_rates[0],
                     promised.on_hand,
@@ -156,28 +257,28 @@ def _items_table(replays: Replays, length: float) -> Table:
     return Table(f"{SHEET} by item", columns, rows)
 
 
-def _findings(replays: Sequence[Replay], promised: Score, achieved: Score, length: float) -> list[str]:
+def _findings(replays: Sequence[Replay], promised: Score | None, achieved: Score, length: float) -> list[str]:
     """Why our plan's fill rate is what it is."""
     items = [
         (item, units, units * (1 - result.fill_rate))
         for replay in replays
         for item, units, result in zip(
-            replay.promised.problem.items, replay.units, replay.achieved.items, strict=True
+            replay.achieved.problem.items, replay.units, replay.achieved.items, strict=True
         )
     ]
     demanded, short = math.fsum(row[1] for row in items), math.fsum(row[2] for row in items)
-    new = [units for item, units, _ in items if units and not item.demand]
+    new = demanded - math.fsum(replay.known[0] for replay in replays)
     findings = []
-    if new:
+    if new > 1e-9 * demanded:
         findings.append(
-            f"First sold after the split, and so not stocked: {counted(len(new), 'item')} with "
-            f"{percent(math.fsum(new) / demanded)} of the units. On the other items our plan served "
-            f"{percent(achieved.planned_fill_rate)} from stock."
+            f"Items that had not yet sold when their levels were set took {percent(new / demanded)} of the "
+            "units. "
+            f"On the other items our plan served {percent(achieved.planned_fill_rate)} from stock."
         )
     if expected := length * math.fsum(item.demand for item, *_ in items):
-        ratio = (demanded - math.fsum(new)) / expected
+        ratio = (demanded - new) / expected
         findings.append(f"The items planned for sold {ratio:.0%} of their forecast.")
-    if (gap := promised.fill_rate - achieved.fill_rate) > WORRYING_GAP:
+    if promised and (gap := promised.fill_rate - achieved.fill_rate) > WORRYING_GAP:
         worst = [row for row in sorted(items, key=lambda row: -row[2])[:5] if row[2]]
         findings.append(
             f"Our plan fell {100 * gap:.1f} points short of its promise. "
@@ -187,36 +288,38 @@ def _findings(replays: Sequence[Replay], promised: Score, achieved: Score, lengt
     return findings
 
 
-def _score_document(promised: Score, achieved: Score) -> dict[str, Any]:
-    return {
-        side: {**asdict(score), "cost": cost_document(score.cost)}
-        for side, score in (("promised", promised), ("achieved", achieved))
-    }
+def _score_document(promised: Score | None, achieved: Score) -> dict[str, Any]:
+    sides = (("promised", promised), ("achieved", achieved))
+    return {side: score and {**asdict(score), "cost": cost_document(score.cost)} for side, score in sides}
 
 
-def _group_document(replays: Sequence[Replay]) -> dict[str, Any]:
+def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
     rules = []
-    for key, replay in zip(RULES, replays, strict=False):
-        plan = replay.promised
+    for key, replay in replays.items():
+        plan = replay.promised or replay.achieved
+        rows = zip(
+            plan.problem.items,
+            plan.rule.levels,
+            replay.units,
+            plan.items,
+            replay.achieved.items,
+            replay.levels.T.tolist(),
+            strict=True,
+        )
         items = [
             {
                 "item": item.name,
-                "S": levels.order_up_to,
-                "can_order": levels.can_order,
-                "must_order": levels.must_order,
+                "S": levels[0],
+                "can_order": first.can_order if replay.promised else levels[0] - 1,
+                "must_order": first.must_order,
+                "urgency": first.urgency,
+                "levels": levels,
                 "demand": item.demand,
                 "units": units,
-                "promised_fill_rate": promised.fill_rate if item.demand else None,
+                "promised_fill_rate": promised.fill_rate if item.demand and replay.promised else None,
                 "achieved_fill_rate": achieved.fill_rate if units else None,
             }
-            for item, levels, units, promised, achieved in zip(
-                plan.problem.items,
-                plan.rule.levels,
-                replay.units,
-                plan.items,
-                replay.achieved.items,
-                strict=True,
-            )
+            for item, first, units, promised, achieved, levels in rows
         ]
         triggers = {"Q": plan.rule.quantity_trigger, "T": plan.rule.time_trigger, "basis": plan.basis}
         rules.append(
@@ -228,4 +331,4 @@ def _group_document(replays: Sequence[Replay]) -> dict[str, Any]:
                 "items": items,
             }
         )
-    return {"supplier": replays[0].promised.problem.supplier, "rules": rules}
+    return {"supplier": replays["plan"].achieved.problem.supplier, "rules": rules}

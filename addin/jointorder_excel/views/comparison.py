@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from jointorder import POLICIES, Costs, Plan
 from jointorder_excel.inputs.tables.study import Study
-from jointorder_excel.phrases import money, percent
+from jointorder_excel.phrases import listing, money, percent
 from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import plan_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
@@ -38,17 +38,27 @@ _ORDERS = Column("Orders", "number", "Orders placed, on average.", "rate")
 _NAMES = (Column("Policy", help="The name to choose as the policy."), Column("Kind of rule"))
 _FIGURES = (TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, *COST_PARTS.values())
 _MOST_NOTES = 8
+_THAT_MATTER = (
+    "qst",
+    "periodic",
+    "independent",
+    "urgency",
+)  # the default, the usual practices, and the best as a rule
 
 
-def comparison_tables(comparisons: Sequence[Comparison], unit: str) -> tuple[Table, ...]:
-    """A row for each supplier and policy. With several suppliers, their totals follow as a second table."""
+def comparison_tables(
+    comparisons: Sequence[Comparison], unit: str, chosen: str
+) -> tuple[Table, Table, Table]:
+    """The totals of the few policies that matter, those of the others, and a row for each supplier and
+    policy.
+    """
     rows = [
         (
             plan.problem.supplier or None,
             *_row(policy, [plan], comparison.plans[POLICIES.index("independent")].cost.total, bound),
             plan.rule.quantity_trigger,
             plan.rule.time_trigger,
-            bound,
+            bound or None,
             plan.basis,
             plan.error,
         )
@@ -66,11 +76,20 @@ def comparison_tables(comparisons: Sequence[Comparison], unit: str) -> tuple[Tab
         BASIS,
         ERROR,
     )
-    each = Table("Compare", columns, rows, title="Every policy side by side", time_unit=unit)
-    totals = _totals_table(comparisons, unit)
-    if len(comparisons) == 1:
-        return (replace(each, notes=totals.notes, footnotes=totals.footnotes, charts=totals.charts),)
-    return replace(each, notes=(f'The totals and the charts are on the sheet "{totals.name}".',)), totals
+    naming = 1 + any(row[0] for row in rows)
+    totals, few = _totals_table(comparisons, unit), {*_THAT_MATTER, chosen, _cheapest(comparisons)}
+    ranked = sorted(totals.rows, key=lambda row: float(str(row[2])))
+    return (
+        replace(totals, rows=[row for row in ranked if row[0] in few], footnotes=()),
+        replace(
+            totals,
+            rows=[row for row in ranked if row[0] not in few],
+            title="The other policies",
+            notes=(),
+            charts=(),
+        ),
+        Table("Compare", columns, rows, time_unit=unit, naming_columns=naming),
+    )
 
 
 def _row(policy: str, plans: Sequence[Plan], alone: float, bound: float) -> Row:
@@ -91,6 +110,7 @@ def _totals_table(comparisons: Sequence[Comparison], unit: str) -> Table:
     plans = {policy: [each.plans[n] for each in comparisons] for n, policy in enumerate(POLICIES)}
     costs = {policy: Costs.sum(plan.cost for plan in listed) for policy, listed in plans.items()}
     bound, alone = math.fsum(each.lower_bound for each in comparisons), costs["independent"].total
+    bound *= all(each.lower_bound or not each.plans[0].order_rate for each in comparisons)
     cheapest = _cheapest(comparisons)
     allowed = " that keeps to Max wait" if any(plan.problem.max_wait for plan in plans[cheapest]) else ""
     verdict = (
@@ -103,16 +123,16 @@ def _totals_table(comparisons: Sequence[Comparison], unit: str) -> Table:
             f' It saves {savings[0]} against the default, "qst", and {savings[1]} against ordering alone.'
         )
     ranked = sorted(POLICIES, key=lambda policy: costs[policy].total)
-    gaps = Series("Gap", [costs[policy].total / bound - 1 if bound else None for policy in ranked])
+    savings_of = Series("Saving", [1 - costs[policy].total / alone if alone else None for policy in ranked])
     return Table(
         "Compare totals",
         (*_NAMES, *_FIGURES),
         [_row(policy, plans[policy], alone, bound) for policy in POLICIES],
-        title="Every policy, for all suppliers together",
-        notes=(verdict, remarks.bound_sentence(plans["qst"], bound, unit)),
+        title="Which policy is cheapest?",
+        notes=tuple(filter(None, (verdict, remarks.bound_sentence(plans["qst"], bound, unit)))),
         charts=(
             stacked_costs("Cost of each policy", ranked, [costs[policy] for policy in ranked], unit),
-            Chart("Cost above the lower bound", "bars", ranked, (gaps,), y_kind="share"),
+            Chart("Saving against ordering alone", "bars", ranked, (savings_of,), y_kind="share"),
         ),
         time_unit=unit,
         footnotes=_notes(comparisons),
@@ -150,15 +170,14 @@ def _notes(comparisons: Sequence[Comparison]) -> tuple[str, ...]:
 
 
 def outcome(study: Study, comparisons: Sequence[Comparison]) -> Outcome:
-    tables = comparison_tables(comparisons, study.settings.time_unit)
-    shown = (_NAMES[0], TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, BASIS, ERROR)
-    brief: Brief = [
-        tables[-1].notes,
-        [Excerpt(tables[-1], [each.header for each in shown])],
-        tables[-1].footnotes,
-    ]
+    few, others, each = tables = comparison_tables(
+        comparisons, study.settings.time_unit, study.settings.policy
+    )
+    shown = [column.header for column in (*_NAMES, TOTAL_COST, _SAVING, FILL_RATE, _ORDERS)]
+    rest = listing([f"{row[0]} {money(float(str(row[2])))}" for row in others.rows])
+    brief: Brief = [few.notes, [Excerpt(few, shown)], [f"The others: {rest}."], others.footnotes]
     return Outcome(
-        study, (), tables, study_document(study, list(map(comparison_document, comparisons))), brief
+        study, (), tables, study_document(study, list(map(comparison_document, comparisons))), brief, each
     )
 
 

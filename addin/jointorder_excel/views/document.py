@@ -20,8 +20,41 @@ def study_document(study: Study, groups: Sequence[dict[str, Any]], **more: Any) 
         "warnings": list(study.warnings),
         "groups": list(groups),
         "skipped": [asdict(fault) for fault in study.skipped],
+        "columns": [
+            {
+                "sheet": use.sheet,
+                "column": use.letter,
+                "header": use.header,
+                "read_as": use.name or None,
+                "unit": use.unit or None,
+            }
+            for use in study.columns
+        ],
+        "lead_times": [
+            {
+                "supplier": each.supplier,
+                "stated_days": each.stated,
+                "real_days": each.real,
+                "spread_days": each.spread,
+                "receipts": each.receipts,
+            }
+            for each in study.lead_times
+        ],
         **more,
     }
+
+
+def line_fill_rate(plans: Sequence[Plan]) -> float | None:
+    """The share of all customers who are served in full. None where it was not worked out."""
+    pairs = [
+        (item.arrival_rate, rate)
+        for plan in plans
+        for item, rate in zip(plan.problem.items, plan.line_fill_rates, strict=True)
+        if item.demand
+    ]
+    if not pairs or any(rate is None for _, rate in pairs):
+        return None
+    return sum(lines * (rate or 0) for lines, rate in pairs) / sum(lines for lines, _ in pairs)
 
 
 def cost_document(cost: Costs) -> dict[str, float]:
@@ -36,7 +69,9 @@ def plan_document(plan: Plan, lower_bound: float | None = None, **more: Any) -> 
             "S": levels.order_up_to,
             "can_order": levels.can_order,
             "must_order": levels.must_order,
+            "urgency": levels.urgency,
             "fill_rate": result.fill_rate,
+            "line_fill_rate": by_lines,
             "fill_rate_error": result.fill_rate_error,
             "every": levels.every,
             "cost": cost_document(result.cost),
@@ -45,7 +80,9 @@ def plan_document(plan: Plan, lower_bound: float | None = None, **more: Any) -> 
             "order_share": result.order_share,
             "stock_value": None if item.unit_cost is None else item.unit_cost * result.on_hand,
         }
-        for item, levels, result in zip(plan.problem.items, plan.rule.levels, plan.items, strict=True)
+        for item, levels, result, by_lines in zip(
+            plan.problem.items, plan.rule.levels, plan.items, plan.line_fill_rates, strict=True
+        )
     ]
     cost = plan.cost
     return {
@@ -59,7 +96,9 @@ def plan_document(plan: Plan, lower_bound: float | None = None, **more: Any) -> 
         "lower_bound": lower_bound,
         "cost": cost_document(cost),
         "fill_rate": plan.fill_rate,
+        "line_fill_rate": line_fill_rate([plan]),
         "order_rate": plan.order_rate,
+        "truck_rate": plan.truck_rate,
         "time_between_orders": plan.time_between_orders,
         "order_size": plan.order_size,
         "timer_share": plan.timer_share,

@@ -3,19 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from jointorder import BatchSizes
 from jointorder_excel.inputs.history.estimates import Estimate, Estimates, flag_counts
-from jointorder_excel.inputs.history.joining import Joined, demand_values
+from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.remarks import describe
 from jointorder_excel.inputs.tables.study import ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.inputs import items_table, single_table, suppliers_table
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.picture import picture_tables
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
 
 SHEET = "Fit"
@@ -27,34 +29,32 @@ _EVIDENCE = (
     Column("Seen: mean batch", "number", "Units that one customer took, on average."),
     Column("Seen: returned", "number", "Units of returns and cancellations taken off sales.", optional=True),
     Column("Seen: written off", "number", "Units of negative lines that matched no sales.", optional=True),
-    Column(
-        "Expected error of demand", "share", "One standard error of Demand, drift included.", optional=True
-    ),
-    Column("Flags", "sentence", "Where steady demand is a poor account of this item's sales.", optional=True),
+    Column("Flags", "sentence", "What is unusual in this item's sales.", optional=True),
 )
 _FLAGS = {
-    "never sold": ("Never sold", "No stock is planned. Type a Demand for an item that is new."),
-    "few sales": ("Few sales", "The estimate leans on the other items, and allows for being unsure."),
-    "late start": ("Late start", "The time before the first sale is not counted."),
-    "stopped": ("Stopped", "Steady demand would have sold since. Delete the item if it is discontinued."),
-    "outlier": ("Outlier", "It is counted, and raises the stock. Delete the line if it will not come again."),
-    "trend": ("Trend", "Fit again often, or start the window later."),
-    "season": ("Season", "Plan each season on the same months of last year (History from, History to)."),
-    "uneven": (
-        "Uneven months",
-        "A season or a one-off: under two years cannot tell which. Choose the window.",
+    "never sold": (
+        "Never sold",
+        "It is stocked only if it has a typed Demand, a Max, or a Category that sells.",
     ),
+    "few sales": ("Few sales", "The forecast leans on the other items, and allows for being unsure."),
+    "late start": ("Late start", "The time before the first sale is not counted."),
+    "stopped": ("Stopped", "The forecast fades. If the item is dead, give it the Status discontinued."),
+    "outlier": (
+        "Outlier",
+        "One freak order is cut down. If it will come again, type it as a forecast change.",
+    ),
+    "trend": ("Trend", "The forecast follows the recent level. Plan again often."),
+    "season": ("Season", "The forecast follows it. A Category helps items to share one."),
+    "uneven": ("Uneven months", "A season or a one-off: under two years cannot tell which."),
 }
 
 
-def outcome(joined: Joined) -> Outcome:
-    groups = [
-        replace(group, rows=tuple(map(demand_values, group.rows, joined.demand(position))))
-        for position, group in enumerate(joined.study.groups)
-    ]
-    study = replace(joined.study, groups=tuple(groups))
+def outcome(study: Study, joined: Joined) -> Outcome:
+    """`study` has the forecast demand."""
+    groups, unit_days = study.groups, DAYS[study.settings.time_unit]
     fits = [joined.fits(position) for position in range(len(groups))]
-    items = _items_table(study, [_evidence(fit, joined) for group in fits for fit in group])
+    evidence = [_evidence(fit, joined, unit_days) for group in fits for fit in group]
+    items = _items_table(study, evidence)
     overview = _overview(joined)
     entries = [
         {
@@ -71,14 +71,15 @@ def outcome(joined: Joined) -> Outcome:
         study_document(study, entries, history=joined.estimates.document, not_in_item_table=unlisted),
         _summary(joined.estimates, overview, items),
         export=single_table(study, items, suppliers_table(study)),
+        extras=partial(picture_tables, study),
     )
 
 
-def _evidence(fit: Estimate | None, joined: Joined) -> Row:
+def _evidence(fit: Estimate | None, joined: Joined, unit_days: float) -> Row:
     if fit is None:
-        return (0, *[None] * 6, "not in the history")
+        return (0, *[None] * 5, "not in the history")
     seen, timeline = fit.observed, joined.estimates.history.timeline
-    demand = seen.demand * joined.unit_days
+    demand = seen.demand * unit_days
     return (
         seen.sales.units,
         demand,
@@ -86,7 +87,6 @@ def _evidence(fit: Estimate | None, joined: Joined) -> Row:
         seen.batch.mean if demand else None,
         fit.returns.netted or None,
         fit.returns.unmatched or None,
-        math.sqrt(fit.forecast.uncertainty) or None,
         "; ".join(describe(flag, timeline) for flag in fit.flags) or None,
     )
 
@@ -113,8 +113,8 @@ def _overview(joined: Joined) -> Table:
     notes = [estimates.account, "The Items sheet is an item table: add any costs that it lacks, and solve."]
     if joined.study.settings.history_fit != "plain":
         notes.append(
-            "Demand and Batch sizes are forecasts to plan with. They lean toward recent sales where demand "
-            'drifts, and allow for what a history cannot show. The "Seen" columns are the plain figures.'
+            "Demand is the forecast for the time ahead, and Demand error its spread. "
+            'The "Seen" columns are the plain figures.'
         )
     columns = (Column("Flag"), Column("Items", "whole"), Column("What it means for the plan", "sentence"))
     return Table(SHEET, columns, rows, "Demand from sales history", tuple(notes), charts=(_chart(estimates),))
@@ -165,13 +165,16 @@ def _demand_document(demand: float, batch: BatchSizes) -> dict[str, Any]:
 
 def _item_document(row: ItemRow, fit: Estimate | None, joined: Joined) -> dict[str, Any]:
     values, timeline = row.values, joined.estimates.history.timeline
-    batch = values.get("batch_sizes") or BatchSizes.geometric(values.get("batch_mean", 1.0))
+    batch = values.get("batch_sizes") or BatchSizes.geometric(max(values.get("batch_mean", 1.0), 1))
     return {
         "item": values["item"],
         **_demand_document(values["demand"], batch),
+        "demand_error": values.get("demand_error", 0.0),
         "seen": fit
         and {
-            **_demand_document(fit.observed.demand * joined.unit_days, fit.observed.batch),
+            **_demand_document(
+                fit.observed.demand * DAYS[joined.study.settings.time_unit], fit.observed.batch
+            ),
             "units": fit.observed.sales.units,
             "returned": fit.returns.netted,
             "written_off": fit.returns.unmatched,

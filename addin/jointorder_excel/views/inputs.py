@@ -9,6 +9,7 @@ from typing import Any
 
 from jointorder import Plan
 from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
+from jointorder_excel.inputs.tables.lists import LISTS
 from jointorder_excel.inputs.tables.settings import FORMAT_VERSION, SETTINGS
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results, supplier_results
@@ -17,13 +18,14 @@ from jointorder_excel.views.table import Column, Kind, Row, Table
 ITEMS, SUPPLIERS, SETTINGS_SHEET = "Items", "Suppliers", "Settings"
 
 _KINDS: dict[str, Kind] = {"number": "number", "whole": "whole", "share": "share", "date": "date"}
-_NAMING = ("item", "description", "supplier")
+_NAMING = ("item", "description", "supplier", "location")
+OPEN_ORDERS = "Open orders"
 
 
 def items_table(study: Study, plans: Sequence[Plan] = ()) -> Table:
     """A row for each item, supplier by supplier. Without plans it shows any levels that were typed."""
     values = [
-        {**row.values, "item": item.name, "supplier": group.problem.supplier or None}
+        {**row.values, "item": item.name, "supplier": group.name or None}
         for group in study.groups
         for item, row in zip(group.problem.items, group.rows, strict=True)
     ]
@@ -35,8 +37,15 @@ def items_table(study: Study, plans: Sequence[Plan] = ()) -> Table:
 
 def suppliers_table(study: Study, plans: Sequence[Plan] = (), bounds: Sequence[float | None] = ()) -> Table:
     """A row for each supplier."""
-    values = [{**group.values, "supplier": group.problem.supplier or None} for group in study.groups]
-    keys = ["supplier", *_keys("supplier", values, levels=not plans)]
+    values = [
+        {**group.values, "supplier": group.name or None, "location": group.location or None}
+        for group in study.groups
+    ]
+    keys = [
+        "supplier",
+        *["location"] * any(group.location for group in study.groups),
+        *_keys("supplier", values, levels=not plans),
+    ]
     results = [
         supplier_results(plan, study.settings.time_unit, bound, group.order_days)
         for group, plan, bound in zip(study.groups, plans, bounds, strict=False)
@@ -46,11 +55,49 @@ def suppliers_table(study: Study, plans: Sequence[Plan] = (), bounds: Sequence[f
 
 def single_table(study: Study, items: Table, suppliers: Table) -> Table:
     """The items, each with its supplier's inputs: all that a CSV needs to read back."""
-    given = [n for n, column in enumerate(suppliers.columns) if column.is_input and n > 0]
+    given = [
+        n
+        for n, column in enumerate(suppliers.columns)
+        if column.is_input and column.header not in ("Supplier", "Location")
+    ]
     shared = [tuple(row[n] for n in given) for row in suppliers.rows]
     beside = (cells for group, cells in zip(study.groups, shared, strict=True) for _ in group.rows)
     rows = [row + cells for row, cells in zip(items.rows, beside, strict=True)]
     return replace(items, columns=(*items.columns, *(suppliers.columns[n] for n in given)), rows=rows)
+
+
+def open_orders_table(study: Study) -> Table:
+    rows = [
+        (row.values["item"], *line[:2], group.name or None, line.ordered, group.location or None, None)
+        for group in study.groups
+        for row in group.rows
+        for line in row.values.get("open_orders", ())
+    ]
+    columns = (
+        Column(each.name, _KINDS.get(each.kind, "text"), each.help, optional=at > 2)
+        for at, each in enumerate(LISTS["open_orders"])
+    )
+    return Table(OPEN_ORDERS, tuple(columns), rows)
+
+
+def lead_times_table(study: Study, sheet: str) -> Table:
+    columns = (
+        Column("Supplier"),
+        *(Column(name, "whole") for name in ("Stated (days)", "Real (days)", "Spread (days)", "Receipts")),
+        Column("Planned with"),
+    )
+    rows = [
+        (
+            each.supplier or "All items",
+            each.stated and round(each.stated),
+            round(each.real),
+            round(each.spread),
+            each.receipts,
+            "real" if each.is_used else "stated",
+        )
+        for each in study.lead_times
+    ]
+    return Table(sheet, columns, rows, "Lead times, stated and real")
 
 
 def settings_table(study: Study) -> Table:
@@ -61,7 +108,7 @@ def settings_table(study: Study) -> Table:
         "policy": settings.policy,
         "seed": str(settings.seed),
         "format_version": str(FORMAT_VERSION),
-    }
+    } | ({"fill_rate_counts": "lines"} if settings.fill_rate_counts == "lines" else {})
     columns = (Column("Setting"), Column("Value"), Column("Meaning", "sentence"))
     rows = [
         (setting.label, values[setting.key], setting.help) for setting in SETTINGS if setting.key in values

@@ -3,11 +3,17 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from jointorder import Problem, Rule
 from jointorder_excel.inputs.faults import Fault, some
+from jointorder_excel.inputs.tables.catalogue import RETIRED
 from jointorder_excel.inputs.tables.study import Group, Study
-from jointorder_excel.views.order_words import SupplierOrder
+from jointorder_excel.phrases import amount, counted
+from jointorder_excel.views.order_words import OrderItem, SupplierOrder
 
 _FILL_WORTH_A_WARNING = 0.005
+_ABOVE_USUAL, _ABOVE_STOCK = 3, 20  # times: an order so much larger than either is remarked on
+_LONG_COVER = 183  # days of demand. A smaller order is no surprise, however bare the shelves
+_STALE, _STALE_CUSTOMERS = 0.3, 3  # a typed S that is off by this share, and by what so many customers take
 
 
 def faults(study: Study, today: date) -> Iterator[Fault]:
@@ -52,12 +58,25 @@ def blank_stock(study: Study) -> list[Fault]:
         )
         for group in study.groups
         for item, row in zip(group.problem.items, group.rows, strict=True)
-        if row.on_hand is None and (item.demand or row.backorders or row.values.get("order_up_to"))
+        if row.on_hand is None
+        and RETIRED not in row.values
+        and (item.demand or row.backorders or row.values.get("order_up_to"))
     ]
 
 
 def warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
     yield from _stock_warnings(study, orders)
+    yield from filter(None, map(_large_order, orders))
+    if overdue := [
+        line.item.name
+        for order in orders
+        for line in order.items
+        if any(each.action == "chase" for each in line.late)
+    ]:
+        yield (
+            f"Open orders are overdue for {some(overdue)}. They still count as on order: "
+            "delete any that have come, or never will."
+        )
     undated = [order.name for order in orders if order.calendar.last_order is None and _needs_date(order)]
     if undated:
         yield (
@@ -89,13 +108,67 @@ def warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
         yield f"The file has no levels for {some(planned)}, so they were planned just now."
 
 
+def _large_order(order: SupplierOrder) -> str:
+    """In value if every item has a price, and otherwise in units."""
+    priced = all(line.item.unit_cost for line in order.items if line.item.demand)
+
+    def size(line: OrderItem, units: float) -> float:
+        return units * ((line.item.unit_cost or 0) if priced else 1)
+
+    whole = sum(size(line, line.advice.units) for line in order.lines)
+    usual = sum(size(line, max(line.advice.usual, line.item.smallest_line)) for line in order.lines)
+    held = sum(size(line, max(line.stock.on_hand, 0)) for line in order.items)
+    daily = sum(size(line, line.item.demand) for line in order.items) / order.calendar.unit_days
+    against = [f"{whole / usual:.0f} times the usual order"] if whole > _ABOVE_USUAL * usual else []
+    against += (
+        [f"{whole / held:,.0f} times the stock held"]
+        if whole > _ABOVE_STOCK * held > 0 and whole > _LONG_COVER * daily
+        else []
+    )
+    if not against:
+        return ""
+    largest = sorted(order.lines, key=lambda line: -size(line, line.advice.units))
+    named = some([f"{amount(line.advice.units)} of {line.item.name}" for line in largest], 3)
+    return (
+        f"The order from {order.name} is large, {' and '.join(against)}: {named}. "
+        "Check their stock, prices and units."
+    )
+
+
+def stale_levels(problems: Sequence[Problem], typed: Sequence[Rule], wanted: Sequence[Rule]) -> list[str]:
+    gaps = [
+        (
+            gap,
+            f"{item.name} has {amount(old.order_up_to * problem.step)} and needs about "
+            f"{amount(new.order_up_to * problem.step)}",
+        )
+        for problem, rule, better in zip(problems, typed, wanted, strict=True)
+        for item, old, new in zip(problem.items, rule.levels, better.levels, strict=True)
+        if (gap := abs(new.order_up_to - old.order_up_to))
+        > max(
+            _STALE * max(new.order_up_to, old.order_up_to),
+            _STALE_CUSTOMERS * item.batch.second_moment / item.batch.mean,
+            item.smallest_line,
+        )
+    ]
+    named = some([text for _, text in sorted(gaps, reverse=True)], 3)
+    return (
+        [
+            f"The levels in the file are stale for {counted(len(gaps), 'item')}, as demand has moved: "
+            f"{named}. Solve again."
+        ]
+        if gaps
+        else []
+    )
+
+
 def _stock_warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
     rows = [(line.item.name, line.row) for order in orders for line in order.items]
-    if "on_order" not in study.items.columns:
+    if "on_order" not in study.items.columns and not study.open_orders:
         yield "There is no On order column. Anything already ordered and not yet delivered is ordered again."
     for key, name in (("on_order", "On order"), ("backorders", "Backorders")):
         blank = [item for item, row in rows if row.on_hand is not None and key not in row.values]
-        if blank and key in study.items.columns:
+        if blank and key in study.items.columns and not (key == "on_order" and study.open_orders):
             yield f"{name} is blank, and taken as 0, for {some(blank)}."
     twice = [item for item, row in rows if (row.on_hand or 0) < 0 and row.backorders]
     if twice:

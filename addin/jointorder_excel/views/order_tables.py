@@ -1,20 +1,12 @@
-"""Today's orders as tables, a CSV for an ERP, JSON and terminal text."""
+"""Today's orders in full: as tables, a CSV for an ERP and JSON."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.tables.study import Study
-from jointorder_excel.phrases import counted, money
-from jointorder_excel.views.document import study_document
-from jointorder_excel.views.order_words import LIKELY, MEASURES, OrderItem, SupplierOrder, long_date, total
-from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
+from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, long_date, total
 from jointorder_excel.views.table import Column, Row, Table
-from jointorder_excel.views.words import POLICY_NAMES
 
-SUPPLIERS, LINES, STOCK = "Order today", "Order lines", "Stock check"
-_MOST_SUPPLIERS_SHOWN = 12
+DECISIONS, LINES, STOCK = "Order decisions", "Order lines", "Stock check"
 
 _SUPPLIER = Column("Supplier", optional=True)
 _NAMING = (_SUPPLIER, Column("Item"), Column("Description", optional=True))
@@ -23,7 +15,7 @@ _MEASURES = (
     Column("Weight", "number", optional=True),
     Column("Volume", "number", optional=True),
 )
-_POSITION = Column("Position", "whole", "On hand + on order - backorders.")
+_POSITION = Column("Position", "whole", "On hand + on order - backorders - committed.")
 _UP_TO = Column("Order up to (S)", "whole")
 _FLAG = Column("Flag", optional=True)
 
@@ -36,7 +28,7 @@ def _totals(lines: Sequence[OrderItem]) -> Row:
     return sum(line.advice.units for line in lines), *(total(lines, measure) for measure in MEASURES)
 
 
-def suppliers_table(orders: Sequence[SupplierOrder], study: Study) -> Table:
+def decisions_table(orders: Sequence[SupplierOrder]) -> Table:
     columns = (
         Column("Supplier"),
         Column("Order today"),
@@ -56,19 +48,9 @@ def suppliers_table(orders: Sequence[SupplierOrder], study: Study) -> Table:
             *((len(order.lines), *_totals(order.lines)) if order.lines else (None,) * 5),
             sum(line.at_risk for line in order.items),
         )
-        for order in _soonest_first(orders)
+        for order in soonest_first(orders)
     ]
-    lines = [line for order in orders for line in order.lines]
-    at_risk = sum(line.at_risk for order in orders for line in order.items)
-    return Table(
-        SUPPLIERS,
-        columns,
-        rows,
-        title=f"What to order on {long_date(orders[0].calendar.today)}",
-        notes=(_headline(orders), _source(orders, study)),
-        total=("Total", None, None, None, len(lines), *_totals(lines), at_risk) if len(rows) > 1 else None,
-        footnotes=_missing_measures(lines),
-    )
+    return Table(DECISIONS, columns, rows)
 
 
 def lines_table(orders: Sequence[SupplierOrder]) -> Table:
@@ -77,19 +59,25 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         Column("Order quantity", "whole", "Units to order."),
         Column("Packs", "whole", optional=True),
         Column("Pack size", "whole", optional=True),
-        Column("Of which top-up", "whole", "Units added to reach the minimum order value.", optional=True),
+        Column(
+            "Of which top-up", "whole", "Units added for the minimum order value or a truck.", optional=True
+        ),
         *_MEASURES,
         Column("Delivery", "date", "Today plus the lead time."),
         _POSITION,
         _UP_TO,
-        Column("Raised for", help="Why the quantity is more than S less the position.", optional=True),
+        Column("Raised for", help="Why the quantity is not S less the position.", optional=True),
         _FLAG,
     )
     rows = [
         (
             *_naming(order, line),
             line.advice.units,
-            *((line.advice.units // pack, pack) if (pack := line.item.pack_size) > 1 else (None, None)),
+            *(
+                (line.packs, pack)
+                if (pack := line.item.pack_size) > order.group.problem.step
+                else (None, None)
+            ),
             line.advice.top_up or None,
             *(line.amount(measure) for measure in MEASURES),
             line.advice.delivery,
@@ -107,8 +95,10 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         LINES,
         columns,
         rows,
-        title=f"Order lines for {long_date(orders[0].calendar.today)}",
-        notes=() if rows else ("Nothing to order today.",),
+        title=f"How the lines for {long_date(orders[0].calendar.today)} come about",
+        notes=("This is the advice. To change a quantity, do so on the Order today sheet.",)
+        if rows
+        else ("Nothing to order today.",),
         total=(*label, None, units, None, None, None, *amounts, *(None,) * 5) if rows else None,
     )
 
@@ -129,6 +119,9 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
         Column("Must order", "whole", optional=True),
         Column("Ordered today", "whole", optional=True),
         Column("If ordered early", "whole", "The line, if you order today all the same.", optional=True),
+        Column("Committed", "whole", optional=True),
+        Column("Runs out", "date", "If nothing more is ordered.", optional=True),
+        Column("Share of urgency", "share", optional=True),
     )
     pairs = [(order, line) for order in orders for line in order.items]
     pairs.sort(key=lambda pair: -pair[1].advice.run_out_chance if pair[1].at_risk else 1)
@@ -146,44 +139,48 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
             None if order.rule.raises_all else line.levels.can_order,
             line.levels.must_order,
             *((line.advice.units or None, None)[:: 1 if order.advice.order_now else -1]),
+            line.stock.committed or None,
+            line.runs_out,
+            line.advice.urgency if line.levels.urgency else None,
         )
         for order, line in pairs
     ]
-    note = (
-        f"An item is flagged if it is out, or at least {LIKELY:.0%} likely to run out before a delivery. "
-        "What is on order is taken to arrive one lead time after it was ordered."
-    )
+    note = "What is on order without a due date is taken to arrive one lead time after it was ordered."
     return Table(STOCK, columns, rows, title="Stock, and the risk of running out", notes=(note,))
 
 
 def erp_table(orders: Sequence[SupplierOrder]) -> Table:
     """The lines under columns that never change, so that an import can be set up once."""
+    has_locations = any(order.group.location for order in orders)
     headers = (
         "Supplier, Item, Description, Quantity, Packs, Pack size, Unit cost, Value, Weight, Volume, Top-up, "
         "Order date, Delivery date"
     )
     rows = [
         (
-            *_naming(order, line),
+            order.group.name or None,
+            *_naming(order, line)[1:],
             line.advice.units,
-            line.advice.units // line.item.pack_size,
+            line.packs,
             line.item.pack_size,
             line.item.unit_cost,
             *(line.amount(measure) for measure in MEASURES),
             line.advice.top_up,
             order.calendar.today,
             line.advice.delivery,
+            *[order.group.location] * has_locations,
         )
         for order in orders
         for line in order.lines
     ]
-    return Table(LINES, tuple(map(Column, headers.split(", "))), rows)
+    return Table(LINES, tuple(map(Column, [*headers.split(", "), *["Location"] * has_locations])), rows)
 
 
 def document(order: SupplierOrder) -> dict[str, Any]:
     advice = order.advice
     return {
         "supplier": order.group.problem.supplier,
+        "location": order.group.location or None,
         "order_now": advice.order_now,
         "reason": order.reason,
         "triggers_reached": list(advice.reached),
@@ -198,12 +195,14 @@ def document(order: SupplierOrder) -> dict[str, Any]:
         "totals": {
             **dict(zip(("units", *MEASURES), _totals(order.lines), strict=True)),
             "top_up_value": order.top_up_value,
+            "trucks": order.trucks,
+            "truck_loads": order.load,
         },
         "lines": [
             {
                 "item": line.item.name,
                 "quantity": line.advice.units,
-                "packs": line.advice.units // line.item.pack_size,
+                "packs": line.packs,
                 "need": line.advice.need,
                 "top_up": line.advice.top_up,
                 **{measure: line.amount(measure) for measure in MEASURES},
@@ -221,66 +220,15 @@ def document(order: SupplierOrder) -> dict[str, Any]:
                 "quantity": line.advice.units if advice.order_now else 0,
                 "run_out_chance": line.run_out_chance,
                 "at_risk": line.at_risk,
+                "run_out_date": line.runs_out,
+                "urgency": line.levels.urgency,
+                "urgency_today": line.advice.urgency if line.levels.urgency else None,
+                "open_orders_to_change": list(map(vars, line.advice.reschedulings)),
             }
             for line in order.items
         ],
     }
 
 
-def outcome(study: Study, orders: Sequence[SupplierOrder]) -> Outcome:
-    tables = suppliers_table(orders, study), lines_table(orders), stock_table(orders)
-    whole = study_document(study, list(map(document, orders)), today=orders[0].calendar.today)
-    return Outcome(study, (), tables, whole, _brief(orders, study), export=erp_table(orders))
-
-
-def _brief(orders: Sequence[SupplierOrder], study: Study) -> Brief:
-    parts: Brief = [[f"{long_date(orders[0].calendar.today)}. {_headline(orders)} {_source(orders, study)}"]]
-    shown = _soonest_first(orders)[:_MOST_SUPPLIERS_SHOWN]
-    for order in shown:
-        verdict = "order today" if order.advice.order_now else "wait"
-        lead = f"Supplier {order.supplier}: {verdict}" if order.supplier else verdict.capitalize()
-        text: list[str | Excerpt] = [f"{lead}. {order.reason}"]
-        if order.lines:
-            table = lines_table([order])
-            headers = ["Item", "Description", "Order quantity", "Packs", "Of which top-up", "Delivery"]
-            table = replace(table, total=table.total and (None, "Total", *table.total[2:]))
-            text.append(Excerpt(table, [*headers, *(column.header for column in _MEASURES)]))
-        if risky := [line.item.name for line in order.items if line.at_risk]:
-            text.append(f"Out of stock, or likely to be before a delivery: {some(risky, 10)}.")
-        parts.append(text)
-    if more := len(orders) - len(shown):
-        parts.append([f"... and {counted(more, 'more supplier')}. Use -o or --json to see all."])
-    return parts
-
-
-def _soonest_first(orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
+def soonest_first(orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:
     return sorted(orders, key=lambda order: (order.advice.order_date is None, order.advice.order_date or 0))
-
-
-def _headline(orders: Sequence[SupplierOrder]) -> str:
-    lines = [line for order in orders for line in order.lines]
-    if not lines:
-        return "Nothing to order today."
-    value = total(lines, "value")
-    worth = "" if value is None else f" worth {money(value)}"
-    ordering = sum(order.advice.order_now for order in orders)
-    whom = f" from {ordering:,} of {len(orders):,} suppliers" if len(orders) > 1 else ""
-    return f"Order {counted(len(lines), 'line')}{worth}{whom}."
-
-
-def _source(orders: Sequence[SupplierOrder], study: Study) -> str:
-    solved = f"planned just now: {POLICY_NAMES[study.settings.policy]}"
-    if all(order.group.has_levels for order in orders):
-        return "The levels are those in the file."
-    if any(order.group.has_levels for order in orders):
-        return f"The levels are those in the file or, where it has none, {solved}."
-    return f"The file has no levels, so they were {solved}."
-
-
-def _missing_measures(lines: Sequence[OrderItem]) -> tuple[str, ...]:
-    missing = {m: [line.item.name for line in lines if line.amount(m) is None] for m in MEASURES}
-    return tuple(
-        f"A total {measure} is left blank because these items have none: {some(names)}."
-        for measure, names in missing.items()
-        if 0 < len(names) < len(lines)
-    )

@@ -1,18 +1,22 @@
 """One supplier's advice for today, joined to the planner's rows and put in a planner's words."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import cached_property
 
-from jointorder import Advice, Calendar, Item, ItemAdvice, Levels, Rule, Stock
+from jointorder import Advice, Calendar, Item, ItemAdvice, Levels, Rescheduling, Rule, Stock
 from jointorder_excel.inputs.faults import some
+from jointorder_excel.inputs.tables.catalogue import RETIRED
+from jointorder_excel.inputs.tables.measures import scaled, shown_item, shown_rule
 from jointorder_excel.inputs.tables.study import Group, ItemRow
 from jointorder_excel.inputs.values.dates import WEEKDAYS
-from jointorder_excel.phrases import counted, listing, money
+from jointorder_excel.phrases import amount, counted, listing, money
 
-LIKELY = 0.5  # an item is flagged when it is at least this likely to run out
+_NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must hear of a stockout by then
 MEASURES = ("value", "weight", "volume")
 
 
@@ -25,6 +29,7 @@ class OrderItem:
     levels: Levels
     stock: Stock
     advice: ItemAdvice
+    by_truck: bool
 
     @property
     def position(self) -> int | None:
@@ -33,6 +38,10 @@ class OrderItem:
     @property
     def run_out_chance(self) -> float | None:
         return None if self.row.on_hand is None else self.advice.run_out_chance
+
+    @property
+    def runs_out(self) -> date | None:
+        return None if self.row.on_hand is None else self.advice.runs_out
 
     def amount(self, measure: str) -> float | None:
         """The line's value, weight or volume, without binary noise such as 0.30000000000000004."""
@@ -44,35 +53,73 @@ class OrderItem:
         return self.item.demand > 0 and self.levels.can_order is not None and self.levels.order_up_to > 0
 
     @property
+    def packs(self) -> int:
+        return round(self.advice.units / self.item.pack_size)
+
+    @property
+    def late(self) -> list[Rescheduling]:
+        return [each for each in self.advice.reschedulings if each.action != "put_off"]
+
+    @cached_property
     def at_risk(self) -> bool:
-        """An item that the plan does not stock is expected to be out, and is not flagged for it."""
-        if self.row.on_hand is None:
-            return False
-        net = self.stock.on_hand - self.stock.backorders
-        return net < 0 or (self.is_stocked and (net == 0 or self.advice.run_out_chance >= LIKELY))
+        """Customers are waiting, or will be before a delivery, too soon to leave for next week."""
+        advice = self.advice
+        if self.row.on_hand is None or not (self.is_stocked and advice.runs_out and advice.soonest):
+            return self.row.on_hand is not None and self.stock.free < 0
+        is_bare = self.stock.free <= 0 and not self.stock.on_order
+        is_near = advice.runs_out < min(advice.delivery or date.max, advice.soonest + _NOTICE)
+        return (
+            self.stock.free < 0
+            or is_bare
+            or is_near
+            or any(each.action == "bring_forward" for each in self.late)
+        )
 
     @property
     def flag(self) -> str | None:
-        net = self.stock.on_hand - self.stock.backorders
+        if RETIRED in self.row.values:
+            return str(self.row.values[RETIRED]).capitalize()
         if self.row.on_hand is None:
             return "Stock not known"
         if self.at_risk:
-            return "Customers waiting" if net < 0 else "Out of stock" if net == 0 else "Likely to run out"
+            return (
+                "Customers waiting"
+                if self.stock.free < 0
+                else "Out of stock"
+                if self.stock.free == 0
+                else "Likely to run out"
+            )
         return "Not stocked" if self.item.demand and not self.is_stocked else None
 
     @property
     def why(self) -> str | None:
         """Why the line is more than the need."""
         item, advice = self.item, self.advice
+        fill = (
+            "filling the truck"
+            if self.item.weight + self.item.volume and self.by_truck
+            else "top-up to the supplier's minimum"
+        )
         if not advice.need:
-            return "Top-up to the supplier's minimum"
-        reasons = []
+            return fill.capitalize()
+        reasons = (
+            ["the closure"]
+            if advice.need > self.levels.order_up_to - self.stock.position + 1e-9 and not self.late
+            else []
+        )
+        reasons += (
+            ["an open order that comes too late"]
+            if advice.need > self.levels.order_up_to - self.stock.position + 1e-9 and self.late
+            else []
+        )
+        if advice.units - advice.top_up < advice.need:
+            reasons.append(f"cut to the maximum order {amount(item.maximum_order or 0)}")
         if advice.need < item.minimum_order:
-            reasons.append(f"minimum order {item.minimum_order:,}")
+            reasons.append(f"minimum order {amount(item.minimum_order)}")
         if advice.units - advice.top_up > max(advice.need, item.minimum_order):
             reasons.append("whole packs")
         if advice.top_up:
-            reasons.append("top-up to the supplier's minimum")
+            reasons.append(fill if advice.top_up > 0 else "cut to fit the truck")
         return ", ".join(reasons).capitalize() or None
 
 
@@ -83,6 +130,26 @@ class SupplierOrder:
     calendar: Calendar
     stock: tuple[Stock, ...]
     advice: Advice
+
+    @classmethod
+    def shown(
+        cls, group: Group, rule: Rule, stock: Sequence[Stock | None], calendar: Calendar, advice: Advice
+    ) -> SupplierOrder:
+        """From the solver's units to the planner's."""
+        step = group.problem.step
+        held = tuple(
+            scaled(own or Stock(0), step, "on_hand", "on_order", "backorders", "committed") for own in stock
+        )
+        if step != 1:
+            lines = (
+                replace(
+                    scaled(line, step, "need", "units", "top_up", "usual"),
+                    reschedulings=tuple(scaled(each, step, "units") for each in line.reschedulings),
+                )
+                for line in advice.items
+            )
+            advice = replace(scaled(advice, step, "sold"), items=tuple(lines))
+        return cls(group, shown_rule(rule, step), calendar, held, advice)
 
     @property
     def supplier(self) -> str | None:
@@ -95,9 +162,13 @@ class SupplierOrder:
     @cached_property
     def items(self) -> list[OrderItem]:
         group = self.group
-        return list(
-            map(OrderItem, group.problem.items, group.rows, self.rule.levels, self.stock, self.advice.items)
+        rows = zip(
+            group.problem.items, group.rows, self.rule.levels, self.stock, self.advice.items, strict=True
         )
+        return [
+            OrderItem(shown_item(item, group.problem.step), row, levels, stock, own, group.problem.has_trucks)
+            for item, row, levels, stock, own in rows
+        ]
 
     @cached_property
     def lines(self) -> list[OrderItem]:
@@ -105,7 +176,33 @@ class SupplierOrder:
 
     @property
     def top_up_value(self) -> float:
-        return math.fsum(line.advice.top_up * (line.item.unit_cost or 0) for line in self.lines)
+        return math.fsum(max(line.advice.top_up, 0) * (line.item.unit_cost or 0) for line in self.lines)
+
+    @property
+    def load(self) -> float | None:
+        """The order in trucks."""
+        problem = self.group.problem
+        if not (problem.has_trucks and self.lines):
+            return None
+        return max(
+            math.fsum(line.advice.units * problem.load(line.item)[side] for line in self.lines)
+            for side in (0, 1)
+        )
+
+    @property
+    def trucks(self) -> int | None:
+        return None if self.load is None else max(math.ceil(self.load - 1e-9), 1)
+
+    def short_by_waiting(self, line: OrderItem) -> float:
+        """About how many more of the item's units go short than if it were ordered at the first chance."""
+        advice = line.advice
+        if not (advice.runs_out and advice.soonest and advice.delivery):
+            return 0.0
+        return (
+            max((advice.delivery - max(advice.runs_out, advice.soonest)).days, 0)
+            * line.item.demand
+            / self.calendar.unit_days
+        )
 
     @property
     def below_minimum(self) -> bool:
@@ -117,9 +214,16 @@ class SupplierOrder:
         """Why to order today, or why not and when."""
         reached = listing([self._reached(trigger) for trigger in self.advice.reached])
         if not self.advice.order_now:
-            helped = sum(line.at_risk and line.advice.units > 0 for line in self.items)
-            early = f" Consider ordering early: {counted(helped, 'item')} at risk." if helped else ""
+            short = round(math.fsum(self.short_by_waiting(line) for line in self.items if line.at_risk))
+            early = (
+                f" Waiting leaves about {counted(short, 'more unit')} short, which the plan allows for."
+                if short
+                else ""
+            )
             return self._why_wait(reached) + early
+        if self.load:
+            last = f"{'the last ' * (self.trucks != 1)}{self.load - (self.trucks or 1) + 1:.0%} full"
+            return f"{_sentence(reached)} It takes {counted(self.trucks or 1, 'truck')}, {last}."
         if not self.top_up_value:
             return _sentence(reached)
         top_up, minimum = money(self.top_up_value), money(self.group.problem.minimum_order_value)
@@ -131,7 +235,11 @@ class SupplierOrder:
             return "No order is in sight: nothing is expected to fall low enough."
         when = long_date(advice.order_date)
         if reached and any(line.units for line in advice.items):
-            return f"{_sentence(f'{reached}, but today is not an order day')} Order on {when}."
+            is_closed = any(first <= self.calendar.today <= last for first, last in self.calendar.closed)
+            but = "the supplier is closed" if is_closed else "today is not an order day"
+            return f"{_sentence(f'{reached}, but {but}')} Order on {when}."
+        if advice.expected_trigger == "closure":
+            return f"Order on {when}, the last chance before the supplier closes."
         state = f"{reached}, but no item is low enough to order" if reached else listing(self._progress())
         if advice.restarts and "timer" not in advice.reached:
             state += ". The count starts again: set Last order date to today"
@@ -140,9 +248,20 @@ class SupplierOrder:
 
     def _reached(self, trigger: str) -> str:
         if trigger == "quantity":
-            return f"{self._sold}, which reaches Q = {self.rule.quantity_trigger:,}"
+            return f"{self._sold}, which reaches Q = {amount(self.rule.quantity_trigger or 0)}"
         if trigger == "timer":
             return f"it is {self._days_gone} since the last order and the timer (T) is {self._timer}"
+        if trigger == "urgency":
+            return self._urgency
+        if trigger == "closure":
+            first, last = next(days for days in self.calendar.closed if days[0] > self.calendar.today)
+            return (
+                f"the supplier is closed from {first} to {last}, and this order must last until it delivers "
+                "again"
+            )
+        if trigger == "late_delivery":
+            late = [line.item.name for line in self.items if line.late]
+            return f"what is on order of {some(late, 3)} comes too late"
         urgent = [
             line.item.name
             for line in self.items
@@ -156,12 +275,30 @@ class SupplierOrder:
     def _progress(self) -> list[str]:
         rule, parts = self.rule, []
         if rule.quantity_trigger is not None:
-            parts.append(f"{self._sold} (Q = {rule.quantity_trigger:,})")
+            parts.append(f"{self._sold} (Q = {amount(rule.quantity_trigger)})")
         if rule.time_trigger is not None:
             parts.append(f"it is {self._days_gone} since the last order (T = {self._timer})")
         if any(levels.must_order is not None for levels in rule.levels):
             parts.append("no item is at its must-order level")
+        if any(levels.urgency for levels in rule.levels):
+            parts.append(self._urgency)
         return parts
+
+    @property
+    def _urgency(self) -> str:
+        lines = sorted(
+            (line for line in self.items if line.advice.urgency), key=lambda line: -line.advice.urgency
+        )
+        whole = math.fsum(line.advice.urgency for line in lines)
+        named = [
+            f"{line.item.name} gives {line.advice.urgency:.0%}"
+            for line in lines[:2]
+            if line.advice.urgency >= 0.005
+        ]
+        return (
+            f"urgency is {whole if whole > 1 - 1e-9 else min(whole, 0.99):.0%}"
+            + f", of which {listing(named)}" * bool(named)
+        )
 
     @property
     def _sold(self) -> str:
@@ -180,7 +317,9 @@ class SupplierOrder:
 
     @property
     def _timer(self) -> str:
-        return counted((self.rule.time_trigger or 0.0) * self.calendar.unit_days, "day")
+        return counted(
+            max(math.floor((self.rule.time_trigger or 0.0) * self.calendar.unit_days + 1e-6), 1), "day"
+        )
 
 
 def total(lines: Iterable[OrderItem], measure: str) -> float | None:

@@ -33,6 +33,8 @@ class Outcome:
         summary: what the terminal shows.
         export: what `-o FILE.csv` writes, if it is not the first table.
         appendix: builds tables that only a report shows and that take time to work out.
+        extras: likewise, for a report and a workbook.
+        spills: tables that only a worksheet function shows.
     """
 
     study: Study
@@ -42,7 +44,9 @@ class Outcome:
     summary: Brief
     export: Table | None = None
     appendix: Callable[[Progress], Sequence[Table]] | None = None
+    extras: Callable[[], Sequence[Table]] = tuple
+    spills: tuple[Table, ...] = ()
 
     def table(self, name: str) -> Table:
         """The first table of that name."""
-        return next(table for table in self.tables if table.name == name)
+        return next(table for table in (*self.tables, *self.spills) if table.name == name)

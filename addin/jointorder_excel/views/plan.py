@@ -1,10 +1,10 @@
 """A plan's result columns, declared once for the report, the workbook and the worksheet functions."""
 
 from jointorder import Costs, Plan
-from jointorder_excel.inputs.tables.columns import NEVER
+from jointorder_excel.inputs.tables.columns import COLUMN, NEVER
 from jointorder_excel.inputs.values.dates import OrderDays
 from jointorder_excel.views.table import Column, Row, finite
-from jointorder_excel.views.words import rule_sentence
+from jointorder_excel.views.words import joins_any, rule_sentence
 
 # By the field of Costs. No header here may be the name of an input, as "Holding cost" is.
 COST_PARTS = {
@@ -27,6 +27,7 @@ LOWER_BOUND = Column("No plan can cost less than", "money", "A lower bound on th
 BASIS = Column("Basis", "text", "How the cost was found: exact, numerical or simulated.")
 ERROR = Column("Margin of error", "money", "A numerical cost's tolerance, or half a 95% interval.", "rate")
 
+URGENCY = Column("Urgency", "text", COLUMN["urgency"].help, optional=True)
 ITEM_RESULTS = (
     QUANTITY,
     TIMER,
@@ -34,6 +35,7 @@ ITEM_RESULTS = (
     Column("Can order", "whole", "It joins an order at or below this position. Blank: whenever below S."),
     Column("Must order", "whole", "The item causes an order at or below this position."),
     Column("Every", "whole", "It may be ordered only at every n-th review. Blank: at each.", optional=True),
+    URGENCY,
     *list(COST_PARTS.values())[1:],
     Column("Cost of this item", "money", "Its four parts. Joint orders are the supplier's cost.", "rate"),
     FILL_RATE,
@@ -70,7 +72,9 @@ def item_results(plan: Plan) -> list[Row]:
     """A row of `ITEM_RESULTS` for each item."""
     rule = plan.rule
     # Under (Q,S,T) Can order stays blank, so that a planner who changes S need not change it too.
-    implied = rule.raises_all
+    implied = all(
+        levels.must_order is None and levels.every == 1 and joins_any(levels, plan) for levels in rule.levels
+    )
     return [
         (
             rule.quantity_trigger,
@@ -79,6 +83,7 @@ def item_results(plan: Plan) -> list[Row]:
             None if implied else NEVER if levels.can_order is None else levels.can_order,
             levels.must_order,
             levels.every if levels.every > 1 else None,
+            str(COLUMN["urgency"].to_cell(levels.urgency)) if levels.urgency else None,
             *cost_parts(result.cost)[1:],
             result.cost.total,
             result.fill_rate,
@@ -102,7 +107,7 @@ def supplier_results(
         plan.optional_timer,
         *cost_parts(cost),
         cost.total,
-        lower_bound,
+        lower_bound or None,
         plan.fill_rate,
         plan.time_between_orders,
         plan.order_size,

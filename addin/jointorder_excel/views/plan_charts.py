@@ -35,7 +35,7 @@ def cost_charts(plans: Sequence[Plan], time_unit: str) -> list[Chart]:
 
 def curve_charts(plan: Plan, time_unit: str) -> list[Chart]:
     """How one supplier's cost moves with Q, T and the fill rate, each with the plan marked on it."""
-    if not plan.cost.total:
+    if not plan.cost.total or plan.problem.step != 1:
         return []
     rule, cost, curves = plan.rule, plan.cost, jointorder.cost_curves(plan)
     blank = Chart("", "scatter", (), (), y_title=f"Cost per {time_unit}")
@@ -54,7 +54,9 @@ def curve_charts(plan: Plan, time_unit: str) -> list[Chart]:
         ),
     ]
     # The service curve solves the supplier again for each point, so it waits for a sign of interest.
-    has_target = any(item.fill_rate_target for item in plan.problem.items)
+    has_target = (
+        any(item.fill_rate_target for item in plan.problem.items) and jointorder.lower_bound(plan.problem) > 0
+    )
     return [chart for chart in charts if chart.x] + (service_charts(plan, time_unit) if has_target else [])
 
 
@@ -107,6 +109,8 @@ def chart_tables(
         notes.append("The curves leave out order days, packs and minimums. The plan's own cost has them.")
     if any(plan.problem.max_wait and plan.rule.raises_all for plan in charted):
         notes.append("A curve against T runs on past Max wait, to show what that limit costs.")
+    if not any(curves):
+        return [Table(SUMMARY, (), [], charts=tuple(costs))]
     if len(plans) == 1:
         return [Table(SUMMARY, (), [], notes=tuple(notes), charts=(*costs, *curves[0]))]
     return [

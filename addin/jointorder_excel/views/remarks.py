@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
-from jointorder import Plan, Problem
-from jointorder_excel.phrases import listing, money, percent
+from jointorder import Plan, likely_saving
+from jointorder_excel.phrases import listing, money
 from jointorder_excel.views.table import Column, Row, Table
 from jointorder_excel.views.words import supplier_name, timer_advice
 
@@ -15,50 +15,36 @@ if TYPE_CHECKING:
     from jointorder_excel.inputs.faults import Fault
     from jointorder_excel.inputs.tables.study import Study
 
-# On the paper's test bed the cheapest rule is itself several percent above the bound, so a smaller gap
-# seldom leaves anything to gain.
-GAP_WORTH_A_LOOK = 0.05
+WORTH_A_LOOK = 0.02  # of the cost. The estimate of a saving is itself off by about half of that
 
 
-def gap_to_bound(plan: Plan, lower_bound: float | None) -> float | None:
-    """How far the cost is above the bound, as a share of the bound."""
-    return plan.cost.total / lower_bound - 1 if lower_bound else None
-
-
-def worth_comparing(plan: Plan, lower_bound: float | None) -> bool:
-    """Whether the bound leaves room for another policy to be cheaper."""
-    return plan.policy != "best" and (gap_to_bound(plan, lower_bound) or 0.0) > GAP_WORTH_A_LOOK
+def saving_sentence(plans: Sequence[Plan]) -> str:
+    """What another policy would really save. The gap to the bound says little of that."""
+    total = sum(plan.cost.total for plan in plans)
+    saving = sum(likely_saving(plan) * plan.cost.total for plan in plans) / (total or 1)
+    if saving < WORTH_A_LOOK:
+        return ""
+    return f'The policy "urgency" would probably save about {saving:.0%}. Compare gives the figure.'
 
 
 def bound_sentence(plans: Sequence[Plan], lower_bound: float, time_unit: str) -> str:
+    if not lower_bound:
+        return ""
     has_targets = any(item.fill_rate_target for plan in plans for item in plan.problem.items)
     which = "No plan that meets the fill rate targets" if has_targets else "No plan"
-    return f"{which} can cost less than {money(lower_bound)} per {time_unit}."
+    return (
+        f"{which} can cost less than {money(lower_bound)} per {time_unit}, and usually none can reach that."
+    )
 
 
 def advice(plan: Plan, lower_bound: float | None, time_unit: str) -> list[str]:
     """What to know about one supplier's plan, beyond its own notes."""
-    lines = [timer_advice(plan, time_unit)]
-    if lower_bound:
-        text = bound_sentence([plan], lower_bound, time_unit)
-        gap = gap_to_bound(plan, lower_bound) or 0.0
-        if gap >= 0.0005:
-            text += f" This one is {percent(gap)} above that"
-            hint = ', so a cheaper rule is worth a look: compare the policies, or choose the policy "best".'
-            text += hint if worth_comparing(plan, lower_bound) else "."
-            if limits := _limits(plan.problem):
-                text += f" The bound leaves out {listing(limits)}, which may explain some of the gap."
-        lines.append(text)
+    lines = [
+        timer_advice(plan, time_unit),
+        saving_sentence([plan]),
+        bound_sentence([plan], lower_bound or 0, time_unit),
+    ]
     return [line for line in lines if line]
-
-
-def _limits(problem: Problem) -> list[str]:
-    present = {
-        "Max wait": problem.max_wait,
-        "the order days": problem.order_interval,
-        "packs or minimums": problem.has_quantity_terms,
-    }
-    return [name for name, value in present.items() if value]
 
 
 def warnings_table(warnings: Sequence[str], plans: Sequence[Plan]) -> Table:
@@ -98,18 +84,28 @@ def assumptions_table(study: Study, sources: Sequence[str]) -> Table:
         ("Money", "Costs are in the currency of the input. They leave out the purchase price of the goods."),
         (
             "Demand",
-            "Customers arrive at random at a steady rate (Poisson), for each item independently. Each takes "
-            "one unit, or a batch if the item has batch sizes. There is no trend and no season.",
+            "Customers arrive at random (Poisson), for each item independently. "
+            "Each takes one unit, or a batch if "
+            "the item has batch sizes. "
+            "The rate is that of the coming lead time and order cycle, give or take any "
+            "Demand error.",
         ),
-        ("Lead time", "Each item's lead time is fixed, and the supplier delivers in full."),
-        ("Shortages", "A customer who finds too little stock takes what there is and waits for the rest."),
-        ("Position", "Every level is a position: on hand + on order - backorders."),
+        ("Lead time", "It is fixed, or lognormal with the Lead time spread. The supplier delivers in full."),
+        (
+            "Shortages",
+            "A customer who finds too little takes what there is, and waits for the rest unless sales are "
+            "lost.",
+        ),
+        ("Position", "Every level is a position: on hand + on order - backorders - committed."),
         (
             "Reviews",
             "Q counts the units of all the supplier's items together. Each review restarts the count and "
             "the timer. The joint order cost is paid only when something is ordered.",
         ),
-        ("Fill rate", "The share of units, not of customers or orders, that is served from stock at once."),
+        (
+            "Fill rate",
+            "The share of units that is served from stock at once. By lines: of customers served in full.",
+        ),
         (
             "Basis",
             "Every figure is a long-run average. An exact one comes from a formula, a numerical one from a "

@@ -7,8 +7,8 @@ from jointorder import Costs, Plan
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import counted, money, percent
 from jointorder_excel.views import remarks, words
-from jointorder_excel.views.document import plan_document, study_document
-from jointorder_excel.views.inputs import items_table, single_table, suppliers_table
+from jointorder_excel.views.document import line_fill_rate, plan_document, study_document
+from jointorder_excel.views.inputs import items_table, lead_times_table, single_table, suppliers_table
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.plan import (
     COST_PARTS,
@@ -52,8 +52,14 @@ def outcome(study: Study, plans: tuple[Plan, ...], bounds: Sequence[float], titl
     return Outcome(
         study,
         plans,
-        (rules, breakdown, suppliers, items),
-        study_document(study, groups, total_cost=breakdown.total and breakdown.total[1]),
+        (rules, breakdown, *[lead_times_table(study, SUMMARY)] * bool(study.lead_times), suppliers, items),
+        study_document(
+            study,
+            groups,
+            total_cost=breakdown.total and breakdown.total[1],
+            fill_rate=overall_fill_rate(plans),
+            line_fill_rate=line_fill_rate(plans),
+        ),
         brief(plans, rules, breakdown, items),
         export=single_table(study, items, suppliers),
     )
@@ -100,6 +106,8 @@ def _headline(study: Study, plans: Sequence[Plan]) -> list[str]:
         f"The plan for {scope} costs {money(cost)} per {study.settings.time_unit} "
         f"({words.accuracy(plans)}) and serves {percent(fill_rate)} of units from stock."
     )
+    if (by_lines := line_fill_rate(plans)) and percent(by_lines) != percent(fill_rate):
+        text += f" It serves {percent(by_lines)} of order lines in full."
     if values and None not in values:
         text += f" The stock is worth {money(math.fsum(value or 0.0 for value in values))} on average."
     policies = sorted({words.POLICY_NAMES.get(plan.policy, plan.policy) for plan in plans})
@@ -120,12 +128,20 @@ def _advice(plans: Sequence[Plan], bounds: Sequence[float], unit: str) -> list[s
             for plan, bound in zip(plans, bounds, strict=True)
             for line in (*remarks.advice(plan, bound, unit), *plan.notes)
         ]
-    lines = [remarks.bound_sentence(plans, math.fsum(bounds), unit)]
-    if room := sum(map(remarks.worth_comparing, plans, bounds)):
-        lines[0] += (
-            f" For {counted(room, 'supplier')} the cost is over {remarks.GAP_WORTH_A_LOOK:.0%} above its "
-            'bound, so a cheaper rule is worth a look: compare the policies, or choose the policy "best".'
+    lines = list(
+        filter(
+            None,
+            [
+                remarks.saving_sentence(plans),
+                remarks.bound_sentence(
+                    plans,
+                    math.fsum(bounds)
+                    * all(bound or not plan.order_rate for plan, bound in zip(plans, bounds, strict=True)),
+                    unit,
+                ),
+            ],
         )
+    )
     if untimed := sum(bool(words.timer_advice(plan, unit)) for plan in plans):
         lines.append(
             f"No timer is best for {counted(untimed, 'supplier')}. If you want one, the report's "
@@ -162,7 +178,16 @@ def brief(plans: Sequence[Plan], rules: Table, breakdown: Table, items: Table) -
             parts.append([f"{named}{sentence} {_rhythm(plan, rules.time_unit or '')}"])
     parts.append([Excerpt(breakdown, ("Part", "Cost", "Share"))])
     if len(plans) == 1 or len(items.rows) <= 20:
-        headers = ["Item", "Supplier", "S", "Can order", "Must order", "Every", "Cost of this item"]
+        headers = [
+            "Item",
+            "Supplier",
+            "S",
+            "Can order",
+            "Must order",
+            "Every",
+            "Urgency",
+            "Cost of this item",
+        ]
         headers += [FILL_RATE.header, "Expected stock on hand"]
         used = [c.header for c in items.columns if c.header in headers and _is_used(items, c.header)]
         parts.append([Excerpt(items, used)])
@@ -181,4 +206,12 @@ def _rhythm(plan: Plan, unit: str) -> str:
         f"every {words.duration(plan.time_between_orders, unit)}"
     )
     fired = f", and the timer fires {percent(plan.timer_share)} of them." if 0 < plan.timer_share < 1 else "."
-    return text + fired
+    return (
+        text
+        + fired
+        + (
+            f" An order takes {counted(plan.truck_rate / plan.order_rate, 'truck')}."
+            if plan.truck_rate
+            else ""
+        )
+    )

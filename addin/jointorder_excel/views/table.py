@@ -3,16 +3,53 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
+
+from jointorder_excel.inputs.cells import column_letter
 
 Value = str | int | float | date | None
 Row = tuple[Value, ...]
 
 # "sentence" is text that wraps. "share" is 0 to 1, shown as a percentage.
 Kind = Literal["text", "sentence", "whole", "number", "money", "share", "date"]
+
+
+class Computed(float):
+    """A number that a workbook shows by a formula, so that it follows what the planner types.
+
+    The formula holds no text of a user's. It names cells by `cells`, which `spelled` turns into addresses.
+    """
+
+    formula: str
+
+    def __new__(cls, value: float, formula: str = "") -> Computed:
+        number = super().__new__(cls, value)
+        number.formula = formula
+        return number
+
+
+Places = Mapping[
+    str, tuple[str, int, "Table"]
+]  # by its key: a table's sheet, the row of its header, and the table
+
+
+def cells(key: str, header: str, row: int | None = None) -> str:
+    """A column of the table with this key, or one row of it counted from 0."""
+    return f"{{{key}|{header}|{'' if row is None else row}}}"
+
+
+def spelled(formula: str, places: Places) -> str:
+    def address(found: re.Match[str]) -> str:
+        sheet, top, table = places[found[1]]
+        letter, name = column_letter(table.position(found[2]) + 1), sheet.replace("'", "''")
+        rows = [top + 1 + int(found[3])] if found[3] else [top + 1, top + len(table.rows)]
+        return f"'{name}'!" + ":".join(f"${letter}${row}" for row in rows)
+
+    return re.sub(r"\{([^|]+)\|([^|]+)\|(\d*)\}", address, formula)
 
 
 @dataclass(frozen=True)
@@ -24,6 +61,7 @@ class Column:
             name the unit.
         is_input: the column repeats what the planner gave, and is not a result.
         optional: a report leaves the column out when it is blank throughout.
+        is_editable: the planner is meant to type in it, or to pick from `choices`, which are `cells`.
     """
 
     header: str
@@ -32,6 +70,8 @@ class Column:
     unit: Literal["rate", "time"] | None = None
     is_input: bool = False
     optional: bool = False
+    is_editable: bool = False
+    choices: str = ""
 
     def heading(self, time_unit: str | None) -> str:
         """The header with its unit, as in "Total cost (per year)" and "T (years)"."""
@@ -78,6 +118,9 @@ class Table:
         columns: none for a table that only holds charts.
         title: a line above the table. `notes` follow the title, and `footnotes` the table.
         total: a last row, set apart.
+        key: what formulas call it.
+        naming_columns: how many of the first columns each printed page repeats.
+        new_page: it is printed from the top of a page.
     """
 
     name: str
@@ -89,15 +132,21 @@ class Table:
     charts: tuple[Chart, ...] = ()
     time_unit: str | None = None
     footnotes: tuple[str, ...] = ()
+    key: str = ""
+    naming_columns: int = 1
+    new_page: bool = False
 
     @property
     def headings(self) -> tuple[str, ...]:
         """The header row, with units."""
         return tuple(column.heading(self.time_unit) for column in self.columns)
 
+    def position(self, header: str) -> int:
+        return [column.header for column in self.columns].index(header)
+
     def values(self, header: str) -> list[Value]:
         """One column, top to bottom."""
-        position = [column.header for column in self.columns].index(header)
+        position = self.position(header)
         return [row[position] for row in self.rows]
 
     def trimmed(self) -> Table:

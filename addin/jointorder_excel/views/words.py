@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from jointorder import Plan
+from jointorder import Levels, Plan
 from jointorder_excel.inputs.values.dates import WEEKDAYS, OrderDays
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, listing, money
@@ -18,7 +18,15 @@ POLICY_NAMES = {
     "can-order": "Can-order (s,c,S)",
     "best": "All triggers together",
     "independent": "Each item alone (s,S)",
+    "urgency": "When urgency adds up to 100%",
     "given": "Your levels",
+}
+POLICY_USES = {
+    "qst": "Take it if you want one count to watch, and exact costs at once.",
+    "urgency": "Take it for the least cost, above all with order days, if you press Order today before "
+    "each order.",
+    "periodic": "Take it if orders must go out at fixed times.",
+    "independent": "Take it if your ERP can hold only a Min and a Max.",
 }
 
 
@@ -29,6 +37,11 @@ def duration(time: float, time_unit: str) -> str:
     if time_unit in ("day", "hour") or not 0 < days < 730:
         return text
     return f"{text} ({counted(days, 'day') if days >= 1 else counted(days * 24, 'hour')})"
+
+
+def joins_any(levels: Levels, plan: Plan) -> bool:
+    """Whether the item is on any order that finds it below S."""
+    return levels.can_order is not None and levels.order_up_to - levels.can_order < 1.5 * plan.problem.step
 
 
 def supplier_name(plan: Plan) -> str:
@@ -46,17 +59,18 @@ def rule_sentence(plan: Plan, time_unit: str, order_days: OrderDays | None = Non
     ordered = [levels for levels in rule.levels if levels.can_order is not None]
     live = [levels for item, levels in zip(plan.problem.items, rule.levels, strict=True) if item.demand]
     terms = ", rounded up to packs and minimums" if plan.problem.has_quantity_terms else ""
+    terms += ", filling the last truck or leaving it" if plan.problem.has_trucks else ""
     timed = rule.quantity_trigger is not None or rule.time_trigger is not None
     days = (
         f"On order days ({order_days}), "
-        if order_days and (rule.quantity_trigger or any(own.must_order is not None for own in live))
+        if order_days and (rule.quantity_trigger or any(own.calls for own in live))
         else ""
     )
     if not timed and all(levels.must_order == levels.can_order for levels in live):
         if days:
             return f"{days}order every item that has fallen to its must-order level up to its level S{terms}."
         return f"When an item falls to its must-order level, order that item alone up to its level S{terms}."
-    everything = all(levels.can_order == levels.order_up_to - 1 for levels in ordered)
+    everything = all(joins_any(levels, plan) for levels in ordered)
     what = "every item" if everything else "every item that is at or below its can-order level"
     if any(levels.every > 1 for levels in ordered):
         what += " whose turn it is (see Every)"
@@ -67,7 +81,11 @@ def rule_sentence(plan: Plan, time_unit: str, order_days: OrderDays | None = Non
 def _triggers(plan: Plan, time_unit: str, order_days: OrderDays | None) -> list[str]:
     rule = plan.rule
     # A look that finds nothing low enough orders nothing, and restarts the count and the timer all the same.
-    last = "order" if rule.raises_all else "review"
+    last = (
+        "order"
+        if all(joins_any(own, plan) and own.every == 1 and own.must_order is None for own in rule.levels)
+        else "review"
+    )
     triggers = []
     if rule.quantity_trigger is not None:
         units = counted(rule.quantity_trigger, "unit")
@@ -76,10 +94,12 @@ def _triggers(plan: Plan, time_unit: str, order_days: OrderDays | None) -> list[
     if rule.time_trigger is not None:
         wait = duration(rule.time_trigger, time_unit)
         days = _on_order_days(rule.time_trigger * DAYS[time_unit], order_days)
-        alone = all(levels.must_order is None for levels in rule.levels)
+        alone = not any(levels.calls for levels in rule.levels)
         triggers.append(f"{wait} after it" if triggers else days if days and alone else f"every {wait}")
     if any(levels.must_order is not None for levels in rule.levels):
         triggers.append("when an item falls to its must-order level")
+    if any(levels.urgency for levels in rule.levels):
+        triggers.append("when the items' urgency adds up to 100%")
     return triggers
 
 

@@ -1,9 +1,13 @@
 """The figures that the template and the worked example come with. They are made up."""
 
+import math
+import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from jointorder_excel.inputs.cells import Cell
+from jointorder_excel.inputs.tables.lists import EXAMPLE
 
 Record = Mapping[str, Cell]
 
@@ -17,6 +21,8 @@ class Example:
     items: Sequence[Record]
     suppliers: Sequence[Record]
     about: Sequence[str] = ()
+    sales: Sequence[tuple[date, str, int]] = ()
+    open_orders: Sequence[Record] = ()
 
 
 def _records(keys: str, *rows: Sequence[Cell]) -> list[Record]:
@@ -25,23 +31,46 @@ def _records(keys: str, *rows: Sequence[Cell]) -> list[Record]:
 
 _BOLTS, _SEALS = "Fastenings Ltd", "Seal & Pump Co"
 
-STARTER = Example(
-    "Items",
-    "Type or paste your items over the example. Yellow cells are yours; hover over a header for help.",
-    _records(
-        "item description supplier demand lead_time unit_cost holding_rate backorder_cost fill_rate_target "
-        "order_cost batch_mean on_hand on_order backorders",
-        ("0017", "Anchor bolt M12", _BOLTS, 420, 14, 9.5, 0.25, 60, None, 4, None, 14, 0, 0),
-        ("0018", "Anchor bolt M16", _BOLTS, 260, 14, 14, 0.25, 90, None, 4, None, 9, 0, 0),
-        ("0230", "Shackle 2 t", _BOLTS, 150, 21, 22, 0.25, 140, None, 4, None, 9, 0, 0),
-        ("0415", "Turnbuckle M10", _BOLTS, 90, 21, 31, 0.25, 200, None, 4, None, 0, 0, 1),
-        ("0602", "Wire rope clip", _BOLTS, 600, 14, 3.2, 0.25, 20, None, 4, 4, 33, 0, 0),
-        ("P-110", "Shaft seal 25 mm", _SEALS, 75, 10, 48, 0.25, None, 0.97, 6, None, 5, 10, 0),
-        ("P-140", "Impeller, bronze", _SEALS, 24, 10, 185, 0.25, None, 0.95, 6, None, 4, 3, 0),
-        ("P-205", "Gasket set", _SEALS, 130, 10, 16, 0.25, None, 0.97, 6, None, 9, 15, 0),
-    ),
-    _records("supplier joint_order_cost", (_BOLTS, 85), (_SEALS, 40)),
+_ITEMS = _records(
+    "item description supplier demand lead_time unit_cost holding_rate backorder_cost fill_rate_target "
+    "order_cost pack_size on_hand backorders",
+    ("0017", "Anchor bolt M12", _BOLTS, 420, 14, 9.5, 0.25, 60, None, 4, 25, 14, 0),
+    ("0018", "Anchor bolt M16", _BOLTS, 260, 14, 14, 0.25, 90, None, 4, 10, 12, 0),
+    ("0230", "Shackle 2 t", _BOLTS, 150, 21, 22, 0.25, 140, None, 4, None, 9, 0),
+    ("0415", "Turnbuckle M10", _BOLTS, 90, 21, 31, 0.25, 200, None, 4, None, 0, 1),
+    ("0602", "Wire rope clip", _BOLTS, 600, 14, 3.2, 0.25, 20, None, 4, 50, 33, 0),
+    ("P-110", "Shaft seal 25 mm", _SEALS, 75, 10, 48, 0.25, None, 0.97, 6, None, 16, 0),
+    ("P-140", "Impeller, bronze", _SEALS, 24, 10, 185, 0.25, None, 0.95, 6, None, 6, 0),
+    ("P-205", "Gasket set", _SEALS, 130, 10, 16, 0.25, None, 0.97, 6, 5, 11, 0),
 )
+_HISTORY_DAYS, _PEAK_DAY, _SWING = 910, 135, 0.55  # sales are highest in the middle of May, by this share
+
+
+def starter(today: date) -> Example:
+    """Its history ends yesterday."""
+    rng, sales = random.Random(1), []
+    for day in (today - timedelta(back) for back in range(_HISTORY_DAYS, 0, -1)):
+        season = 1 + _SWING * math.cos(2 * math.pi * (day.timetuple().tm_yday - _PEAK_DAY) / 365)
+        for item in _ITEMS:
+            yearly = float(str(item["demand"]))
+            usual = max(round(yearly / 130), 1)
+            if rng.random() < yearly / 365 * season / usual:
+                sales.append((day, str(item["item"]), 1 + int(rng.random() * (2 * usual - 1))))
+    return Example(
+        "Items",
+        "Type or paste your items over the example. Yellow cells are yours; hover over a header for help.",
+        _ITEMS,
+        _records(
+            "supplier joint_order_cost order_days last_order_date",
+            (_BOLTS, 85, "Mon-Fri", today - timedelta(70)),
+            (_SEALS, 40, "Tuesdays", today - timedelta(6)),
+        ),
+        sales=sales,
+        open_orders=_records(
+            "item quantity due_date supplier note", ("P-205", 15, today + timedelta(4), _SEALS, EXAMPLE)
+        ),
+    )
+
 
 _DOCK = "Cross-dock"
 
@@ -77,6 +106,6 @@ CROSS_DOCK = Example(
         "ordered, and is not shared out again at the dock.",
         "Press Solve on the jointorder tab, or run: jointorder solve cross-dock.xlsx -o report.xlsx",
         "Then press Compare. The island's deliveries are dear, so rules that let a store skip a truck "
-        "(qss, best) cost less than topping up every store every time.",
+        "(qss, urgency) cost less than topping up every store every time.",
     ),
 )

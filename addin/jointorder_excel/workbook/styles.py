@@ -24,7 +24,14 @@ _ROLES: dict[str, dict[str, Any]] = {
     "level": {**_LINES, "bg_color": f"#{TINT}", "bold": True},
 }
 STALE_LOOK = {"font_color": "#C00000"}
-INPUT_FORMATS = {"text": "@", "batches": "@", "days": "@", "share": "0.0%", "date": "yyyy-mm-dd"}
+INPUT_FORMATS = {
+    "text": "@",
+    "batches": "@",
+    "days": "@",
+    "dates": "@",
+    "share": "0.0%",
+    "date": "yyyy-mm-dd",
+}
 RESULT_FORMATS = {"whole": "#,##0", "number": "#,##0.000", "money": "#,##0.00", "share": "0.0%"}
 
 
@@ -44,7 +51,10 @@ def validation(column: Column, first_cell: str) -> dict[str, Any] | None:
     if column.kind not in ("number", "whole", "share"):
         return None
     least = f"above {column.least:g}" if column.positive else f"of {column.least:g} or more"
-    wanted = "a whole number" if column.kind == "whole" else "a number"
+    is_whole = column.kind == "whole" and not (
+        column.counts and column.role != "result"
+    )  # as kilograms need not be
+    wanted = "a whole number" if is_whole else "a number"
     title["error_message"] = f"Give {wanted}{'' if column.least < 0 else ' ' + least}. {column.help}"[:255]
     if column.key == "can_order":
         formula = f'=IF(ISNUMBER({first_cell}),{first_cell}=INT({first_cell}),{first_cell}="{NEVER}")'
@@ -52,5 +62,5 @@ def validation(column: Column, first_cell: str) -> dict[str, Any] | None:
     if column.most == 1:
         title["error_message"] = f"Give a percentage below 100%. {column.help}"[:255]
         return {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 0.999999, **title}
-    kind = "integer" if column.kind == "whole" else "decimal"
+    kind = "integer" if is_whole else "decimal"
     return {"validate": kind, "criteria": ">" if column.positive else ">=", "value": column.least, **title}

@@ -3,20 +3,22 @@
 import datetime as dt
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from jointorder_excel.inputs.tables.columns import COLUMN, Column
+from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
 from jointorder_excel.inputs.tables.headers import column_of
+from jointorder_excel.inputs.tables.lists import LISTS
 from jointorder_excel.inputs.tables.settings import SETTINGS, Setting, Settings
 from jointorder_excel.live.buttons import BUTTONS
 from jointorder_excel.live.wording import NOT_SOLVED, STALE
-from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
+from jointorder_excel.views.inputs import ITEMS, OPEN_ORDERS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from jointorder_excel.views.table import Column as ResultColumn
-from jointorder_excel.views.words import POLICY_NAMES
+from jointorder_excel.views.words import POLICY_NAMES, POLICY_USES
 from jointorder_excel.workbook.examples import Example, Record
 from jointorder_excel.workbook.styles import INPUT_FORMATS, RESULT_FORMATS, STALE_LOOK, Styles, validation
 
@@ -24,19 +26,35 @@ Band = tuple[str, Sequence[Column | ResultColumn]]
 
 _TITLE_ROW, _BUTTON_ROW, _STATUS_ROW, _BAND_ROW, _HEADER_ROW = range(5)
 _LAST_ROW = 1_048_575
-_WIDTHS = {"Item": 14, "Description": 17, "Supplier": 14, "Batch sizes": 20, "Order days": 14, "Rule": 110}
+_WIDTHS = {
+    "Item": 14,
+    "Description": 17,
+    "Supplier": 14,
+    "Batch sizes": 20,
+    "Order days": 14,
+    "Rule": 110,
+    "Closed": 26,
+}
 _WIDTHS |= {"Backorder cost": 11, "Backorders": 11, "Minimum order": 11, "Minimum order value": 11}
 _WIDTHS |= {"Last order date": 11, "Q": 7, "S": 7, "T": 8, "Every": 7, "Can order": 7, "Must order": 7}
 _BUTTON_WIDTH, _BUTTON_STEP = 98, 103  # in pixels: the first one fits the frozen column
 _SECTIONS = {
     "plan": "The plan",
     "defaults": "Defaults for blank cells",
-    "order": "Order today",
+    "order": "Deliveries",
     "history": "Sales history",
     "reading": "Reading",
     "workbook": "This workbook",
 }
 _ONLY_FOR_TEXT_FILES = ("encoding", "separator")
+_MORE = "Optional"  # a band that is folded away, until its + is clicked
+_FOLDED_SECTIONS = ("defaults", "order", "reading")
+_PRESET = {"replan_every": "4 weeks"}
+_SALES = (
+    declare("date", "Date", "date", "The day of the sale."),
+    replace(COLUMN["item"], help="The item's code, as on the Items sheet."),
+    declare("quantity", "Quantity", "number", "Units sold on that line. A return is negative."),
+)
 _NO_MACROS = (
     "Save, then drop this file on the jointorder helper or run jointorder solve. Or use the add-in's tab."
 )
@@ -55,12 +73,20 @@ _ITEM_BANDS: tuple[Band, ...] = (
     ("For Order today", _inputs("on_hand on_order backorders weight volume")),
     ("If it applies", _inputs("pack_size minimum_order batch_sizes")),
     ("For Backtest", _inputs("current_min current_max")),
+    (
+        _MORE,
+        _inputs(
+            "category status replaced_by committed due_date lost_sales lead_time_spread maximum_order "
+            "shelf_life location preferred unit"
+        ),
+    ),
 )
 _SUPPLIER_BANDS: tuple[Band, ...] = (
     ("You fill in", _inputs("supplier joint_order_cost")),
     ("If it applies", _inputs("max_wait minimum_order_value order_days")),
     ("For Order today", _inputs("last_order_date units_since_order")),
     ("Results", SUPPLIER_RESULTS),
+    (_MORE, _inputs("closed truck_weight truck_volume")),
 )
 
 
@@ -74,7 +100,17 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
         writer = _Writer(book, with_macros)
         if example.about:
             writer.about(example)
-        item_buttons = ("solve", "check", "evaluate", "order", "report", "compare", "sensitivity")
+        item_buttons = (
+            "solve",
+            "check",
+            "evaluate",
+            "order",
+            "record",
+            "outlook",
+            "report",
+            "compare",
+            "sensitivity",
+        )
         writer.table(
             writer.page(ITEMS, example.title, example.advice, item_buttons), _ITEM_BANDS, example.items
         )
@@ -82,7 +118,27 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
         sheet = writer.page(SUPPLIERS, SUPPLIERS, advice, item_buttons[:4])
         writer.table(sheet, _SUPPLIER_BANDS, example.suppliers)
         writer.settings()
-        writer.history()
+        advice = (
+            "Optional. "
+            "Paste your sales lines here, and every button takes demand from them and not from Items."
+        )
+        writer.lines(
+            writer.page("History", "History", advice, ("fit", "backtest")),
+            _SALES,
+            [dict(zip(("date", "item", "quantity"), sale, strict=True)) for sale in example.sales],
+        )
+        advice = "Optional. What is ordered and has not come yet. Delete a line when its goods arrive."
+        writer.lines(
+            writer.page(OPEN_ORDERS, OPEN_ORDERS, advice, ("order", "record")),
+            LISTS["open_orders"],
+            example.open_orders,
+        )
+        advice = "Optional. What you know and the history does not: a promotion, or a customer won or lost."
+        writer.lines(
+            writer.page("Forecast changes", "Forecast changes", advice, ()),
+            [each for each in LISTS["forecast_changes"] if each.key != "change"],
+            (),
+        )
         if with_macros:
             _add_macros(book)
     return content.getvalue()
@@ -147,10 +203,16 @@ class _Writer:
             sheet.write(_BAND_ROW, place, label, edge)
             for column in columns:
                 if isinstance(column, Column):
-                    self._input_column(sheet, place, column, [record.get(column.key) for record in records])
+                    self._input_column(
+                        sheet, place, column, [record.get(column.key) for record in records], label == _MORE
+                    )
                 else:
                     self._result_column(sheet, place, column)
                 place += 1
+        sheet.set_column(place, place, None, None, {"collapsed": True})
+        sheet.write(
+            _BAND_ROW, place, "Click the + above for more columns", self.style("advice", font_size=10)
+        )
         sheet.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(records), place - 1)
         sheet.freeze_panes(_HEADER_ROW + 1, 1)
         sheet.repeat_rows(_HEADER_ROW)
@@ -166,9 +228,17 @@ class _Writer:
         if column and (rule := validation(column, xl_rowcol_to_cell(_HEADER_ROW + 1, place))):
             sheet.data_validation(_HEADER_ROW + 1, place, _LAST_ROW, place, rule)
 
-    def _input_column(self, sheet: Any, place: int, column: Column, values: Sequence[Any]) -> None:
+    def _input_column(
+        self, sheet: Any, place: int, column: Column, values: Sequence[Any], is_folded: bool
+    ) -> None:
         look = self.style("input", INPUT_FORMATS.get(column.kind, "General"))
-        sheet.set_column(place, place, _WIDTHS.get(column.name, 9.5), look)
+        sheet.set_column(
+            place,
+            place,
+            _WIDTHS.get(column.name, 11 if is_folded else 9.5),
+            look,
+            {"level": int(is_folded), "hidden": is_folded},
+        )
         header = column.header("day" if column.time == "span" else Settings.time_unit)
         help = f"{column.name} ({column.symbol}): {column.help}" if column.symbol else column.help
         if column.time:
@@ -196,41 +266,58 @@ class _Writer:
         sheet.set_column(0, 1, 22)
         sheet.set_column(2, 2, 105)
         sheet.fit_to_pages(1, 0)
+        sheet.outline_settings(symbols_below=False)
         row = _STATUS_ROW
         for section, title in _SECTIONS.items():
-            sheet.write_row(row, 0, [title, None, None], self.style("input band"))
+            is_folded = section in _FOLDED_SECTIONS
+            sheet.write_row(
+                row,
+                0,
+                [title, None, "Click the + on the left to see these." if is_folded else None],
+                self.style("input band"),
+            )
+            sheet.set_row(row, None, None, {"collapsed": is_folded})
             row += 1
             for setting in SETTINGS:
                 if setting.section == section and setting.key not in _ONLY_FOR_TEXT_FILES:
-                    self._setting(sheet, row, setting)
+                    self._setting(sheet, row, setting, is_folded)
                     row += 1
             row += 1
 
-    def _setting(self, sheet: Any, row: int, setting: Setting) -> None:
-        value = setting.default if setting.section in ("plan", "workbook") else None
-        help = setting.help
+    def _setting(self, sheet: Any, row: int, setting: Setting, is_folded: bool) -> None:
+        value = setting.default if setting.section in ("plan", "workbook") else _PRESET.get(setting.key)
+        help, choices = setting.help, list(setting.choices)
         if setting.key == "policy":
-            help += "".join(f"\n{policy}: {POLICY_NAMES[policy]}" for policy in setting.choices)
+            help, choices = "The kind of ordering rule.", list(dict.fromkeys([*POLICY_USES, *choices]))
+            help += "".join(
+                f"\n{policy}: {POLICY_NAMES[policy]}. {use}" for policy, use in POLICY_USES.items()
+            )
+            help += (
+                "\nThe others are the published rules that these are compared with: "
+                f"{', '.join(choices[len(POLICY_USES) :])}."
+            )
         sheet.write(row, 0, setting.label, self.style("paragraph"))
         sheet.write(row, 1, value, self.style("input", align="left", valign="top"))
         sheet.write(row, 2, help, self.style("advice", text_wrap=True, valign="top", indent=1))
-        sheet.set_row(row, 15 * sum(len(line) // 118 + 1 for line in help.splitlines()))
+        sheet.set_row(
+            row,
+            15 * sum(len(line) // 118 + 1 for line in help.splitlines()),
+            None,
+            {"level": int(is_folded), "hidden": is_folded},
+        )
         if setting.choices:
-            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(setting.choices)})
+            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
 
-    def history(self) -> None:
-        advice = "Optional. Paste sales lines here, and every button takes demand from them."
-        sheet = self.page("History", "History", advice, ("fit", "backtest"))
+    def lines(self, sheet: Any, columns: Sequence[Column], records: Sequence[Record]) -> None:
         sheet.set_row(_BAND_ROW, 4, self.style("advice"))
         sheet.set_row(_HEADER_ROW, 18, self.style("advice"))
-        columns = {
-            "Date": ("yyyy-mm-dd", "The day of the sale."),
-            "Item": ("@", "The item's code, as on the Items sheet."),
-            "Quantity": ("General", "Units sold on that line. A return is negative."),
-        }
-        for place, (header, (shown_as, help)) in enumerate(columns.items()):
-            sheet.set_column(place, place, 14, self.style("input", shown_as))
-            self._header(sheet, place, header, help, "input")
+        for place, column in enumerate(columns):
+            look = self.style("input", INPUT_FORMATS.get(column.kind, "General"))
+            sheet.set_column(place, place, 15, look)
+            self._header(sheet, place, column.name, column.help, "input")
+            for row, record in enumerate(records, _HEADER_ROW + 1):
+                sheet.write(row, place, record.get(column.key), look)
+        sheet.ignore_errors({"number_stored_as_text": f"A1:H{_LAST_ROW + 1}"})
         sheet.freeze_panes(_HEADER_ROW + 1, 0)
 
     def about(self, example: Example) -> None:

@@ -1,1 +1,5 @@
-"""Demand from sales history: `sales` -> `observed` -> `forecast`, with `flags` where it fits poorly."""
+"""Sales history in, forecast out.
+
+`sales` holds the records, and `observed` and `flags` say what they show. `periods` adds them up, `season` and
+`model` fit them, and `forecast` gives the demand to plan for.
+"""

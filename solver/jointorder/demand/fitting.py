@@ -1,22 +1,20 @@
-"""From the items' sales to their demand, with the evidence for it."""
+"""From the items' sales to what they show at face value."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jointorder.demand.flags import Flag, flags
-from jointorder.demand.forecast import Forecast, forecast
 from jointorder.demand.observed import Observed, observe
 from jointorder.demand.sales import Returns, Sales, net_of_returns
 
 
 @dataclass(frozen=True)
 class ItemFit:
-    """What one item's sales show, what to expect of it, and the reasons to doubt that."""
+    """What one item's sales show, and what is odd about them."""
 
     returns: Returns
     observed: Observed
-    forecast: Forecast
     flags: tuple[Flag, ...]
 
 
@@ -28,14 +26,9 @@ class Fit:
     flags: tuple[Flag, ...]
 
 
-def fit(
-    history: Sequence[Sales], start: float = -math.inf, end: float = math.inf, *, plain: bool = False
-) -> Fit:
-    """Forecast each item from the sales between two days. `plain` takes them at face value."""
-    netted = [net_of_returns(sales) for sales in history]
+def fit(history: Sequence[Sales], start: float = -math.inf, end: float = math.inf) -> Fit:
+    """Measure each item's sales between two days."""
+    netted = [net_of_returns(sales.between(-math.inf, end)) for sales in history]
     observed = [observe(sales.between(start, end)) for sales, _ in netted]
     own, common = flags(observed)
-    return Fit(
-        tuple(map(ItemFit, (pair[1] for pair in netted), observed, forecast(observed, plain=plain), own)),
-        common,
-    )
+    return Fit(tuple(map(ItemFit, (pair[1] for pair in netted), observed, own)), common)

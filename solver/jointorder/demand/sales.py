@@ -6,6 +6,7 @@ History is tied to the calendar, so every time in this package is in days.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -59,14 +60,45 @@ class Sales:
 
     def between(self, start: float, end: float) -> Sales:
         """The records that begin at or after `start` and before `end`."""
+        if not self.recorded.size or (start <= self.recorded[0, 0] and end >= self.recorded[-1, 1]):
+            return self
         kept = (self.times >= start - ROUNDING) & (self.times < end - ROUNDING)
         recorded = np.clip(self.recorded, start, end)
         recorded = recorded[recorded[:, 1] > recorded[:, 0] + ROUNDING]
         return replace(self, times=self.times[kept], quantities=self.quantities[kept], recorded=recorded)
 
+    def without(self, gaps: Floats) -> Sales:
+        """The sales with these (from, to) rows not recorded, as when the item was out of stock."""
+        kept = ~_inside(gaps, self.times + ROUNDING)
+        recorded = _stretches(self.recorded, gaps, lambda ours, theirs: ours & ~theirs)
+        return replace(self, times=self.times[kept], quantities=self.quantities[kept], recorded=recorded)
+
+    def plus(self, other: Sales) -> Sales:
+        """Both items' sales, as when one replaces the other."""
+        times, quantities = np.append(self.times, other.times), np.append(self.quantities, other.quantities)
+        order = np.argsort(times, kind="stable")
+        times, quantities = times[order], quantities[order]
+        if self.totals:
+            times, places = np.unique(times, return_inverse=True)
+            quantities = np.bincount(places, quantities).astype(float)
+        recorded = _stretches(self.recorded, other.recorded, np.logical_or)
+        return replace(self, times=times, quantities=quantities, recorded=recorded)
+
     def whole_units(self) -> Floats:
         """The units taken off the shelf: part of a unit opens a whole one, whose rest is sold next."""
         return np.diff(np.ceil(np.cumsum(self.quantities) - ROUNDING), prepend=0.0)
+
+
+def _inside(stretches: Floats, times: Floats) -> np.ndarray:
+    starts, ends = np.sort(stretches.reshape(-1, 2), axis=0).T
+    return np.searchsorted(starts, times, "right") > np.searchsorted(ends, times, "right")
+
+
+def _stretches(first: Floats, second: Floats, keep: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Floats:
+    edges = np.unique(np.append(first, second).round(6))
+    middles = (edges[1:] + edges[:-1]) / 2
+    kept = keep(_inside(first, middles), _inside(second, middles))
+    return edges[np.flatnonzero(np.diff(kept, prepend=False, append=False))].reshape(-1, 2)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.compiling import compiled
@@ -32,9 +33,11 @@ class Demand:
         rate: the events to follow per time unit.
     """
 
-    def __init__(self, items: Sequence[Item], slot: float = 0.0) -> None:
+    def __init__(self, items: Sequence[Item], slot: float = 0.0, factors: Floats | float = 1.0) -> None:
+        """`factors` multiply the items' rates."""
         self._items, self.slot = items, slot
-        rates = np.array([item.arrival_rate for item in items])
+        self._rates = np.array([item.arrival_rate for item in items]) * factors
+        rates = self._rates.copy()
         self.slotted = rates * slot > 1
         rates[self.slotted] = 0
         self._single_rate = float(rates.sum())
@@ -65,10 +68,22 @@ class Demand:
             # The slots lie on one grid from call to call, shifted for each item so that no two coincide.
             shift = (index + 0.5) / len(self._items)
             times = self.slot * (np.arange(*np.ceil(np.array([start, end]) / self.slot - shift)) + shift)
-            item = self._items[index]
-            units = _units(item.batch, rng.poisson(item.arrival_rate * self.slot, len(times)), rng)
+            units = _units(
+                self._items[index].batch, rng.poisson(self._rates[index] * self.slot, len(times)), rng
+            )
             parts.append(Customers(times, np.full(len(times), index, dtype=np.int32), units))
         return merged(parts) if len(parts) > 1 else parts[0]
+
+
+def rate_factors(items: Sequence[Item], count: int, rng: np.random.Generator) -> Floats:
+    """As (count, items): each item's rate over its forecast.
+
+    They are gamma, one from each equally likely band.
+    """
+    shapes = 1 / np.maximum([item.demand_error**2 for item in items], 1e-12)
+    bands = rng.permuted(np.tile(np.arange(count), (len(items), 1)), axis=1).T
+    factors: Floats = gammaincinv(shapes, (bands + rng.random(bands.shape)) / count) / shapes
+    return np.where(shapes < 1e12, factors, 1.0)
 
 
 def merged(parts: Sequence[Customers]) -> Customers:

@@ -16,7 +16,7 @@ from jointorder.arrays import Floats, Ints
 from jointorder.engine.calendar import OrderTimes, open_from, order_day_from, timer_day
 from jointorder.engine.compiling import compiled, inner
 from jointorder.engine.lines import decide
-from jointorder.engine.records import CELL_BITS, NONE, Record, Records
+from jointorder.engine.records import CELL_BITS, NONE, URGENT, Record, Records
 
 for _function in (open_from, order_day_from, timer_day):
     register_jitable(_function)
@@ -32,7 +32,10 @@ class Customers(NamedTuple):
 
 
 class Arrays(NamedTuple):
-    """A state, as `records` describes it. The log takes the times of reviews for as long as it has room."""
+    """A state, as `records` describes it. The log takes the times of reviews for as long as it has room.
+
+    `curves` are those of `urgency.curves_of`, with their depths measured from `urgent_from`.
+    """
 
     supplier: Records
     items: Records
@@ -40,16 +43,39 @@ class Arrays(NamedTuple):
     open_orders: Records
     scratch: Floats
     review_log: Floats
+    curves: Floats
+
+
+_NEARLY_URGENT = URGENT - URGENT // 10**9  # three thirds reach 100%
 
 
 @inner
-def _notice(supplier: Record, item: Record, index: int, due: Ints, times: OrderTimes, now: float) -> None:
+def _reckon(supplier: Record, item: Record, index: int, curves: Floats) -> None:
+    """Bring the item's urgency, and the sum, up to date."""
+    urgency = 0
+    if item.position <= item.urgent_from:
+        depth, point = float(item.urgent_from - item.position), 1
+        while point < curves.shape[1] - 1 and curves[index, point, 0] < depth:
+            point += 1
+        start, less = curves[index, point - 1, 0], curves[index, point - 1, 1]
+        share = less + (curves[index, point, 1] - less) * (depth - start) / (curves[index, point, 0] - start)
+        urgency = int(min(share, 1.0) * URGENT)
+    supplier.urgency += urgency - item.urgency
+    item.urgency = urgency
+
+
+@inner
+def _notice(state: Arrays, item: Record, index: int, times: OrderTimes, now: float) -> None:
     """Test the triggers, after the item's position or the rule has changed."""
+    supplier = state.supplier[0]
     if item.position <= item.can_order and not item.is_due:
-        item.is_due, due[supplier.due] = True, index
+        item.is_due, state.due[supplier.due] = True, index
         supplier.due += 1
+    _reckon(supplier, item, index, state.curves)
     if not supplier.called and (
-        supplier.count >= supplier.quantity_trigger or item.position <= item.must_order
+        supplier.count >= supplier.quantity_trigger
+        or item.position <= item.must_order
+        or supplier.urgency >= _NEARLY_URGENT
     ):
         day = max(order_day_from(times, now), now)
         supplier.called, supplier.at_once = True, day == now and not times.days.size
@@ -145,9 +171,10 @@ def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
             _dwell(item, depths, now, 0.0)
         item.position += item.line
         item.lines += 1
+        _reckon(supplier, item, state.due[place], state.curves)
         item.line, item.is_due = 0, False
         topped_up |= item.top_up > 0
-        if item.position <= item.can_order:  # topped up ahead of its turn, and not by enough
+        if item.position <= item.can_order:  # its line was cut, or was only a top-up
             item.is_due, state.due[place], state.due[supplier.due] = (
                 True,
                 state.due[supplier.due],
@@ -175,8 +202,10 @@ def rearm(state: Arrays, times: OrderTimes) -> None:
     if supplier.next_review < supplier.now:
         supplier.next_review = order_day_from(times, supplier.now)
     for index in range(state.items.size):
+        _reckon(supplier, state.items[index], index, state.curves)
+    for index in range(state.items.size):
         state.items[index].is_due = False
-        _notice(supplier, state.items[index], index, state.due, times, supplier.now)
+        _notice(state, state.items[index], index, times, supplier.now)
 
 
 @inner
@@ -185,10 +214,12 @@ def _sell(item: Record, units: int, recorded: bool) -> int:
     short = max(units - max(item.net, 0), 0)
     if recorded:
         item.demanded += units
+        item.customers += 1
     else:
         item.unseen += units
     if short:
         item.short += short * recorded
+        item.disappointed += recorded
         units -= short * item.lost_sales
     item.net -= units
     return units
@@ -217,9 +248,11 @@ def _serve(state: Arrays, times: OrderTimes, customers: Customers, until: float,
             _dwell(item, depths, now, item.customer_weight)
         item.position -= units
         count += units
-        if count >= quantity or item.position <= (item.must_order if item.is_due else item.can_order):
+        if count >= quantity or item.position <= max(
+            item.must_order if item.is_due else item.can_order, item.urgent_from
+        ):
             supplier.count = count
-            _notice(supplier, item, np.int64(index), state.due, times, now)  # type: ignore[arg-type]
+            _notice(state, item, np.int64(index), times, now)  # type: ignore[arg-type]
             review = supplier.next_review
             if supplier.at_once:
                 break

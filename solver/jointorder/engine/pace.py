@@ -14,6 +14,7 @@ import numpy as np
 from jointorder.arrays import Ints
 from jointorder.engine.customers import Demand
 from jointorder.engine.records import NEVER
+from jointorder.engine.urgency import curves_of, time_until_urgent
 from jointorder.errors import ProblemError
 from jointorder.exact.compound import batch_tail
 from jointorder.exact.epochs import counted_demand, time_to_count
@@ -22,6 +23,7 @@ from jointorder.rule import Rule
 
 _LINE_EFFORT = 4  # an order line takes as long as this many customers
 _TOP_UP_EFFORT = 10  # and a top-up as this many for each item
+_PASSED_OVER = 0.1  # of the depth of its can-order level
 _SLOTS = (1000, 250)  # in an order cycle. The second is for runs that the first would make too short
 
 
@@ -44,8 +46,18 @@ class Pace:
         rates = [1 / (rule.time_trigger or math.inf), 1 / time_to_count(problem.items, rule.quantity_trigger)]
         rates += [1 / _time_to_sell(item, depth) for item, depth in musts]
         rates.append(sum(item.arrival_rate * batch_tail(item.batch, depth, 2)[1] for item, depth in musts))
+        if any(
+            own.urgency for _, own in pairs
+        ):  # an item that may be passed over starts part of the way down
+            depths = np.array(
+                [
+                    own.order_up_to - 1 - own.can_order if own.urgency and own.can_order is not None else 0
+                    for own in rule.levels
+                ]
+            )
+            rates.append(1 / time_until_urgent(problem.items, curves_of(rule.levels), depths * _PASSED_OVER))
         if not max(rates):
-            raise ProblemError("This rule never orders. Give a Q, a T or must-order levels.")
+            raise ProblemError("This rule never orders. Give a Q, a T, must-order levels or urgencies.")
         review = max(1 / max(rates), problem.order_interval or 0)
         bought = [
             (item, own, own.order_up_to - own.can_order) for item, own in pairs if own.can_order is not None

@@ -27,6 +27,7 @@ _SHARE_WITH_TERMS = 0.3  # every plan with packs is simulated, and a catalogue h
 _FEWEST_CYCLES, _MOST_CYCLES = 400, 200_000
 _MOST_EVENTS = 8e6  # about 160 MB. Beyond it a run has fewer cycles, down to two a batch
 _SELDOM_LINES, _SELDOM_SHARE = 200, 0.25  # of the reviews
+_HASTENS = 0.05  # an urgency
 _LINES_ALONE = 2000
 _LINES_TO_MOVE = 1000  # choosing S on the run that prices it flatters the cost by about 1 / (2 x lines)
 _REVIEWER = Item("reviews", 1.0, 0.0, 1.0, 1.0)  # an item whose every customer causes a review
@@ -93,6 +94,11 @@ def price(
     depths, ordered = found.depths, np.array([own.can_order is not None for own in rule.levels])
     levels = np.array([own.order_up_to for own in found.rule.levels])
     seldom = ordered & (depths.lines.sum(axis=0) < min(_SELDOM_LINES, _SELDOM_SHARE * depths.reviews))
+    for at in np.flatnonzero(seldom):  # one that adds much to the others' urgency does move the reviews
+        own = rule.levels[at]
+        seldom[at] = (
+            not _HASTENS < own.urgency_at((own.can_order or 0) + 1 - problem.items[at].batch.mean) < 1
+        )
     coarse = costs.coarse | (depths.step > 1) | sample.slotted
     for index in (
         np.flatnonzero(seldom) if len(depths.review_times) > 1 and not depths.counts[:, 2].any() else ()
@@ -112,7 +118,7 @@ def _alone(problem: Problem, rule: Rule, index: int, reviews: Floats, rng: np.ra
     pair = replace(problem, items=(item, _REVIEWER), minimum_order_value=0.0, max_wait=None)
     levels = replace(own, every=1), Levels(0, -1, -1)
     single = replace(pair, items=(item,), order_interval=None, order_spacing=())
-    pace = Pace.of(single, Rule((replace(levels[0], must_order=own.can_order),)))
+    pace = Pace.of(single, Rule((replace(levels[0], must_order=own.can_order, urgency=None),)))
     length = Sample.length(pace, _LINES_ALONE)
     customers = pace.demand(single, _LINES_ALONE, EFFORT / 20).draw(0, length, rng)
     reviews = reviews[:: min(own.every, len(reviews) - 1)]

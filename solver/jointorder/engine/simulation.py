@@ -5,19 +5,17 @@ cycle at each end would swamp the result when cycles are few and regular. Both e
 same way, so what is cut from one is on average added at the other.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from jointorder.engine.customers import Demand, random_stream
-from jointorder.engine.loop import Customers
+from jointorder.engine.customers import Demand, random_stream, rate_factors
 from jointorder.engine.pace import Pace, starting_positions
 from jointorder.engine.state import State
 from jointorder.engine.statistics import Stretch, summary
 from jointorder.errors import ProblemError
 from jointorder.plan import Plan, every_sale_short
-from jointorder.problem import Problem
+from jointorder.problem import Problem, needs_stock
 from jointorder.rule import Rule
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
@@ -27,6 +25,8 @@ _BLOCK, _BLOCK_PER_ITEM = (
     100,
 )  # customers in memory at once, few enough to stay in the processor's cache
 _RUNS, _FEWEST_RUNS = 32, 16  # independent ones, fewer where warming up takes much of the time
+_MOST_RUNS = 600  # with an error of demand, of which each run draws one value
+_LATE = 4  # standard deviations of a lead time
 _FEWEST_CYCLES = 2000  # of the slowest item, for which slots are drawn in place of single customers
 _WARM_UP_CYCLES = 2, 5  # at least this many orders, and if affordable this many of the slowest item's
 _SLOTTED = (
@@ -35,13 +35,15 @@ _SLOTTED = (
 )
 
 
-def simulate(problem: Problem, rule: Rule, seed: int, horizon: float | None) -> Plan:
-    """See `jointorder.simulate`. At least one item must be ordered."""
+def simulate(problem: Problem, rule: Rule, seed: int, horizon: float | None, effort: float = 1.0) -> Plan:
+    """See `jointorder.simulate`. At least one item must be ordered. `effort` scales the default."""
     rng, pace, first = random_stream(seed), Pace.of(problem, rule), State(problem, rule)
-    effort = _EFFORT + _EFFORT_PER_ITEM * len(problem.items)
+    effort *= _EFFORT + _EFFORT_PER_ITEM * len(problem.items)
     # When every review restores S, the past is forgotten once the first orders have arrived.
-    least = full = max(item.lead_time for item in problem.items if item.demand)
-    if problem.has_quantity_terms or not rule.raises_all:
+    least = full = max(
+        item.lead_time + _LATE * item.lead_time_spread for item in problem.items if item.demand
+    )
+    if problem.has_quantity_terms or needs_stock(problem) or not rule.raises_all:
         least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
         full = least + _WARM_UP_CYCLES[1] * pace.slowest
     useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
@@ -49,6 +51,9 @@ def simulate(problem: Problem, rule: Rule, seed: int, horizon: float | None) -> 
     work = demand.rate + pace.buying_effort
     time = horizon or effort / work
     runs = int(np.clip(time / (10 * (min(full, 5 * least) + 2 * pace.cycle)), _FEWEST_RUNS, _RUNS))
+    is_uncertain = any(item.demand_error for item in problem.items)
+    if is_uncertain:
+        runs = int(np.clip(time / (3 * (min(full, 5 * least) + 2 * pace.cycle)), _RUNS, _MOST_RUNS))
     span = time / runs if horizon else max(time / runs, 2 * pace.cycle, least)
     warm_up, grace = max(least, min(full, span / 3)), min(2 * pace.cycle, span / 2)
     if runs * (warm_up + span + grace) * work > _MOST_EFFORT:
@@ -57,12 +62,15 @@ def simulate(problem: Problem, rule: Rule, seed: int, horizon: float | None) -> 
             "or count demand in larger units such as cases."
         )
     stretches: list[Stretch] = []
-    for _ in range(runs):
-        state = first.copy()
+    for factors in rate_factors(problem.items, runs, rng) if is_uncertain else [None] * runs:
+        state, drawn = (
+            first.copy(),
+            demand if factors is None else Demand(problem.items, demand.slot, factors),
+        )
         state.supplier["reviews"], state.supplier["draws"] = rng.integers(2**40), rng.integers(2**62)
         state.restock(starting_positions(problem, state.items, rng.random((2, len(problem.items)))))
         opens = warm_up + max(pace.cycle, state.times.period * bool(problem.order_interval)) * rng.random()
-        walk = _Walk(state, demand, rng, opens + span + grace)
+        walk = _Walk(state, drawn, rng, opens + span + grace)
         start = walk.to_order(opens, grace)
         state.take_totals()
         stretches.append((walk.to_order(opens + span, grace) - start, *state.take_totals()))
@@ -81,7 +89,8 @@ class _Walk:
         while True:
             if state.now >= self._drawn:
                 self._drawn = min(
-                    state.now + max(_BLOCK, _BLOCK_PER_ITEM * len(state.items)) / self._demand.rate, self._end
+                    state.now + max(_BLOCK, _BLOCK_PER_ITEM * len(state.items)) / (self._demand.rate or 1),
+                    self._end,
                 )
                 self._customers = self._demand.draw(state.now, self._drawn, self._rng)
             if state.advance(min(latest, self._drawn), self._customers, earliest).now < self._drawn:
@@ -105,13 +114,3 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
             results[index] = replace(results[index], fill_rate_error=float(min(error, 1.0)))
     notes = (_SLOTTED.format(slots=0.5 / slip),) if slip else ()
     return replace(plan, items=tuple(results), error=plan.error + slip * plan.cost.total, notes=notes)
-
-
-def replay(
-    state: State, problem: Problem, rule: Rule, customers: Customers, start: float, end: float
-) -> Plan:
-    """Run the state on to `end`, and say what happened from `start`. That has no interval."""
-    if not state.now <= start < end < math.inf:
-        raise ProblemError("Give an end above 0, and a start before it.")
-    state.advance(start, customers).take_totals()
-    return summary(problem, rule, [(end - start, *state.advance(end, customers).take_totals())])

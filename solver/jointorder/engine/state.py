@@ -15,13 +15,14 @@ from jointorder.engine.calendar import OrderTimes
 from jointorder.engine.loop import Customers
 from jointorder.engine.records import ITEM, NEVER, NONE, OPEN_ORDER, SUPPLIER, TOTALS
 from jointorder.engine.top_up import SCRATCH_ROWS
+from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
 from jointorder.rule import Rule
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
 _NO_DEPTHS = np.zeros(0)
-_COUNTS = ("orders", "timer_orders", "topped_up_orders")
+_COUNTS = ("orders", "timer_orders", "topped_up_orders", "trucks")
 
 
 class State:
@@ -42,6 +43,7 @@ class State:
             np.zeros(0, OPEN_ORDER),
             np.zeros((SCRATCH_ROWS, count)),
             np.zeros(0),
+            np.zeros((count, 0, 2)),
         )
         self.supplier, self.items = self.arrays.supplier[0], self.arrays.items
         self.supplier["keeps_stock"], self.supplier["first_free"] = True, NONE
@@ -49,7 +51,7 @@ class State:
         self.items["first_open"], self.items["next_due"] = NONE, math.inf
         rule.check_fits(problem)
         self.items["position"] = self.items["net"] = [levels.order_up_to for levels in rule.levels]
-        self._make_room(2 * count)
+        self.make_room(2 * count)
         self.follow(problem, rule)
 
     def copy(self) -> State:
@@ -67,9 +69,21 @@ class State:
         items, listed = self.items, problem.items
         for name in ("order_up_to", "can_order", "must_order", "every"):
             items[name] = [NEVER if (level := getattr(own, name)) is None else level for own in rule.levels]
+        items["urgent_from"] = [
+            math.ceil(own.urgency[0][0]) - 1 if own.urgency else NEVER for own in rule.levels
+        ]
+        self.arrays = self.arrays._replace(curves=curves_of(rule.levels))
+        self.arrays.curves[..., 0] -= (items["order_up_to"] - items["urgent_from"])[:, None]
         items["pack"] = [item.pack_size for item in listed]
         items["smallest_line"] = [item.smallest_line for item in listed]
-        items["lead_time"] = [item.lead_time for item in listed]
+        items["largest_line"] = [(i.maximum_order or -NEVER) // i.pack_size * i.pack_size for i in listed]
+        for name in ("demand", "lead_time", "lost_sales"):
+            items[name] = [getattr(item, name) for item in listed]
+        spreads = np.array([item.lead_time_spread / (item.lead_time or math.inf) for item in listed])
+        items["lead_time_sigma"] = np.sqrt(np.log1p(spreads**2))
+        self.supplier["has_trucks"] = problem.has_trucks
+        if problem.has_trucks:
+            items["weight"], items["volume"] = np.transpose([problem.load(item) for item in listed])
         items["unit_cost"] = [item.unit_cost or 0.0 for item in listed]
         items["line_cost"] = [item.order_cost for item in listed]
         items["early_cost"] = [item.holding_cost / item.demand if item.demand else 0.0 for item in listed]
@@ -78,10 +92,12 @@ class State:
         self.supplier["minimum_value"] = problem.minimum_order_value * (1 - _ROUNDING)
         loop.rearm(self.arrays, self.times)
 
-    def vary_lead_times(self, spreads: ArrayLike) -> None:
-        """Give each item's lead time this standard deviation."""
-        mean = self.items["lead_time"]
-        self.items["lead_time_sigma"] = np.sqrt(np.log1p((spreads / np.where(mean > 0, mean, np.inf)) ** 2))
+    def move_levels(self, order_up_to: Ints) -> None:
+        """Set S, and keep the other levels as far below it."""
+        items, rise = self.items, order_up_to - self.items["order_up_to"]
+        for name in ("order_up_to", "can_order", "must_order", "urgent_from"):
+            items[name] += rise * (items[name] > NEVER)
+        loop.rearm(self.arrays, self.times)
 
     def restock(self, net: ArrayLike, count: int | None = None) -> None:
         """Set what is on hand less what customers wait for, and the units sold since the last review."""
@@ -92,7 +108,7 @@ class State:
 
     def expect(self, deliveries: list[tuple[int, int, float]]) -> None:
         """Add open orders, each as its item's index, its units and when it is due."""
-        self._make_room(len(deliveries))
+        self.make_room(len(deliveries))
         for index, units, due in deliveries:
             loop.expect(self.arrays, int(index), int(units), float(due))
             self.items["position"][index] += units
@@ -118,7 +134,7 @@ class State:
             self._customers = customers
             self.supplier["next_customer"] = np.searchsorted(customers.times, self.now)
         while not loop.advance(self.arrays, self.times, customers, float(until), float(stop_from), depths):
-            self._make_room(2 * len(self.items))
+            self.make_room(2 * len(self.items))
         return self
 
     def review(self) -> tuple[Ints, Ints]:
@@ -129,7 +145,7 @@ class State:
         return other.items["position"] - self.items["position"], other.items["top_up"].copy()
 
     def take_totals(self) -> tuple[Floats, Floats]:
-        """The items' `TOTALS` as rows, and the counts of all, timer and topped-up orders. They restart."""
+        """The items' `TOTALS` as rows, and the counts of all, timer and topped-up orders, and trucks."""
         totals = np.array([self.items[name] for name in TOTALS])
         counts = np.array([self.supplier[name] for name in _COUNTS], dtype=float)
         for name in TOTALS:
@@ -138,7 +154,7 @@ class State:
             self.supplier[name] = 0
         return totals, counts
 
-    def _make_room(self, wanted: int) -> None:
+    def make_room(self, wanted: int) -> None:
         old = self.arrays.open_orders
         added = np.zeros(max(wanted, len(old)), OPEN_ORDER)
         if self.supplier["free"] < wanted:

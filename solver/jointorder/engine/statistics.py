@@ -22,8 +22,8 @@ Stretch = tuple[float, Floats, Floats]  # its length, and what `State.take_total
 def summary(problem: Problem, rule: Rule, stretches: Sequence[Stretch]) -> Plan:
     """The averages. With one stretch there are no intervals."""
     lengths, totals, counts = (np.stack(column, axis=-1) for column in zip(*stretches, strict=True))
-    on_hand, backorders, demanded, short, unseen, lines = totals
-    time, (orders, timer_orders, _) = float(lengths.sum()), counts.sum(axis=1).tolist()
+    on_hand, backorders, demanded, short, unseen, lines, customers, disappointed = totals
+    time, (orders, timer_orders, _, trucks) = float(lengths.sum()), counts.sum(axis=1).tolist()
     prices = [(i.order_cost, i.holding_cost, i.backorder_cost, i.shortage_cost) for i in problem.items]
     units = np.maximum(demanded.sum(axis=1), 1)
     all_short = short * (1 + unseen.sum(axis=1) / units)[:, None]
@@ -34,8 +34,10 @@ def summary(problem: Problem, rule: Rule, stretches: Sequence[Stretch]) -> Plan:
         1 - short.sum(axis=1) / units,
         lines.sum(axis=1) / max(orders, 1),
         half_width(short, demanded),
+        1 - disappointed.sum(axis=1) / np.maximum(customers.sum(axis=1), 1),
     )
     rows = zip((costs.sum(axis=2).T / time).tolist(), np.column_stack(columns).tolist(), strict=True)
+    paid = counts[3 if problem.has_trucks else 0]
     return Plan(
         problem,
         "given",
@@ -44,7 +46,8 @@ def summary(problem: Problem, rule: Rule, stretches: Sequence[Stretch]) -> Plan:
         order_rate=orders / time,
         timer_share=timer_orders / max(orders, 1),
         basis="simulated",
-        error=float(half_width(costs.sum(axis=(0, 1)) + problem.joint_order_cost * counts[0], lengths)),
+        error=float(half_width(costs.sum(axis=(0, 1)) + problem.joint_order_cost * paid, lengths)),
+        truck_rate=trucks / time if problem.has_trucks else None,
     )
 
 

@@ -28,7 +28,8 @@ SCRATCH_ROWS = 3
 @inner
 def _has_room(item: Record) -> bool:
     """An item at or above S is never added, nor one that does not sell."""
-    return item.early_cost > 0 and item.can_order > NEVER and item.position < item.order_up_to
+    is_low = item.position < item.order_up_to and item.line < item.largest_line
+    return item.early_cost > 0 and item.can_order > NEVER and is_low
 
 
 @inner
@@ -59,6 +60,7 @@ def _take_at(items: Records, price: float, scratch: Floats) -> float:
             earns = price * item.unit_cost
             room = earns / item.early_cost - _height(item)
             extra = max(math.floor(room / item.pack + 0.5) * item.pack, _first(item))
+            extra = min(extra, item.largest_line - item.line)
             extra *= _cost(item, extra) < earns * extra
         scratch[_TRIED, index] = extra
         value += extra * item.unit_cost
@@ -78,7 +80,7 @@ def _complete(items: Records, shortfall: float, scratch: Floats, to_beat: float)
             wanted = extra + shortfall / item.unit_cost
             changed = max(math.ceil(wanted / item.pack) * item.pack, _first(item)) if wanted > 0 else 0.0
             after = cost - _cost(item, extra) + _cost(item, changed)
-            if after < to_beat:
+            if after < to_beat and item.line + changed <= item.largest_line:
                 to_beat, chosen, units = after, index, changed
     for index in range(items.size if chosen >= 0 else 0):
         scratch[_BEST, index] = units if index == chosen else scratch[_TRIED, index]
@@ -111,7 +113,8 @@ def top_up(items: Records, shortfall: float, scratch: Floats) -> None:
         now, pack = scratch[_KEPT, main], items[main].pack
         if not now:
             break
-        for moved in (now + pack, (now - pack) * (now > _first(items[main])), 0.0):
+        more = min(now + pack, float(items[main].largest_line - items[main].line))
+        for moved in (more, (now - pack) * (now > _first(items[main])), 0.0):
             scratch[_TRIED, main] = moved
             least = _complete(items, shortfall, scratch, least)
         scratch[_TRIED, main], scratch[_KEPT, main] = now, 0.0

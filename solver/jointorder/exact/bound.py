@@ -23,7 +23,7 @@ import numpy as np
 from jointorder.arrays import Floats
 from jointorder.exact.compound import dwell_times, series
 from jointorder.exact.position_cost import DepthShares, PositionCost
-from jointorder.problem import Problem, economic_cycle
+from jointorder.problem import Problem, economic_cycle, is_classic
 
 _CELLS = 512
 _FEW = 20  # items: up to here a search for the best premiums is quick enough
@@ -35,8 +35,11 @@ _COARSE_STEP, _FINE_STEP = 1.3, 1.07  # of a target's premium. Any premium gives
 
 
 def lower_bound(problem: Problem) -> float:
-    """A cost per time unit below which no way of ordering the problem's items can go."""
-    curves = [PositionCost(item) for item in problem.items if item.demand > 0]
+    """A cost per time unit below which no way of ordering the problem's items can go.
+
+    It is 0 where no better bound is known: with lost sales, uncertain demand, an overall target and the like.
+    """
+    curves = [PositionCost(item) for item in problem.items if item.demand > 0] if is_classic(problem) else []
     if not curves:
         return 0.0
     joint = problem.joint_order_cost

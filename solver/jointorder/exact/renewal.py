@@ -98,7 +98,15 @@ def at_level(levels: Levels, order_up_to: int) -> Levels:
     """The same depths below another order-up-to level."""
     shift = order_up_to - levels.order_up_to
     can, must = (None if level is None else level + shift for level in (levels.can_order, levels.must_order))
-    return Levels(order_up_to, can, must, levels.every) if shift else levels
+    return Levels(order_up_to, can, must, levels.every, moved_urgency(levels, shift)) if shift else levels
+
+
+def moved_urgency(
+    levels: Levels, shift: float, factor: float = 1.0
+) -> tuple[tuple[float, float], ...] | None:
+    return levels.urgency and tuple(
+        (at + shift, share if factor == 1 else float(f"{share * factor:.3g}")) for at, share in levels.urgency
+    )
 
 
 def assemble(
@@ -134,7 +142,7 @@ def is_independent(rule: Rule) -> bool:
 def exact_outcomes(problem: Problem, rule: Rule, relevel: bool) -> list[Outcome] | None:
     """Each item's outcome, at its best S if `relevel`. None if the rule has to be simulated."""
     if not is_independent(rule):
-        if any(own.must_order is not None for own in rule.levels):
+        if any(own.calls for own in rule.levels):
             return None
         if rule.quantity_trigger and (rule.time_trigger or not all(i.batch.is_unit for i in problem.items)):
             return None

@@ -1,165 +1,154 @@
-"""Would it have worked? Plan on the sales before a split, and replay the sales after it.
+"""Would it have worked? Plan on the sales before a day, replay the sales after it, and plan again.
 
-The plan sees nothing after the split, not even a later return of an earlier sale. The replay starts
-at the beginning of the history and counts only from the split, so it enters the counted part with
-the stock and open orders that the rule would have left, not with full shelves.
+A plan sees nothing from its own day on, not even a later return of an earlier sale. The replay starts at the
+beginning of the history under the first plan and counts only from the split, so it enters the counted part
+with the stock and open orders that the rule would have left, not with full shelves.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from itertools import pairwise
 
 import numpy as np
 
-from jointorder.arrays import Floats
-from jointorder.demand.sales import Sales, net_of_returns
+from jointorder.demand.forecast import Evidence, Forecast, forecast
+from jointorder.demand.sales import ROUNDING, net_of_returns
 from jointorder.demand.totals import customers
 from jointorder.engine.calendar import OrderTimes
-from jointorder.plan import Costs, Plan
+from jointorder.engine.customers import Demand, merged, random_stream
+from jointorder.engine.loop import Customers
+from jointorder.engine.state import NOBODY
+from jointorder.plan import Plan
 from jointorder.planning.calendar import Calendar
+from jointorder.planning.catalogue import share_target
+from jointorder.planning.moving_average import MovingAverage
+from jointorder.planning.replays import Replay, Run, Score, scores
 from jointorder.planning.solving import evaluate, solve
 from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
-
-if TYPE_CHECKING:
-    from jointorder.engine.loop import Customers
 
 _SLOT = 0.1  # days: unrecorded demand is drawn no more finely
 
 
 @dataclass(frozen=True)
 class Window:
-    """Fit from `start` to `split`, replay from `split` to `end`. In days."""
+    """Fit from `start` to `split`, and replay from there to `end`, planning again `every` so many days."""
 
     start: float
     split: float
     end: float
+    every: float | None = None
 
 
 @dataclass(frozen=True)
-class Replay:
-    """One rule for one supplier: what the fitted demand promised, and what the replay gave.
+class Supplier:
+    """A problem, whose demand is forecast anew, with each item's place in the evidence.
 
     Attributes:
-        units: demanded of each item after the split.
+        calendar: its today is day 0 of the sales.
+        limits: each item's present Min and Max. One without them is ordered as if alone.
     """
 
-    promised: Plan
-    achieved: Plan
-    units: tuple[float, ...]
+    problem: Problem
+    rows: Sequence[int]
+    calendar: Calendar
+    limits: Sequence[tuple[int, int] | None] | None = None
 
 
 @dataclass(frozen=True)
-class Score:
-    """Figures over several suppliers, per time unit. Fill rates are shares of units.
+class Backtest:
+    """Each supplier's replay under each rule: plan, independent, min_max, and with replanning moving_average.
 
     Attributes:
-        planned_fill_rate: of the items that had sold before the split, the only ones that a plan can stock.
+        days: on which the levels were set.
+        curve: what the moving average achieves as its safety stock grows. Its replay is at our fill rate.
     """
 
-    cost: Costs
-    fill_rate: float
-    planned_fill_rate: float
-    on_hand: float
-    stock_value: float | None
-    order_rate: float
-
-
-def scores(replays: Sequence[Replay]) -> tuple[Score, Score]:
-    """What one rule promised and achieved, over all the suppliers."""
-    forecast_units = [item.demand for replay in replays for item in replay.promised.problem.items]
-    units = [units for replay in replays for units in replay.units]
-    return (
-        _score([replay.promised for replay in replays], np.array(forecast_units)),
-        _score([replay.achieved for replay in replays], np.array(units)),
-    )
-
-
-def _score(plans: Sequence[Plan], units: Floats) -> Score:
-    pairs = [pair for plan in plans for pair in zip(plan.problem.items, plan.items, strict=True)]
-    fill_rates, planned = np.array([(result.fill_rate, item.demand > 0) for item, result in pairs]).T
-    overall, of_planned = (
-        float(fill_rates @ weights / weights.sum()) if weights.any() else 1.0
-        for weights in (units, units * planned)
-    )
-    priced = all(item.unit_cost is not None for item, _ in pairs if item.demand)
-    return Score(
-        Costs.sum(plan.cost for plan in plans),
-        overall,
-        of_planned,
-        math.fsum(result.on_hand for _, result in pairs),
-        math.fsum((item.unit_cost or 0) * result.on_hand for item, result in pairs) if priced else None,
-        math.fsum(plan.order_rate for plan in plans),
-    )
+    days: tuple[float, ...]
+    replays: dict[str, list[Replay]]
+    curve: tuple[Score, ...]
 
 
 def backtest(
-    problem: Problem,
-    history: Sequence[Sales | None],
+    suppliers: Sequence[Supplier],
+    evidence: Sequence[Evidence],
     window: Window,
-    calendar: Calendar,
     policy: str = "qst",
-    limits: Sequence[tuple[int, int] | None] | None = None,
     *,
+    plain: bool = False,
     seed: int = 0,
-) -> tuple[Replay, ...]:
-    """Run the policy's plan, each item alone and, with `limits`, each item's Min and Max, on the same sales.
-
-    `problem` has the demand that was forecast at the split, and `history` follows its items. The calendar's
-    today is day 0 of the history. An item without limits is ordered as if alone.
-    """
-    from jointorder.engine.simulation import replay
-    from jointorder.engine.state import State
-
-    plans = [solve(problem, each, seed=seed) for each in (policy, "independent")]
-    if limits is not None:
-        levels = (
-            Levels(own[1], min(own[0], own[1] - 1), min(own[0], own[1] - 1)) if own else alone
-            for own, alone in zip(limits, plans[1].rule.levels, strict=True)
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Backtest:
+    """Run every rule on the same sales."""
+    hold = window.every or window.end - window.split
+    days = np.arange(window.split, window.end - ROUNDING, hold).tolist()
+    runs: dict[str, list[Run]] = {}
+    average = MovingAverage()
+    for number, (day, until) in enumerate(pairwise([*days, window.end])):
+        progress(number, len(days))
+        coming = forecast(evidence, window.start, day, hold=hold, plain=plain)
+        problems = [
+            coming.problem(each.problem, each.rows, day, each.calendar.unit_days) for each in suppliers
+        ]
+        plans = {
+            name: share_target([solve(problem, chosen, seed=seed) for problem in problems], seed=seed)
+            for name, chosen in (("plan", policy), ("independent", "independent"))
+        }
+        if any(each.limits for each in suppliers):
+            pairs = zip(suppliers, plans["independent"], strict=True)
+            plans["min_max"] = tuple(_min_max(alone, each.limits, seed) for each, alone in pairs)
+        if not runs:
+            fresh = [
+                _run(each, problem, coming, window, seed)
+                for each, problem in zip(suppliers, problems, strict=True)
+            ]
+            runs = {name: [replace(run) for run in fresh] for name in plans}
+        has_sold = coming.periods.has_sold
+        for name, listed in plans.items():
+            for each, run, plan in zip(suppliers, runs[name], listed, strict=True):
+                run.follow(plan, (until - window.start) / each.calendar.unit_days, has_sold[list(each.rows)])
+        average.note(coming.periods, until - window.start)
+    replays = {name: [run.replay() for run in listed] for name, listed in runs.items()}
+    curve: tuple[Score, ...] = ()
+    if window.every:
+        rhythms = [
+            (each.rows, each.calendar.unit_days, replay)
+            for each, replay in zip(suppliers, replays["plan"], strict=True)
+        ]
+        replays["moving_average"], curve = average.at_fill_rate(
+            fresh, rhythms, scores(replays["plan"])[1].fill_rate
         )
-        plans.append(evaluate(problem, Rule(tuple(levels)), seed=seed))
-    times, days = OrderTimes.of(problem), calendar.unit_days
-    if calendar.weekdays:
-        real = replace(calendar, last_order=calendar.today).order_times(problem)
-        times = OrderTimes(np.sort((real.days - window.start) % real.period) / days, real.period / days)
-    sold = _customers(problem, history, window, days, seed)
-    split, end = (window.split - window.start) / days, (window.end - window.start) / days
-    later = (sold.times >= split) & (sold.units > 0)
-    units = tuple(np.bincount(sold.items[later], sold.units[later], len(history)).tolist())
-    return tuple(
-        Replay(plan, replay(State(problem, plan.rule, times), problem, plan.rule, sold, split, end), units)
-        for plan in plans
+    return Backtest(tuple(days), replays, curve)
+
+
+def _min_max(alone: Plan, limits: Sequence[tuple[int, int] | None] | None, seed: int) -> Plan:
+    levels = (
+        Levels(own[1], min(own[0], own[1] - 1), min(own[0], own[1] - 1)) if own else theirs
+        for own, theirs in zip(limits or [None] * len(alone.items), alone.rule.levels, strict=True)
     )
+    return evaluate(alone.problem, Rule(tuple(levels)), seed=seed)
 
 
-def _customers(
-    problem: Problem, history: Sequence[Sales | None], window: Window, days: float, seed: int
-) -> Customers:
+def _run(supplier: Supplier, problem: Problem, coming: Forecast, window: Window, seed: int) -> Run:
     """Where sales were not recorded, customers are drawn from the forecast, and kept out of the fill rate."""
-    from jointorder.engine.customers import Demand, merged, random_stream
-    from jointorder.engine.loop import Customers
-    from jointorder.engine.state import NOBODY
-
-    rng, parts, length = random_stream(seed), [NOBODY], window.end - window.start
-    for index, (item, own) in enumerate(zip(problem.items, history, strict=True)):
-        if own is not None:
-            sales = net_of_returns(own)[0].between(window.start, window.end)
-            times, units = customers(sales, rng)
-            if item.demand and not math.isclose(sales.days, length):
-                drawn = Demand([item], _SLOT / days).draw(window.start / days, window.end / days, rng)
-                unseen = np.searchsorted(sales.recorded.ravel(), drawn.times * days) % 2 == 0
-                times, units = (
-                    np.append(times, drawn.times[unseen] * days),
-                    np.append(units, -drawn.units[unseen]),
-                )
-            parts.append(
-                Customers(
-                    (times - window.start) / days,
-                    np.full(len(times), index, np.int32),
-                    units.astype(np.int64),
-                )
+    calendar, days = supplier.calendar, supplier.calendar.unit_days
+    times, rng, parts = OrderTimes.of(problem), random_stream(seed), [NOBODY]
+    if calendar.weekdays:
+        real = replace(calendar, last_order=calendar.today, closed=()).order_times(problem)
+        times = OrderTimes(np.sort((real.days - window.start) % real.period) / days, real.period / days)
+    for index, (item, row) in enumerate(zip(problem.items, supplier.rows, strict=True)):
+        if (own := coming.evidence[row].sales) is None:
+            continue
+        sales = net_of_returns(own)[0].between(window.start, window.end)
+        when, units = customers(sales, rng)
+        if item.demand and not math.isclose(sales.days, window.end - window.start):
+            drawn = Demand([item], _SLOT / days).draw(window.start / days, window.end / days, rng)
+            unseen = np.searchsorted(sales.recorded.ravel(), drawn.times * days) % 2 == 0
+            when, units = np.append(when, drawn.times[unseen] * days), np.append(units, -drawn.units[unseen])
+        parts.append(
+            Customers(
+                (when - window.start) / days, np.full(len(when), index, np.int32), units.astype(np.int64)
             )
-    return merged(parts)
+        )
+    return Run(merged(parts), times, (window.split - window.start) / days, seed)

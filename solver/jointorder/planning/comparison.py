@@ -2,11 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from jointorder.exact.bound import lower_bound
 from jointorder.plan import Plan
 from jointorder.planning.solving import solve
 from jointorder.problem import Problem
 from jointorder.rule import POLICIES
+
+_WATCHING = (
+    "can-order",
+    "best",
+    "independent",
+    "urgency",
+    "given",
+)  # policies that may follow single items already
+# Fitted to what `urgency` saved on random suppliers. `benchmarks/policies.py` measures the error on others.
+_PER_LINE_SAVED, _PER_EXPOSURE, _CROWDING, _CYCLE_STOCK = 2.0, 0.45, 0.75, 0.8
 
 
 @dataclass(frozen=True)
@@ -29,3 +41,41 @@ class Comparison:
 def compare(problem: Problem, *, seed: int = 0) -> Comparison:
     """Solve the problem under every policy. Each plan is the one that `solve` gives with this seed."""
     return Comparison(tuple(solve(problem, policy, seed=seed) for policy in POLICIES), lower_bound(problem))
+
+
+def likely_saving(plan: Plan) -> float:
+    """About the share of the cost that policy `urgency` would save. It takes no solving, and is good to a
+    point or two.
+
+    Two things are saved. Items whose order lines cost more than their cycle stock can skip orders. And the
+    part of the safety stock and shortages that is due to waiting for a review shrinks, the more so the fewer
+    items bear it.
+    """
+    if plan.policy in _WATCHING or not (plan.order_rate and plan.cost.total):
+        return 0.0
+    rows = [
+        (
+            item.demand,
+            item.holding_cost,
+            item.lead_time,
+            item.batch.second_moment / item.batch.mean,
+            own.cost.item_order,
+            own.cost.total,
+            own.order_share,
+        )
+        for item, own in zip(plan.problem.items, plan.items, strict=True)
+        if item.demand and own.order_share
+    ]
+    demand, holding, lead, lump, lines, cost, share = np.transpose(rows)
+    cycle, gap = 1 / plan.order_rate, plan.problem.order_interval or 0
+    cycle_stock = holding * demand * cycle / 2 / (1 if plan.rule.raises_all else share)
+    skipped = np.maximum(np.sqrt(lines) - np.sqrt(cycle_stock), 0) ** 2
+    counted = demand * lump / (demand @ lump) * bool(plan.rule.quantity_trigger)  # how far Q follows the item
+    lead = lead + gap / 2
+    exposure = np.maximum(cost - lines - _CYCLE_STOCK * cycle_stock, 0)
+    exposure *= 1 - np.sqrt(lead / (lead + max(cycle - gap, 0) * (1 - counted) + 1e-12 * cycle))
+    bearers = exposure.sum() ** 2 / (exposure @ exposure) if exposure.any() else 1
+    return (
+        float(_PER_LINE_SAVED * skipped.sum() + _PER_EXPOSURE * exposure.sum() / bearers**_CROWDING)
+        / plan.cost.total
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from jointorder.exact.qst.group import Group
 from jointorder.exact.qst.pricing import Evaluator, triggers
 from jointorder.plan import Plan
-from jointorder.problem import Problem
+from jointorder.problem import Problem, classic, is_classic
 from jointorder.rule import QST_FAMILY
 from jointorder.search.qst.plans import optimise, with_best_levels
 from jointorder.search.qst.triggers import Search
@@ -44,7 +44,9 @@ class ServicePoint:
 
 def cost_curves(plan: Plan) -> CostCurves:
     """The cost around a plan's Q and T. For a large group the points are numerical, to about 0.5%."""
-    if not plan.order_rate or not (plan.policy in QST_FAMILY or plan.rule.raises_all):
+    if not (plan.order_rate and is_classic(plan.problem)) or not (
+        plan.policy in QST_FAMILY or plan.rule.raises_all
+    ):
         return CostCurves()
     group = Group(plan.problem)
     evaluator = Evaluator(group)
@@ -76,6 +78,7 @@ def service_curve(problem: Problem) -> tuple[ServicePoint, ...]:
     live = sum(item.demand > 0 for item in problem.items)
     if not live:
         return ()
+    problem = classic(problem)
 
     def aiming_at(target: float) -> Problem:
         items = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from jointorder.engine.calendar import OrderTimes
 from jointorder.plan import Plan
-from jointorder.problem import Item
+from jointorder.problem import Item, is_classic
 
 _WITHOUT_TIMER = ("qs", "qss", "can-order", "independent")
 _NAMES_SHOWN = 3
@@ -61,7 +61,7 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
             "order, so orders are further apart than Max wait. If the supplier must get one that often, use "
             "policy qst."
         )
-    if plan.policy == "qst" and not problem.order_interval:
+    if plan.policy == "qst" and not problem.order_interval and is_classic(problem):
         if plan.rule.quantity_trigger is None:
             yield "No quantity trigger (Q) lowers the cost, so the timer (T) alone decides."
         elif plan.rule.quantity_trigger == 1:
@@ -73,27 +73,29 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
 def _on_items(plan: Plan) -> Iterator[str]:
     rows = list(zip(plan.problem.items, plan.rule.levels, plan.items, strict=True))
     live = [item for item in plan.problem.items if item.demand]
+    by_lines = plan.line_fill_rates if plan.problem.fill_rate_by_lines else [None] * len(rows)
+    missed = [
+        item
+        for (item, _, result), lines in zip(rows, by_lines, strict=True)
+        if (lines or result.fill_rate) + result.fill_rate_error < (item.fill_rate_target or 0) - 1e-9
+    ]
     if plan.policy == "given":
-        missed = [
-            item
-            for item, _, result in rows
-            if result.fill_rate + result.fill_rate_error < (item.fill_rate_target or 0) - 1e-9
-        ]
-        if missed:
-            yield f"Below the fill rate target: {_named(missed)}."
+        yield from [f"Below the fill rate target: {_named(missed)}."] if missed else []
         return
+    if perishing := [item for item in missed if item.shelf_life]:
+        yield f"Below the fill rate target, as more stock would outlast the shelf life: {_named(perishing)}."
     if idle := [item for item in plan.problem.items if not item.demand]:
         yield f"No demand, so no stock (S = 0): {_named(idle)}."
     if not plan.order_rate:
         return
     unstocked = [(item, own) for item, own, _ in rows if item.demand and own.order_up_to <= 0]
-    if to_order := [item for item, own in unstocked if own.can_order is not None]:
+    if to_order := [item for item, own in unstocked if own.can_order is not None and not item.lost_sales]:
         yield (
             f"Not worth stocking (S = 0): {_named(to_order)}. Holding a unit costs more than the shortages "
             "it would prevent, so only what customers are waiting for is ordered."
         )
-    if dropped := [item for item, own in unstocked if own.can_order is None]:
-        yield f"Never ordered: {_named(dropped)}. The shortage cost on every sale is the cheaper way."
+    if dropped := [item for item, own in unstocked if own.can_order is None or item.lost_sales]:
+        yield f"Never ordered: {_named(dropped)}. Missing every sale is the cheaper way."
     if instant := [item for item in live if item.lead_time == 0]:
         yield f"Lead time 0, so stock has only to last from one order to the next: {_named(instant)}."
     fastest = max(live, key=lambda item: item.demand)

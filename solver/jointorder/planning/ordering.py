@@ -3,6 +3,8 @@
 The count and the timer restart at a review that orders nothing, too. Planners seldom record those. The
 timer's are worked out from the last order date. Q stays reached until some item is low enough to order, which
 is never later than the rule.
+
+An open order that is due after today's would be counts only as far as the stock lasts until then.
 """
 
 from __future__ import annotations
@@ -15,15 +17,19 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from jointorder.arrays import Floats, Ints
 from jointorder.engine.calendar import order_day_from, timer_day
 from jointorder.engine.records import NEVER
+from jointorder.engine.urgency import curves_of, shares_at, time_until_urgent
 from jointorder.errors import ProblemError
 from jointorder.exact.compound import reach
 from jointorder.exact.epochs import time_to_count
-from jointorder.planning.calendar import EVERY_DAY, Calendar
+from jointorder.planning.calendar import Calendar
+from jointorder.planning.horizon import Horizon
 from jointorder.planning.risk import chance_of_running_out, lost_by_waiting, time_until_first
 from jointorder.planning.since_order import since_order
-from jointorder.problem import Item, Problem
+from jointorder.planning.supply import Rescheduling, Stock, Supply
+from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
 
 if TYPE_CHECKING:
@@ -32,20 +38,8 @@ if TYPE_CHECKING:
 _SURELY = 3.5  # standard deviations of demand
 _PLAUSIBLE = 0.01  # the chance of a review that orders nothing
 
-Trigger = Literal["must_order", "quantity", "timer"]
-
-
-@dataclass(frozen=True)
-class Stock:
-    """One item's stock today."""
-
-    on_hand: int
-    on_order: int = 0
-    backorders: int = 0
-
-    @property
-    def position(self) -> int:
-        return self.on_hand + self.on_order - self.backorders
+_LATE = 3  # standard deviations of the lead time, beyond which a delivery is late and not just slow
+Trigger = Literal["must_order", "quantity", "timer", "urgency", "closure", "late_delivery"]
 
 
 @dataclass(frozen=True)
@@ -55,9 +49,13 @@ class ItemAdvice:
     Attributes:
         need: S less the position if the item is due, otherwise 0.
         units: the line: the need in whole packs and at least the minimum, plus `top_up`.
-        top_up: the units added to reach the supplier's minimum order value.
+        top_up: the units added to reach the supplier's minimum order value, or added or left to suit a truck.
         delivery: when today's line arrives or, without one, the first that the rule could order.
         run_out_chance: the chance that a customer goes short before `delivery`.
+        runs_out: the median day on which one first does, if nothing more is ordered.
+        soonest: when an order on the first order day would arrive.
+        urgency: the item's share of it.
+        usual: the units on an average line.
     """
 
     need: int
@@ -65,6 +63,11 @@ class ItemAdvice:
     top_up: int
     delivery: date | None
     run_out_chance: float
+    runs_out: date | None = None
+    soonest: date | None = None
+    urgency: float = 0.0
+    usual: float = 0.0
+    reschedulings: tuple[Rescheduling, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,86 +99,216 @@ class Advice:
 
 
 def order(
-    problem: Problem, rule: Rule, stock: Sequence[Stock | None], calendar: Calendar, sold: int | None = None
+    problem: Problem,
+    rule: Rule,
+    stock: Sequence[Stock | None],
+    calendar: Calendar,
+    sold: int | None = None,
+    demand: Floats | None = None,
 ) -> Advice:
-    """What to order today. `sold` is the units demanded since the last order, if they have been counted.
+    """What to order today. An item whose stock is None is kept off the order.
 
-    An item whose stock is None is kept off the order.
+    Args:
+        sold: the units demanded since the last order, if they have been counted.
+        demand: the units expected each day from today, as (items, days), if that is not steady. It dates the
+            risks.
     """
-    from jointorder.engine.pace import Pace
-    from jointorder.engine.state import State
+    return Morning(problem, rule, stock, calendar, sold, demand).advice()
 
-    if len(stock) != len(problem.items):
-        raise ProblemError(f"There is stock for {len(stock)} items of {len(problem.items)}.")
-    rule.check_fits(problem)
-    levels = (
-        own if held else Levels(own.order_up_to, None) for own, held in zip(rule.levels, stock, strict=True)
-    )
-    rule, shelves = replace(rule, levels=tuple(levels)), [held or Stock(0) for held in stock]
-    times, unit_days, known = calendar.order_times(problem), calendar.unit_days, calendar.days_since_order
-    timer = rule.time_trigger and rule.time_trigger * unit_days
-    if timer and times is EVERY_DAY:  # rounded down, so that Max wait is kept
-        timer = max(math.floor(timer + 1e-6), 1)
-    state = State(problem, replace(rule, time_trigger=timer), times)  # its clock counts days from today
-    state.restock([own.position for own in shelves])
-    orders = any(
-        item.demand and own.can_order is not None
-        for item, own in zip(problem.items, rule.levels, strict=True)
-    )
-    orders &= bool(rule.quantity_trigger or timer or (state.items["must_order"] > NEVER).any())
-    review = Pace.of(problem, rule).review if orders else math.inf
-    count, elapsed, certain = since_order(
-        problem, state.items, review, None if known is None else known / unit_days
-    )
-    demand = math.fsum(item.demand for item in problem.items)
-    if sold is not None:
-        count, certain, elapsed = sold, True, sold / demand if demand else 0.0
-    days_gone = elapsed * unit_days if known is None else known
-    state.supplier["reviewed"], state.supplier["count"] = -math.floor(days_gone), round(count)
-    _catch_up(state, problem, calendar)
-    _take_turns(state, problem, calendar, review)
-    state.restock(state.items["net"])
 
-    days = _days_to_triggers(state, problem, unit_days)
-    units, top_up = state.review()
-    restarts = bool(state.supplier["next_review"] <= 0)
-    order_day = 0.0
-    if not (restarts and units.any()):
+class Morning:
+    """Today's state, whose clock counts days from today, and what lies ahead of each item."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rule: Rule,
+        stock: Sequence[Stock | None],
+        calendar: Calendar,
+        sold: int | None,
+        demand: Floats | None,
+    ) -> None:
+        from jointorder.engine.pace import Pace
+        from jointorder.engine.state import State
+
+        if len(stock) != len(problem.items):
+            raise ProblemError(f"There is stock for {len(stock)} items of {len(problem.items)}.")
+        rule.check_fits(problem)
+        levels = (
+            own if held else Levels(own.order_up_to, None)
+            for own, held in zip(rule.levels, stock, strict=True)
+        )
+        rule, shelves = replace(rule, levels=tuple(levels)), [held or Stock(0) for held in stock]
+        self.problem, self.rule, self.calendar, self.times = (
+            problem,
+            rule,
+            calendar,
+            calendar.order_times(problem),
+        )
+        unit_days, known = calendar.unit_days, calendar.days_since_order
+        timer = rule.time_trigger and rule.time_trigger * unit_days
+        if timer and self.times is calendar.every_day:  # rounded down, so that Max wait is kept
+            timer = max(math.floor(timer + 1e-6), 1)
+        self.state = state = State(problem, replace(rule, time_trigger=timer), self.times)
+        live = [
+            own
+            for item, own in zip(problem.items, rule.levels, strict=True)
+            if item.demand and own.can_order is not None
+        ]
+        self._orders = bool(live and (rule.quantity_trigger or timer or any(own.calls for own in live)))
+        self._review = review = Pace.of(problem, rule).review if self._orders else math.inf
+        self.horizon = horizon = Horizon(problem, state.items, review if self._orders else 0, calendar)
+        self.soonest = calendar.arrival(order_day_from(self.times, 0.0), horizon.leads)
+
+        def since() -> tuple[float, float, bool]:
+            count, elapsed, certain = since_order(
+                problem, state.items, review, None if known is None else known / unit_days
+            )
+            if sold is not None:
+                rate = math.fsum(item.demand for item in problem.items)
+                count, certain, elapsed = sold, True, sold / rate if rate else 0.0
+            return count, elapsed * unit_days if known is None else known, certain
+
+        state.restock([own.position for own in shelves])
+        count, self._days_gone, self._is_certain = since()
+        self.rates = horizon.rates[:, None] if demand is None else demand
+        if self.rates.ndim != 2 or len(self.rates) != len(shelves) or not (self.rates >= 0).all():
+            raise ProblemError("Give the demand as a row of days for each item, 0 or more.")
+        self.sales = np.pad(self.rates.cumsum(axis=1), ((0, 0), (1, 0)))
+        self.supplies = list(map(self._supply, range(len(shelves)), shelves))
+        self.hidden = np.array(
+            [self._hidden(at, supply) for at, supply in enumerate(self.supplies)], dtype=np.int64
+        )
+        if self.hidden.any():
+            state.restock(state.items["net"] - self.hidden)
+            count = since()[0]
+        self._count = round(count)
+        state.supplier["reviewed"], state.supplier["count"] = -math.floor(self._days_gone), self._count
+        _catch_up(state, problem, calendar)
+        _take_turns(state, problem, calendar, review)
+        state.restock(state.items["net"])
+
+    def _supply(self, at: int, stock: Stock) -> Supply:
+        """Orders without dates are taken to be of the usual size, an order cycle apart, the last of them
+        placed with the supplier's last. All are counted from when the first comes.
+        """
+        rate, lead, cycle = self.horizon.rates[at], self.horizon.leads[at], self.horizon.cycles[at]
+        earlier = max(round(stock.on_order / (rate * cycle)) - 1, 0) if rate * cycle else 0
+        undated = max(lead - self._days_gone - earlier * cycle, 0.0)
+        return Supply(
+            stock,
+            self.calendar.today,
+            float(undated),
+            float(self.soonest[at]),
+            self.sales[at],
+            float(self.horizon.lumps[at]),
+        )
+
+    def late(self, at: int) -> list[tuple[float, int]]:
+        return self.supplies[at].late(self.soonest[at] + 1 + _LATE * self.horizon.delays[at])
+
+    def _hidden(self, at: int, supply: Supply) -> int:
+        """The units on order that do not count, as they leave a gap that only a new order can bridge."""
+        if not (supply.stock.due and (late := self.late(at)) and self.horizon.rates[at]):
+            return 0
+        units, lacking = supply.stock.position - sum(more for _, more in late), 0.0
+        early = units
+        for day, more in late:
+            lacking = max(lacking, supply.sold_by(day) + max(self.horizon.safety[at], 0) - units)
+            units += more
+        return (
+            max(units - max(early, self.rule.levels[at].order_up_to - round(lacking)), 0)
+            if lacking >= 1
+            else 0
+        )
+
+    def _calls(self, arrivals: Floats) -> tuple[dict[Trigger, float], Ints]:
+        """The days on which the calendar calls for an order, and the levels that today's must reach."""
+        from jointorder.engine.days import falls_short
+
+        items, horizon, (needs, calls) = self.state.items, self.horizon, self.horizon.needs(0.0)
+        chances = [(0.0, calls), *horizon.last_chances()] if self.calendar.closed else []
+        days: dict[Trigger, float] = {
+            "closure": next(
+                (day for day, level in chances if falls_short(items, level, horizon.spreads)), math.inf
+            )
+        }
+        for at in np.flatnonzero((self.hidden > 0) & (items["can_order"] > NEVER)).tolist():
+            if self.supplies[at].run_out_day() < min(arrivals[at], self.late(at)[-1][0]):
+                days["late_delivery"], needs[at] = (
+                    0.0,
+                    max(needs[at], min(items["position"][at] + 1, items["order_up_to"][at])),
+                )
+        return days, needs
+
+    def advice(self) -> Advice:
+        from jointorder.engine.days import cover
+
+        problem, rule, calendar, state, times = self.problem, self.rule, self.calendar, self.state, self.times
+        unit_days, leads = calendar.unit_days, self.horizon.leads
+        days = _days_to_triggers(state, problem, rule, unit_days)
         due = time_until_first(problem, state.items["position"], state.items["can_order"]) * unit_days
-        order_day = _next_order_day(state, max(min(days.values()), due), bool(units.any()))
-    # An item that is not on today's order has its next chance at the next review, or when it causes one.
-    next_review = order_day or _next_order_day(state, review * unit_days, False)
-    items = []
-    for item, own, held, line, extra in zip(
-        problem.items, rule.levels, shelves, units.tolist(), top_up.tolist(), strict=True
-    ):
-        if order_day == 0 and line:
-            wait = 0.0
-        elif own.must_order is not None:
-            wait = order_day_from(times, 0.0 if order_day else 1.0)
-        else:
-            wait = math.inf if own.can_order is None else next_review
-        arrival = wait + item.lead_time * unit_days
-        usual = max(item.smallest_line, own.order_up_to - (own.can_order or 0))
-        apart = max(review if orders else 0, usual / item.demand) if item.demand else 0.0
-        chance = _run_out_chance(item, held, arrival / unit_days, days_gone / unit_days, apart)
-        need = own.order_up_to - held.position if line > extra else 0
-        items.append(ItemAdvice(need, line, extra, calendar.date_in(arrival), chance))
-    instant = (
-        orders and not problem.order_interval and any(days[key] < math.inf for key in days if key != "timer")
-    )
-    return Advice(
-        order_now=order_day == 0,
-        reached=tuple(trigger for trigger, day in days.items() if day <= 0),
-        order_date=calendar.date_in(order_day),
-        expected_trigger=min(days, key=days.__getitem__) if 0 < min(days.values()) < math.inf else None,
-        sold=round(count),
-        sold_is_certain=certain,
-        days_since_order=days_gone,
-        items=tuple(items),
-        restarts=restarts,
-        lost_by_asking_daily=lost_by_waiting(problem, rule, review, 0.5 / unit_days) if instant else 0.0,
-    )
+        by_rule = max(min(days.values()), due)
+        called, needs = self._calls(calendar.arrival(_next_order_day(state, by_rule, True), leads))
+        days, ordered = days | called, state.copy()
+        cover(ordered.items, needs)
+        ordered.restock(ordered.items["net"])
+        units, top_up = ordered.review()
+        restarts = bool(
+            state.supplier["next_review"] <= 0 or min(called.values()) <= 0 == order_day_from(times, 0.0)
+        )
+        order_day = 0.0
+        if not (restarts and units.any()):
+            order_day = _next_order_day(state, min(by_rule, *called.values()), bool(units.any()))
+        # An item that is not on today's order has its next chance at the next review, or when it causes one.
+        waits = np.where(
+            state.items["can_order"] == NEVER,
+            math.inf,
+            order_day or _next_order_day(state, self._review * unit_days, False),
+        )
+        waits[state.items["must_order"] > NEVER] = order_day_from(times, 0.0 if order_day else 1.0)
+        arrivals = calendar.arrival(np.where((units > 0) & (order_day == 0), 0.0, waits), leads).tolist()
+        wanted = (ordered.items["order_up_to"] - ordered.items["position"]) * (units > top_up)
+        lines = zip(wanted.tolist(), units.tolist(), top_up.tolist(), arrivals, strict=True)
+        instant = (
+            self._orders
+            and not problem.order_interval
+            and (rule.quantity_trigger or any(own.calls for own in rule.levels))
+        )
+        return Advice(
+            order_now=order_day == 0,
+            reached=tuple(trigger for trigger, day in days.items() if day <= 0),
+            order_date=calendar.date_in(order_day),
+            expected_trigger=min(days, key=days.__getitem__) if 0 < min(days.values()) < math.inf else None,
+            sold=self._count,
+            sold_is_certain=self._is_certain,
+            days_since_order=self._days_gone,
+            items=tuple(self._item(at, *line) for at, line in enumerate(lines)),
+            restarts=restarts,
+            lost_by_asking_daily=lost_by_waiting(problem, rule, self._review, 0.5 / unit_days)
+            if instant
+            else 0.0,
+        )
+
+    def _item(self, at: int, need: int, units: int, top_up: int, arrival: float) -> ItemAdvice:
+        item, supply, calendar = self.problem.items[at], self.supplies[at], self.calendar
+        stock, chance = supply.stock.free, 0.0
+        for day, more in [
+            *(line for line in supply.deliveries if line[0] < arrival),
+            (arrival, 0),
+        ]:  # on the eve of each
+            chance, stock = (
+                max(chance, chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))),
+                stock + more,
+            )
+        return ItemAdvice(
+            *(need, units, top_up, calendar.date_in(arrival), chance),
+            calendar.date_in(supply.run_out_day() // 1),
+            calendar.date_in(self.soonest[at]),
+            self.rule.levels[at].urgency_at(int(self.state.items["position"][at])),
+            float(self.horizon.rates[at] * self.horizon.cycles[at]),
+            supply.reschedulings(calendar, self.horizon.safety[at], self.horizon.cycles[at]),
+        )
 
 
 def _catch_up(state: State, problem: Problem, calendar: Calendar) -> None:
@@ -200,7 +333,7 @@ def _catch_up(state: State, problem: Problem, calendar: Calendar) -> None:
     if not was_due.any() and math.exp(-rate * supplier["time_trigger"] / calendar.unit_days) > _PLAUSIBLE:
         supplier["reviewed"], supplier["count"] = last, round(supplier["count"] * last / started)
     elif not calendar.weekdays:  # "monthly" is not put off for a month by being a day late
-        state.times = EVERY_DAY
+        state.times = calendar.every_day
         supplier["time_trigger"] = 1
 
 
@@ -221,10 +354,12 @@ def _take_turns(state: State, problem: Problem, calendar: Calendar, review: floa
             own["every"] = 1
 
 
-def _days_to_triggers(state: State, problem: Problem, unit_days: float) -> dict[Trigger, float]:
+def _days_to_triggers(state: State, problem: Problem, rule: Rule, unit_days: float) -> dict[Trigger, float]:
     """At average demand. 0 or less for one that has been reached."""
     supplier, items = state.supplier, state.items
     left = int(supplier["quantity_trigger"] - supplier["count"])
+    curves, depths = curves_of(rule.levels), (items["order_up_to"] - items["position"]).astype(float)
+    is_urgent = curves.size and shares_at(curves, depths).sum() >= 1 - 1e-9
     return {
         "must_order": time_until_first(problem, items["position"], items["must_order"]) * unit_days,
         "quantity": time_to_count(problem.items, left if supplier["quantity_trigger"] < -NEVER else None)
@@ -232,6 +367,7 @@ def _days_to_triggers(state: State, problem: Problem, unit_days: float) -> dict[
         if left > 0
         else 0.0,
         "timer": timer_day(state.times, supplier["reviewed"], supplier["time_trigger"]),
+        "urgency": 0.0 if is_urgent else time_until_urgent(problem.items, curves, depths) * unit_days,
     }
 
 
@@ -239,17 +375,3 @@ def _next_order_day(state: State, day: float, from_today: bool) -> float:
     """What has not happened yet is not today's."""
     soonest = 0 if from_today and day <= 0 else 1
     return order_day_from(state.times, float(max(round(day), soonest))) if day < math.inf else day
-
-
-def _run_out_chance(item: Item, stock: Stock, arrival: float, elapsed: float, apart: float) -> float:
-    """Stock can run out before what is on order arrives, or after that and before `arrival`.
-
-    Open orders have no dates. They are taken to be orders of the usual size, placed `apart`, the last
-    of them `elapsed` ago. The larger of the two chances is given.
-    """
-    chance = chance_of_running_out(item, stock.position, arrival)
-    if stock.on_order <= 0:
-        return chance
-    earlier = max(round(stock.on_order / (item.demand * apart)) - 1, 0) if apart else 0
-    first = max(item.lead_time - elapsed - earlier * apart, 0.0)
-    return max(chance, chance_of_running_out(item, stock.on_hand - stock.backorders, first))

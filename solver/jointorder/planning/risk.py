@@ -42,6 +42,9 @@ def chance_of_running_out(item: Item, stock: int, time: float) -> float:
         return 0.0
     if math.isinf(time):
         return 1.0
+    if item.demand_error:  # as a gamma distribution
+        scale = item.batch.second_moment / item.batch.mean + item.demand * time * item.demand_error**2
+        return float(gammaincc(item.demand * time / scale, (stock + 0.5) / scale))
     if stock > reach(item, time):
         return 0.0
     if item.arrival_rate * time > _NORMAL_FROM:

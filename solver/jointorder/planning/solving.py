@@ -2,15 +2,20 @@
 
 import math
 from dataclasses import replace
+from datetime import date
 
 from jointorder.errors import ProblemError
 from jointorder.exact.qst import pricing as up_to
 from jointorder.plan import Plan
+from jointorder.planning.calendar import Calendar
 from jointorder.planning.notes import explained
-from jointorder.problem import Item, Problem
+from jointorder.problem import Item, Problem, classic, is_classic
 from jointorder.rule import POLICIES, QST_FAMILY, Rule
-from jointorder.search.pricing import Pricing, check_orders, with_live_items, without_order_days
+from jointorder.search.pricing import can_run, check_orders, classic_price, part, with_live_items
 from jointorder.search.qst import plans
+
+_WATCHING = ("can-order", "best", "urgency")
+_SHAPING_RATES = 0.3, 0.995
 
 
 def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
@@ -21,6 +26,14 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
     """
     if policy not in POLICIES:
         raise ProblemError(f"There is no policy {policy!r}. Choose one of {', '.join(POLICIES)}.")
+    if is_classic(problem):
+        plan = _solve_classic(problem, policy, seed)
+    else:
+        plan = with_live_items(problem, None, lambda live, _: _solve_with_cover(live, policy, seed))
+    return explained(replace(plan, policy=policy))
+
+
+def _solve_classic(problem: Problem, policy: str, seed: int) -> Plan:
     if policy in QST_FAMILY and not problem.order_interval:
         plan = plans.optimise(problem, policy)
     else:
@@ -29,12 +42,40 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
         plan = with_live_items(
             problem, None, lambda live, _: planner(_without_terms(live), seed).plan(policy)
         )
-    if problem.has_quantity_terms and plan.order_rate:
-        from jointorder.search.terms import adapt
+    if not (problem.has_quantity_terms and plan.order_rate):
+        return plan
+    from jointorder.search.terms import adapt
 
-        free = plan
-        plan = with_live_items(problem, None, lambda live, order: adapt(_part(free, order), live, seed))
-    return explained(replace(plan, policy=policy))
+    return with_live_items(
+        problem, None, lambda live, order: adapt(replace(plan, rule=part(plan.rule, order)), live, seed)
+    )
+
+
+def _solve_with_cover(problem: Problem, policy: str, seed: int) -> Plan:
+    from jointorder.search import service
+    from jointorder.search.cover import Cover
+
+    shaping, simple = classic(problem), None
+    if policy in _WATCHING and any(item.overall_fill_rate for item in problem.items):
+        # Such a rule is shaped for each item's own service, which an overall target makes very unequal.
+        simple = _solve_with_cover(problem, "qst", seed)
+        rates = (min(max(result.fill_rate, _SHAPING_RATES[0]), _SHAPING_RATES[1]) for result in simple.items)
+        shaping = replace(
+            shaping,
+            items=tuple(
+                replace(item, fill_rate_target=rate) for item, rate in zip(shaping.items, rates, strict=True)
+            ),
+        )
+    rule = service.first_rule(problem, policy) or _solve_classic(shaping, policy, seed).rule
+    if not can_run(problem, rule):
+        return up_to.unordered(problem, rule)
+    cover = Cover(problem, seed)
+    plan = service.settled([cover], [service.refitted(cover, rule)])[0]
+    return (
+        min(plan, simple or _solve_with_cover(problem, "qst", seed), key=lambda each: each.cost.total)
+        if policy == "best"
+        else plan
+    )
 
 
 def _without_terms(problem: Problem) -> Problem:
@@ -44,23 +85,20 @@ def _without_terms(problem: Problem) -> Problem:
     return replace(problem, items=items, minimum_order_value=0.0)
 
 
-def _part(plan: Plan, order: list[int]) -> Plan:
-    return replace(plan, rule=replace(plan.rule, levels=tuple(plan.rule.levels[index] for index in order)))
-
-
 def evaluate(problem: Problem, rule: Rule, *, seed: int = 0) -> Plan:
     """What running a rule costs: exactly or numerically where that can be done, else by simulation."""
-    plan = up_to.unordered(problem, rule) if not check_orders(problem, rule) else None
-    if plan is None and rule.raises_all and not problem.has_quantity_terms:
-        plain = without_order_days(problem, rule)
-        if plain and (plain is rule or not rule.quantity_trigger):
-            plan = replace(up_to.price(problem, plain), rule=rule)
-    if plan is None:
-        idle = up_to.unordered(problem, rule)
-        plan = with_live_items(
-            problem, rule, lambda live, order: Pricing(live, seed).plan(_part(idle, order).rule)
-        )
-    return explained(plan)
+    if not check_orders(problem, rule):
+        return explained(up_to.unordered(problem, rule))
+    if is_classic(problem):
+        return explained(classic_price(problem, rule, seed))
+    from jointorder.search.cover import Cover
+
+    def price(live: Problem, order: list[int]) -> Plan:
+        cover = Cover(live, seed)
+        cover.correct(part(rule, order))
+        return cover.price(part(rule, order))
+
+    return explained(with_live_items(problem, rule, price))
 
 
 def simulate(problem: Problem, rule: Rule, *, seed: int = 0, horizon: float | None = None) -> Plan:
@@ -82,5 +120,14 @@ def simulate(problem: Problem, rule: Rule, *, seed: int = 0, horizon: float | No
 
 def warm_up() -> None:
     """Compile the engine if this user has no compiled copy yet, so that later work need not wait for it."""
-    problem = Problem((Item("any", 1.0, 1.0, 1.0, 1.0, fill_rate_target=0.5, pack_size=2),), 1.0)
-    simulate(problem, solve(problem).rule, horizon=1.0)
+    from jointorder.planning.outlook import outlook
+    from jointorder.planning.supply import Stock
+
+    problem = Problem(
+        (Item("any", 1.0, 1.0, 1.0, 1.0, fill_rate_target=0.5, pack_size=2, demand_error=0.1),), 1.0
+    )
+    rule = solve(problem).rule
+    simulate(problem, rule, horizon=1.0)
+    outlook(
+        problem, rule, [Stock(0)], Calendar(date.min, 1.0, closed=((date.max, date.max),)), weeks=1, runs=1
+    )

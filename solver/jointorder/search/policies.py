@@ -31,7 +31,7 @@ from jointorder.search.staggered import Staggered
 if TYPE_CHECKING:
     from jointorder.search.tuner import Trial, Tuner
 
-WITH_TIMER = ("qst", "periodic", "mp", "pss", "best")
+WITH_TIMER = ("qst", "periodic", "mp", "pss", "best", "urgency")
 _SHORTEST_TIMER = 1 / 300  # economic cycles: reviewing more often gains nothing worth having
 _LONGEST = 1000  # times the first guess at Q or T
 _WIDE_INTERVAL = 0.002  # of the cost
@@ -357,6 +357,29 @@ class Planner:
             if best.error > max(_WIDE_INTERVAL * best.cost.total, 2 * gain):
                 return _cheapest(*simple)
         return best
+
+    @cached_property
+    def _urgency(self) -> Plan:
+        from jointorder.search import urgency
+
+        def alone() -> Plan:
+            levels = tuple(map(urgency.as_urgency, self._independent.rule.levels))
+            return replace(self._independent, rule=Rule(levels, None, self._longest_timer))
+
+        if self._nothing_shared:
+            return alone()
+        start = min(
+            (self._tuner.trial(plan.rule) for plan in (self._even_periodic, self._instant_qs)),
+            key=lambda trial: trial.cost,
+        )
+        if any(item.order_cost for item in self.problem.items) or math.isinf(start.cost):
+            group = GroupModel(self.problem, waits=True)
+            start = self._tuner.trial(self._point(group, self._starts()[0])[1])
+        tuned = urgency.tuned(self._tuner, start, self._longest_timer) if math.isfinite(start.cost) else start
+        if math.isinf(tuned.cost):
+            return alone()
+        plan = self._priced(tuned.rule)
+        return _cheapest(plan, alone()) if len(self.problem.items) <= _POLISHED else plan
 
     def _mp_may_win(self, limit: float) -> bool:
         """Taking turns does what can-order levels do, but blindly. It wins only by lining the orders up."""

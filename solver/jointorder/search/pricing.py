@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -27,17 +27,15 @@ def check_orders(problem: Problem, rule: Rule) -> bool:
     rule.check_fits(problem)
     pairs = [pair for pair in zip(problem.items, rule.levels, strict=True) if pair[0].demand]
     for item, own in pairs:
-        if own.can_order is None and item.backorder_cost:
+        if own.can_order is None and item.backorder_cost and not item.lost_sales:
             raise ProblemError(
                 f"Item {item.name} is never ordered, so its backorders cost more and more. "
                 "Give it a can-order level."
-            )
+            ).of_item(item.name)
     if all(own.can_order is None for _, own in pairs):
         return False
-    if not (
-        rule.quantity_trigger or rule.time_trigger or any(own.must_order is not None for _, own in pairs)
-    ):
-        raise ProblemError("This rule never orders. Give a Q, a T or must-order levels.")
+    if not (rule.quantity_trigger or rule.time_trigger or any(own.calls for _, own in pairs)):
+        raise ProblemError("This rule never orders. Give a Q, a T, must-order levels or urgencies.")
     return True
 
 
@@ -48,32 +46,57 @@ def without_order_days(problem: Problem, rule: Rule) -> Rule | None:
     times, timer = OrderTimes.of(problem), rule.time_trigger
     if renewal.is_independent(rule):  # it orders whatever is due on each order day
         timer = float(times.gaps.min())
-    elif not timer or rule.quantity_trigger or any(own.must_order is not None for own in rule.levels):
+    elif not timer or rule.quantity_trigger or any(own.calls for own in rule.levels):
         return None
     waits = times.waits(timer)
     if not math.isclose(min(waits), max(waits), rel_tol=1e-6):
         return None
-    levels = tuple(replace(own, must_order=None) for own in rule.levels)
+    levels = tuple(replace(own, must_order=None, urgency=None) for own in rule.levels)
     return Rule(levels, None, timer if math.isclose(timer, waits[0], rel_tol=1e-9) else waits[0])
 
 
-def with_live_items(problem: Problem, rule: Rule | None, work: Callable[[Problem, list[int]], Plan]) -> Plan:
-    """Work on the items with demand, in an order that neither the caller's nor a change of units alters."""
+def live_items(problem: Problem) -> tuple[Problem | None, list[int]]:
+    """The items with demand and their places, in an order that neither the caller's nor a change of units
+    alters.
+    """
 
     def key(index: int) -> tuple[object, ...]:
         item = problem.items[index]
         costs = item.holding_cost, item.backorder_cost, item.shortage_cost, item.order_cost
-        return item.demand, item.lead_time, *costs, astuple(item.batch), item.fill_rate_target or 0, item.name
+        batch = item.batch.mean, item.batch.sizes, item.batch.shares
+        return item.demand, item.lead_time, *costs, batch, item.fill_rate_target or 0, item.name
 
     order = sorted((index for index, item in enumerate(problem.items) if item.demand), key=key)
+    return replace(problem, items=tuple(problem.items[index] for index in order)) if order else None, order
+
+
+def with_live_items(problem: Problem, rule: Rule | None, work: Callable[[Problem, list[int]], Plan]) -> Plan:
+    """Work on `live_items`, and put the others back."""
+    live, order = live_items(problem)
+    return whole(problem, rule, work(live, order) if live else None, order)
+
+
+def whole(problem: Problem, rule: Rule | None, plan: Plan | None, order: list[int]) -> Plan:
     idle = up_to.never_order(problem, "given") if rule is None else up_to.unordered(problem, rule)
-    if not order:
+    if plan is None:
         return idle
-    plan = work(replace(problem, items=tuple(problem.items[index] for index in order)), order)
     levels, results = list(idle.rule.levels), list(idle.items)
     for index, own, result in zip(order, plan.rule.levels, plan.items, strict=True):
         levels[index], results[index] = own, result
     return replace(plan, problem=problem, rule=replace(plan.rule, levels=tuple(levels)), items=tuple(results))
+
+
+def part(rule: Rule, order: list[int]) -> Rule:
+    return replace(rule, levels=tuple(rule.levels[index] for index in order))
+
+
+def classic_price(problem: Problem, rule: Rule, seed: int) -> Plan:
+    """For a classic problem, and a rule that orders something."""
+    if rule.raises_all and not problem.has_quantity_terms:
+        plain = without_order_days(problem, rule)
+        if plain and (plain is rule or not rule.quantity_trigger):
+            return replace(up_to.price(problem, plain), rule=rule)
+    return with_live_items(problem, rule, lambda live, order: Pricing(live, seed).plan(part(rule, order)))
 
 
 class Pricing:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from jointorder.engine.calendar import OrderTimes
+from jointorder.exact.renewal import moved_urgency
 from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
 
@@ -28,7 +29,7 @@ def stretched(problem: Problem, rule: Rule, factor: float, cycle: float) -> Rule
         timer = moved_timer(problem, timer, math.log(factor))
         if quantity is None and not math.isclose(timer, rule.time_trigger or timer):
             factor = timer / (rule.time_trigger or timer)
-        elif quantity is None and all(own.must_order is None for own in rule.levels):
+        elif quantity is None and not any(own.calls for own in rule.levels):
             return rule
     if quantity is not None:
         quantity = max(round(quantity * factor), 1)
@@ -40,6 +41,8 @@ def stretched(problem: Problem, rule: Rule, factor: float, cycle: float) -> Rule
         more = round(item.demand * cycle * (factor - 1))  # the units that the longer cycle uses
         if can is None or not item.demand:
             levels.append(own)
+        elif own.urgency:
+            levels.append(replace(own, urgency=_urgency_later(own, more, factor)))
         elif must is None:  # a longer wait for a look undershoots the can-order level by more
             gap = 1 if can == top - 1 else max(top - can - more // 2, 1)
             levels.append(
@@ -52,6 +55,38 @@ def stretched(problem: Problem, rule: Rule, factor: float, cycle: float) -> Rule
             must = min(must - more, top - 1)
             levels.append(Levels(top, max(can, must), must))
     return Rule(tuple(levels), quantity, timer)
+
+
+def _urgency_later(own: Levels, units: int, factor: float) -> tuple[tuple[float, float], ...] | None:
+    """The curve so many units deeper.
+
+    What cannot be had that way, as it starts at S, is had by scaling it.
+    """
+    shift = min(-units, own.order_up_to - (own.urgency or [(0, 0)])[0][0])
+    return moved_urgency(own, shift, 1.0 if shift == -units != 0 else 1 / factor)
+
+
+def within(problem: Problem, rule: Rule, longest: list[float]) -> Rule:
+    """The rule, changed if need be so that no item goes longer between its lines than this, on average."""
+    limit = min(longest)
+    if limit > 1e100:
+        return rule
+    timer, levels = rule.time_trigger, []
+    if timer and timer > limit:
+        timer = moved_timer(replace(problem, max_wait=max(limit, problem.order_interval or 0)), limit, 0)
+    units = (limit - (problem.order_interval or 0) / 2) * math.fsum(item.demand for item in problem.items)
+    for item, own, time in zip(problem.items, rule.levels, longest, strict=True):
+        lowest = own.order_up_to - max(int(min(item.demand * time, 1e18)), 1)
+        can, must = (
+            None if level is None else max(level, lowest) for level in (own.can_order, own.must_order)
+        )
+        if own.urgency and time < 1e100 and own.urgency_at(lowest) < 1:
+            must = lowest
+        every = max(int(min(own.every, time / (timer or time))), 1)
+        levels.append(Levels(own.order_up_to, can, must, every, own.urgency))
+    return Rule(
+        tuple(levels), rule.quantity_trigger and min(rule.quantity_trigger, max(int(units), 1)), timer
+    )
 
 
 def moved_timer(problem: Problem, timer: float, step: float) -> float:
@@ -83,5 +118,7 @@ def moved_level(rule: Rule, step: float, index: int, must: bool) -> Rule | None:
     if must:
         own = Levels(own.order_up_to, max(own.can_order, level), level)
     else:
-        own = Levels(own.order_up_to, level, None if own.must_order is None else min(own.must_order, level))
+        own = replace(
+            own, can_order=level, must_order=None if own.must_order is None else min(own.must_order, level)
+        )
     return replace(rule, levels=(*rule.levels[:index], own, *rule.levels[index + 1 :]))

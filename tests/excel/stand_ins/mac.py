@@ -26,6 +26,7 @@ _NAMES = {entry[0] for entry in (*mac_dict.properties, *mac_dict.elements)}
 _MEMBERS = {
     "first_row_index": "Row",
     "first_column_index": "Column",
+    "validation_type": "Type",
     "entry_index": "Index",
     "font_size": "Size",
     "font_object": "Font",
@@ -169,8 +170,12 @@ class Reference:
     def _count(self):
         return self._found().Count
 
-    def _do_get_address(self):
-        return self._found().Address
+    def _do_get_address(self, row_absolute=True, column_absolute=True, external=False):
+        return self._found().GetAddress(row_absolute, column_absolute, 1, external)
+
+    def _do_add_data_validation(self, type, formula1):
+        assert type is k.validate_list
+        self._found().Add(Type=3, Formula1=formula1)
 
     def _do_make(self, new, at, with_properties=None):
         if new is k.chart_object:
@@ -185,6 +190,8 @@ class Reference:
         return {k.full_name: found.FullName} if self._name == "workbooks" else {k.top: found.Top}
 
     def _do_special_cells(self, type):
+        if type is k.cell_type_all_validation:
+            raise Refused("No cells were found.")  # it is asked only of cells that were just cleared
         assert type is k.cell_type_comments
         sheet = self._owner
         if sheet._found().ProtectContents:

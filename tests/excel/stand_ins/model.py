@@ -24,7 +24,7 @@ calls = Counter()
 # pyOpenVBA would cut a block's values off at the used range, and declines to guess two things.
 Range.bounded = lambda cells: cells.first
 Range._array_areas = lambda cells, array: visible_areas(cells) or cells.areas
-_ROW_HEIGHT = 15
+_ROW_HEIGHT, _ALL_VALIDATION = 15, -4174
 
 
 class Refused(Exception):
@@ -140,7 +140,7 @@ class Excel:
         self.app = Object(self, self.model.application)
         self.book = self.app.ActiveWorkbook
         self.macros_are_on, self.has_addin = path.suffix == ".xlsm", path.suffix != ".xlsm"
-        self.alerts, self.answer, self.macros_run, self._charts = [], "no", [], {}
+        self.alerts, self.answer, self.macros_run, self.lists, self._charts = [], "no", [], [], {}
         # What each error cell holds and shows. pyOpenVBA's formulas cannot give the newer errors.
         self.error_number, self.error_text = 2042, "#N/A"
         self.model.application.vba_add_member(_property("Hwnd", 1))
@@ -174,6 +174,19 @@ class Excel:
 
     def Application_Evaluate(self, app, formula):
         return app._call("Evaluate", formula.replace(f"[{self.book.Name}]", ""))
+
+    def Range_GetAddress(self, cells, rows, columns, style, external):
+        return cells._call("Address", rows, columns, style, external)
+
+    def Range_SpecialCells(self, cells, kind):
+        if kind == _ALL_VALIDATION:  # it is asked only of cells that were just cleared
+            raise Refused("No cells were found.")
+        return cells._call("SpecialCells", kind)
+
+    def Validation_Add(self, rule, Formula1, **others):
+        """pyOpenVBA takes no list from a named sheet, so that name is only noted."""
+        self.lists.append(Formula1)
+        rule._call("Add", Formula1="=" + Formula1.rpartition("!")[2], **others)
 
     def RowsOf_AutoFit(self, rows):
         pass

@@ -1,5 +1,8 @@
 """A file to its sheets. What it is comes from its first bytes, not from its name."""
 
+import gzip
+import io
+import zlib
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,11 +15,11 @@ from jointorder_excel.inputs.tables.options import Overrides, read_settings
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
+_GZIP, _ZIP, _COMPOUND = b"\x1f\x8b", b"PK", b"\xd0\xcf\x11\xe0"
 _OTHER_FILES = (
     ((b"%pdf",), "a PDF"),
     ((b"\x89png", b"\xff\xd8\xff", b"gif8"), "a picture"),
-    ((b"\x1f\x8b", b"7z\xbc", b"rar!"), "a compressed archive"),
+    ((_GZIP, b"7z\xbc", b"rar!"), "a compressed archive"),
     ((b"<!doctype html", b"<html", b"<table", b"<meta", b"mime-version"), "a web page"),
     ((b"<?xml",), "XML"),
     ((b'{"', b"[{", b"{\n", b"{\r", b"[\n", b"[\r"), "JSON"),
@@ -28,6 +31,8 @@ def read_sheets(path: str | PathLike[str], overrides: Overrides | None = None) -
     path = Path(path)
     name, suffix = path.name, path.suffix.lower()
     data = _read_bytes(path)
+    if data.startswith(_GZIP):
+        data, suffix = _unzipped(name, data), Path(path.stem).suffix.lower()
     if data.startswith((_ZIP + b"\x03\x04", _ZIP + b"\x05\x06", _COMPOUND)):
         from jointorder_excel.inputs.files.workbooks import read_workbook
 
@@ -47,6 +52,19 @@ def read_sheets(path: str | PathLike[str], overrides: Overrides | None = None) -
     settings = read_settings([], given)
     sheets = [read_delimited(name, data, settings.encoding, settings.separator)]
     return sheets if suffix not in WORKBOOK_SUFFIXES else _misnamed(sheets, f"{name} is text, not a workbook")
+
+
+def _unzipped(name: str, data: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise file_error(
+            name, "This compressed archive is damaged.", "Unpack it, or export it again."
+        ) from None
+    if len(content) > limits.FILE_BYTES:
+        raise limits.exceeded(name, limits.FILE_BYTES // 10**6, "MB")
+    return content
 
 
 def _misnamed(sheets: list[Sheet], what: str) -> list[Sheet]:

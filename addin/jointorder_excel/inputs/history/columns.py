@@ -1,13 +1,14 @@
 """The columns of a sales history, declared like those of the item table."""
 
 from dataclasses import replace
+from typing import Any
 
-from jointorder_excel.inputs.tables.columns import COLUMN, Column
+from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
+from jointorder_excel.inputs.values.checks import are_not_line_numbers, are_numbers, are_order_numbers
 
 
-def _column(key: str, name: str, also: str, loosely: str = "") -> Column:
-    loose = tuple(loosely.split(", ")) if loosely else ()
-    return Column(key, name, aliases=tuple(also.split(", ")), loose_aliases=loose)
+def _column(key: str, name: str, also: str, loosely: str = "", **more: Any) -> Column:
+    return declare(key, name, "text", "", also, loosely, **more)
 
 
 _ITEM = COLUMN["item"]
@@ -15,23 +16,36 @@ _ORDERS = ("Order", "Invoice", "Sales order", "Document", "Transaction", "Receip
 
 # fmt: off
 HISTORY_COLUMNS = (
-    replace(_ITEM, aliases=(*_ITEM.aliases, "Line item SKU", "Inventory item code"),
+    replace(_ITEM, aliases=(*_ITEM.aliases, "Line item SKU", "Inventory item "
+    "code"), check=are_not_line_numbers,
             loose_aliases=(*_ITEM.loose_aliases, "Row labels", "Product/Service")),
     _column("date", "Date",
             "Order date, Invoice date, Sale date, Sales date, Date sold, Transaction date, Posting date, "
             "Document date, Issue date, Demand date, Date time, Timestamp, Datum, Fecha",
             "Ship date, Shipped date, Shipment date, Delivery date, Created, Created at, Purchase date, "
-            "Day, Time"),
+            "Day, Time", hints="date"),
     _column("quantity", "Quantity",
             "Quantity sold, Units sold, Units, Sales quantity, Sales units, Quantity ordered, "
             "Order quantity, Quantity invoiced, Invoice quantity, Quantity issued, Issue quantity, Demand, "
             "Line item quantity, Usage, Consumption, Menge, Quantite, Cantidad, Aantal",
-            "Quantity shipped, Units shipped, Shipped, Sold, Sales, Issued, Pieces, Pcs"),
+            "Quantity shipped, Units shipped, Shipped, Sold, Sales, Issued, Pieces, Pcs", check=are_numbers,
+            hints="unit uom conversion"),
     _column("order_number", "Order number",
             ", ".join(f"{order} {code}" for order in _ORDERS for code in ("number", "no", "nr", "ID")),
             "Order, Invoice, Sales order, Document"),
-    _column("status", "Status", "Order status, Line status, Entry type",
-            "Type, Transaction type, Document type, Line type, Movement type"),
+    _column("order_name", "Order name", "Order reference", "Name", check=are_order_numbers),
+    _column("status", "Status", "Order status, Line status, Financial status, Payment status", "State",
+            hints="status state"),
+    _column("movement", "Movement type", "Entry type, MvT, Bewegungsart, Movement, Move type, Operation type",
+            "Type, Transaction type, Document type, Line type, Voucher "
+            "type", hints="movement type direction"),
+    _column("cancelled", "Cancelled", "Canceled, Cancelled at, Canceled at, Is cancelled, Voided, Void"),
+    _column("in_stock", "In stock", "Is in stock, In stock flag, Was in stock"),
+    _column("out_of_stock", "Out of stock", "Stockout, Stockout flag, OOS, Sold out"),
+    _column("days_out", "Days out of stock", "Stockout days, Out of stock days, OOS days, Days "
+    "out", hints="stockout"),
+    replace(COLUMN["location"], aliases=(*COLUMN["location"].aliases, "Store ID", "Store number", "Shop")),
+    replace(COLUMN["unit"], aliases=(*COLUMN["unit"].aliases, "U/M", "Sales unit", "Unit of measure code")),
     _column("week", "Week", "Week number, Week no, Year week, Week starting, Week commencing, Week ending"),
     _column("month", "Month", "Month number, Year month"),
     _column("period", "Period", "Quarter"),

@@ -58,12 +58,10 @@ class Estimates:
 
 def estimate(history: History, settings: Settings) -> Estimates:
     """Fit every item. Raises InputError for a window that holds nothing."""
-    start, end = _window(history, settings)
-    plain = settings.history_fit == "plain"
-    fitted = jointorder.fit([item.sales for item in history.items.values()], start, end, plain=plain)
+    start, end = window(history, settings)
+    fitted = jointorder.fit([item.sales for item in history.items.values()], start, end)
     pairs = zip(history.items.items(), fitted.items, strict=True)
     items = {key: Estimate(**vars(own), item=item) for (key, item), own in pairs}
-    _check_batches(history, items)
     warnings = [*history.warnings, *not_stock_warning(history), *_returns_warnings(items)]
     if parts := [fit.item.code for fit in items.values() if (fit.observed.sales.quantities % 1).any()]:
         warnings.append(
@@ -76,7 +74,7 @@ def estimate(history: History, settings: Settings) -> Estimates:
         )
     for flag in fitted.flags:
         warnings.append(f"All items together: {describe(flag, history.timeline)}.")
-    warnings += _poor_fit_warning(items)
+    warnings += _poor_fit_warning(items) if settings.history_fit == "plain" else []
     return Estimates(history, start, end, items, tuple(warnings))
 
 
@@ -138,7 +136,8 @@ def _date(cell: Cell, key: str, settings: Settings, otherwise: Unreadable) -> dt
     return moment.date()
 
 
-def _window(history: History, settings: Settings) -> tuple[float, float]:
+def window(history: History, settings: Settings) -> tuple[float, float]:
+    """The days of the history that count. What is dated from Today on does not."""
     timeline = history.timeline
     start, end = 0.0, timeline.end
     if settings.history_from is not None:
@@ -150,23 +149,29 @@ def _window(history: History, settings: Settings) -> tuple[float, float]:
             "The window holds none of the history.", f"Choose one within {timeline.between(0, timeline.end)}."
         )
         raise setting_error("history_from" if start else "history_to", settings, refusal)
+    if (
+        settings.today
+        and timeline.first_day
+        and (now := timeline.start_of(settings.today)) >= start + timeline.period
+    ):
+        end = min(end, now)
     return start, end
 
 
-def _check_batches(history: History, items: Mapping[Key, Estimate]) -> None:
-    faults = []
-    for item, seen in ((fit.item, fit.observed) for fit in items.values()):
-        if max(seen.batch.sizes, default=seen.batch.mean) > limits.BATCH_SIZE:
-            largest = seen.sales.quantities.argmax()
-            problem = (
-                f"Its sale of {figure(seen.sales.quantities[largest])} units "
-                f"({history.timeline.label(seen.sales.times[largest])}) needs batches above the limit of "
-                f"{limits.BATCH_SIZE:,}."
-            )
-            remedy = "Correct it, or count this item in larger units."
-            faults.append(Fault(history.source.name, "", item.code, problem, remedy))
-    if faults:
-        raise InputError(faults)
+def oversized(fit: Estimate, history: History) -> Fault | None:
+    """The fault of an item whose customers take more than can be planned for."""
+    seen = fit.observed
+    if max(seen.batch.sizes, default=seen.batch.mean) <= limits.BATCH_SIZE:
+        return None
+    largest = seen.sales.quantities.argmax()
+    problem = (
+        f"Its sale of {figure(seen.sales.quantities[largest])} units "
+        f"({history.timeline.label(seen.sales.times[largest])}) needs batches above the limit of "
+        f"{limits.BATCH_SIZE:,}."
+    )
+    return Fault(
+        history.source.name, "", fit.item.code, problem, "Correct it, or count this item in larger units."
+    )
 
 
 def _returns_warnings(items: Mapping[Key, Estimate]) -> list[str]:

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, file_error, some
 from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS, TIME_KEYS
 from jointorder_excel.inputs.history.lines import read_lines
 from jointorder_excel.inputs.history.model import History, Reading
 from jointorder_excel.inputs.history.period_grid import Grid, read_grid
 from jointorder_excel.inputs.history.periods import Period, commonest_kind, parse_period, year_in
-from jointorder_excel.inputs.tables.header_rows import Header, find_header
+from jointorder_excel.inputs.tables.header_rows import Header, find_header, with_header_row
 from jointorder_excel.inputs.tables.settings import Settings
-from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
+from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, SIDE_NAMES, sheet_named
+from jointorder_excel.inputs.tables.study import without_collector
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import take_units, words
@@ -28,10 +29,15 @@ _LAYOUTS = "Give an Item, a Date and a Quantity on each row, or an Item and a co
 Layout = Header | Grid
 
 
-def read_history(sheets: Sequence[Sheet], settings: Settings) -> History:
+@without_collector()
+def read_history(sheets: Sequence[Sheet], settings: Settings, by_location: bool = False) -> History:
     """The one sales history among these sheets. Raises InputError."""
     chosen = _chosen_sheet(sheets, settings)
-    layouts = [(sheet, layout_of(sheet, settings)) for sheet in ([chosen] if chosen else sheets)]
+    others = (
+        [chosen] if chosen else [sheet for sheet in sheets if not sheet_named([sheet], SIDE_NAMES)] or sheets
+    )
+    others = [with_header_row(sheet, HISTORY_COLUMNS, settings.named("history")) for sheet in others]
+    layouts = [(sheet, layout_of(sheet, settings)) for sheet in others]
     found = [(sheet, layout) for sheet, layout in layouts if layout]
     if not found:
         raise _no_history([sheet for sheet, _ in layouts], settings)
@@ -42,7 +48,12 @@ def read_history(sheets: Sequence[Sheet], settings: Settings) -> History:
             "", f"Each of {some([sheet.name for sheet, _ in found])} could be the history.", _CHOOSE
         )
     sheet, layout = found[0]
-    reading = Reading(sheet, settings)
+    reading = Reading(
+        sheet,
+        settings,
+        by_location,
+        layout.item_line if isinstance(layout, Grid) else layout.positions["item"],
+    )
     return read_grid(reading, layout) if isinstance(layout, Grid) else read_lines(reading, layout)
 
 
@@ -59,15 +70,17 @@ def layout_of(sheet: Sheet, settings: Settings) -> Layout | None:
     places = header.positions if header else {}
     time = next((places[key] for key in TIME_KEYS if key in places), None)
     if header and "item" in places:
-        last = header.last_row
-        while last < min(header.last_row + 3, len(sheet.rows)) and is_blank(
-            sheet.cell(last + 1, places["item"])
+        last, is_list = header.last_row, time is not None and "quantity" in places
+        while (
+            not is_list
+            and last < min(header.last_row + 3, len(sheet.rows))
+            and is_blank(sheet.cell(last + 1, places["item"]))
         ):
             last += 1
         rows = range(max(header.row - 2, 0), last + 1)
         if grid := _across(sheet, settings, rows, places["item"], header):
             return grid
-        return header if time is not None and "quantity" in places else None
+        return header if is_list else None
     if header and time is not None:
         if "quantity" not in places:
             return _down(sheet, settings, header, time)
@@ -93,8 +106,19 @@ def _header(sheet: Sheet, settings: Settings) -> Header | None:
         if words(name) not in ours:
             remedy = f"Choose from {', '.join(column.name for column in HISTORY_COLUMNS)}."
             raise InputError([Fault("History columns", "", name, "A history has no such column.", remedy)])
-    named: Mapping[str, str] = settings.history_columns
+    named = settings.named("history")
     header = find_header(sheet, HISTORY_COLUMNS, named)
+    if (
+        header
+        and "quantity" in header.positions
+        and "item" not in header.positions
+        and not header.texts.get(0)
+    ):
+        first = [sheet.cell(header.last_row + down, 0) for down in (1, 2)]
+        if (
+            isinstance(first[0], str) and first[0] and is_blank(first[1])
+        ):  # a report grouped under item headings
+            header = find_header(sheet, HISTORY_COLUMNS, {"item": column_letter(sheet.first_column), **named})
     if not (header and "item" in header.positions):  # the item table's own naming may fit
         shared = {name: text for name, text in settings.columns.items() if words(name) == ("item",)}
         header = find_header(sheet, HISTORY_COLUMNS, {**shared, **named}) if shared else header
@@ -143,6 +167,8 @@ def _across(
     if len(best) < FEWEST_PERIODS:
         return None
     first_item = max(best_row, header.last_row if header else 0) + 1
+    if settings.named("history") and all(looks_numeric(sheet.cell(first_item - 1, at)) for at in best):
+        first_item = best_row + 1  # a column that is named by its letter makes any row look like a header
     if item is None:
         body = range(first_item, len(sheet.rows))
         filled = (at for at in range(min(best)) if any(not is_blank(sheet.cell(row, at)) for row in body))
@@ -203,7 +229,8 @@ def _down(sheet: Sheet, settings: Settings, header: Header, time: int) -> Grid |
             periods[row] = period.in_unit(key).in_year(year_in(year))
     if len(set(periods.values())) < max(len(periods), FEWEST_PERIODS):
         return None
-    return Grid(periods, time, header.row, max(header.positions.values()) + 1, down=True)
+    last = max(place for key, place in header.positions.items() if key in (*TIME_KEYS, "year"))
+    return Grid(periods, time, header.row, last + 1, down=True)
 
 
 def _no_history(sheets: Sequence[Sheet], settings: Settings) -> InputError:

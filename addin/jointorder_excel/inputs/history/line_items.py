@@ -2,33 +2,33 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+
+import numpy as np
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.faults import Unreadable, quoted
-from jointorder_excel.inputs.history.line_times import Line
 from jointorder_excel.inputs.history.model import Reading, without_columns
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.header_rows import Header, find_header
+from jointorder_excel.inputs.tables.header_rows import Header
 from jointorder_excel.inputs.tables.headers import LOOSE
 from jointorder_excel.inputs.values.numbers import parse_number
+
+_EMPTY: list[Cell] = []
 
 
 class ItemTable:
     """What the lines say of their items, gathered on the first line of each."""
 
-    def __init__(self, reading: Reading, header: Header) -> None:
-        self.reading, self.item = reading, header.positions["item"]
-        sheet = reading.sheet
-        beside = find_header(sheet, COLUMNS, reading.settings.columns)
+    def __init__(self, reading: Reading, header: Header, beside: Header | None, rows: np.ndarray) -> None:
+        """`rows` are those of the lines, and `beside` the header as an item table's."""
+        self.reading, self.item, self.lines, sheet = reading, header.positions["item"], rows, reading.sheet
         taken = set(header.positions.values())
         self.columns = {
             key: at
             for key, at in (beside.positions if beside else {}).items()
-            if at not in taken and key not in ("item", "demand", "weight", "volume")
+            if at not in taken and key not in ("item", "demand", "weight", "volume", "location", "due_date")
         }
         self.unused = frozenset(range(max(map(len, sheet.rows)))) - set(self.columns.values())
-        self.rows: list[list[Cell]] = [[] for _ in sheet.rows]
+        self.rows: list[list[Cell]] = [_EMPTY] * len(sheet.rows)
         for row in range(header.row, header.last_row + 1):
             self.rows[row] = self.cells(row, "Item" if row == header.row else None)
         self.warnings = []
@@ -45,21 +45,34 @@ class ItemTable:
         cells[self.item] = item
         return cells
 
-    def add(self, code: str, lines: Sequence[Line]) -> str:
-        """Write the item's row, with each column's commonest value. Gives its description."""
-        cells = self.rows[lines[0].row] = self.cells(lines[0].row, code)
+    def add(self, code: str, own: np.ndarray) -> str:
+        """Write the row of the item that has these lines, with each column's commonest value.
+
+        Gives its description.
+        """
+        rows = self.lines[own]
+        cells = self.rows[rows[0]] = self.cells(int(rows[0]), code)
         for key, at in self.columns.items():
-            column = (self.reading.sheet.cell(line.row, at) for line in lines)
-            values = [cell for cell in column if not is_missing(cell)]
-            if key == "unit_cost":
-                cells[at] = self.median_price(values)
-            else:
-                cells[at] = Counter(values).most_common(1)[0][0] if values else None
+            distinct, which = self.reading.column(at)
+            counts = Counter(
+                {
+                    distinct[place]: count
+                    for place, count in Counter(which[rows].tolist()).items()
+                    if not is_missing(distinct[place])
+                }
+            )
+            cells[at] = (
+                self.median_price(counts)
+                if key == "unit_cost"
+                else counts.most_common(1)[0][0]
+                if counts
+                else None
+            )
         return cell_text(cells[self.columns["description"]]) if "description" in self.columns else ""
 
-    def median_price(self, cells: Sequence[Cell]) -> Cell:
+    def median_price(self, cells: Counter[Cell]) -> Cell:
         prices = []
-        for cell, count in Counter(cells).items():
+        for cell, count in cells.items():
             try:
                 prices += [parse_number(cell, self.reading.decimal_mark) or 0.0] * count
             except Unreadable:

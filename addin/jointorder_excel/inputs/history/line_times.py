@@ -14,59 +14,81 @@ import numpy as np
 
 from jointorder import Sales
 from jointorder_excel.inputs.faults import Unreadable
-from jointorder_excel.inputs.history.model import Reading
+from jointorder_excel.inputs.history.model import Floats, Reading
 from jointorder_excel.inputs.history.periods import Period, arrange, regular_unit
 from jointorder_excel.inputs.history.timeline import Timeline
 
 _DAY = dt.timedelta(days=1)
+_MOST_DAYS = 200_000  # in a history
+_WHOLLY = 1.0  # days: 30 days out of stock are the whole of a month
+_BY_CHANCE = 20  # days that an item's lines would share, if they were customers
 
 
-class Line(NamedTuple):
-    row: int
-    code: str
-    when: dt.datetime | Period
-    quantity: float
-    order: str
+class Lines(NamedTuple):
+    """An entry for each line. `code_of` and `when_of` are places in `codes` and `whens`. Order 0 is none."""
+
+    rows: np.ndarray
+    codes: Sequence[str]
+    code_of: np.ndarray
+    whens: Sequence[dt.datetime | Period]
+    when_of: np.ndarray
+    quantities: Floats
+    orders: np.ndarray
+    days_out: Floats
 
 
 @dataclass(frozen=True)
 class Clock:
-    """The time of each date or period in the lines, and what a line covers."""
+    """The time of each of the lines' `whens`, and what a line covers."""
 
     timeline: Timeline
-    times: dict[dt.datetime | Period, float]
+    times: Floats
     resolution: float
 
-    def sales(self, lines: Sequence[Line]) -> Sales:
-        totals = self.timeline.unit is not None
-        records: dict[object, list[float]] = {}
-        for line in lines:
-            time = self.times[line.when]
-            customer = time if totals else (line.order or line.row, time // 1, line.quantity > 0)
-            records.setdefault(customer, [time, 0.0])[1] += line.quantity
-        times, quantities = np.array(sorted(records.values())).T
-        recorded = np.array([[0.0, self.timeline.end]])
-        return Sales(times[quantities != 0], quantities[quantities != 0], recorded, self.resolution, totals)
+    def sales(self, lines: Lines, own: np.ndarray) -> Sales:
+        totals, period = self.timeline.unit is not None, self.timeline.period
+        times, quantities, orders = self.times[lines.when_of[own]], lines.quantities[own], lines.orders[own]
+        customers = (
+            times
+            if totals
+            else (np.where(orders, orders, -own - 1) * _MOST_DAYS + times // 1) * 2 + (quantities > 0)
+        )
+        _, first, which = np.unique(customers, return_index=True, return_inverse=True)
+        sums = np.bincount(which, quantities).astype(float)
+        order = np.lexsort((sums, times[first]))
+        order = order[sums[order] != 0]
+        sales = Sales(
+            times[first][order], sums[order], np.array([[0.0, self.timeline.end]]), self.resolution, totals
+        )
+        if not (days := lines.days_out[own]).any():
+            return sales
+        starts, which = np.unique(times if totals else times // 1, return_inverse=True)
+        days = np.bincount(which, np.minimum(days, period)) / np.bincount(which)
+        days = np.where(days > period - min(_WHOLLY, period / 2), period, days)
+        return sales.without(np.column_stack([starts + period - days, starts + period])[days > 0])
 
 
-def clock_of(reading: Reading, lines: Sequence[Line], by_item: Sequence[Sequence[Line]]) -> Clock:
-    whens = list(dict.fromkeys(line.when for line in lines))
+def clock_of(reading: Reading, lines: Lines, item_of: np.ndarray) -> Clock:
+    firsts = np.argsort(np.unique(lines.when_of, return_index=True)[1])
+    whens = list(dict.fromkeys(lines.whens[at] for at in firsts))
     moments = [when for when in whens if isinstance(when, dt.datetime)]
     unit = reading.settings.history_period
     if len(moments) == len(whens):
         days = sorted({moment.date() for moment in moments})
         timed = len({moment.time() for moment in moments}) > 1
         _warn_of_silence(reading, days)
-        if not (unit or timed or any(line.order for line in lines)):
+        if not (unit or timed or lines.orders.any()):
             unit = regular_unit(days) if len(days) >= 3 else None
-            unit = unit or ("day" if _are_daily_totals(by_item, len(days)) else None)
+            unit = unit or ("day" if _are_daily_totals(lines, item_of, len(days)) else None)
         if unit in (None, "none"):
             origin = dt.datetime.combine(days[0], dt.time())
-            times = {
-                when: (when - origin) / _DAY if timed else float((when - origin).days) for when in moments
-            }
+            times = np.array(
+                [(when - origin) / _DAY for when in lines.whens if isinstance(when, dt.datetime)]
+            )
             return Clock(
-                Timeline((days[-1] - days[0]).days + 1, days[0]), dict(times.items()), float(not timed)
+                Timeline((days[-1] - days[0]).days + 1, days[0]),
+                times if timed else times // 1,
+                float(not timed),
             )
     periods = [
         when if isinstance(when, Period) else Period(when.date().isoformat(), date=when.date())
@@ -80,10 +102,9 @@ def clock_of(reading: Reading, lines: Sequence[Line], by_item: Sequence[Sequence
     if not any(period.date for period in periods) and _may_sort(periods):
         order.sort(key=lambda at: (periods[at].year or 0, periods[at].number))
     timeline, places = arrange([periods[at] for at in order], None if unit == "none" else unit)
+    place_of = {whens[at]: place for at, place in zip(order, places, strict=True)}
     return Clock(
-        timeline,
-        {whens[at]: place * timeline.period for at, place in zip(order, places, strict=True)},
-        timeline.period,
+        timeline, np.array([place_of[when] for when in lines.whens]) * timeline.period, timeline.period
     )
 
 
@@ -94,10 +115,10 @@ def _may_sort(periods: Sequence[Period]) -> bool:
     return any(period.year for period in periods) or falls not in ([(12, 1)], [(52, 1)], [(53, 1)])
 
 
-def _are_daily_totals(by_item: Sequence[Sequence[Line]], days: int) -> bool:
-    if any(len({line.when for line in lines}) < len(lines) for lines in by_item):
-        return False
-    return sum(len(lines) * (len(lines) - 1) / 2 for lines in by_item) / days > 20  # days shared by chance
+def _are_daily_totals(lines: Lines, item_of: np.ndarray, days: int) -> bool:
+    counts = np.bincount(item_of)
+    is_once = len(np.unique(item_of * len(lines.whens) + lines.when_of)) == len(item_of)
+    return is_once and float(counts @ (counts - 1)) / 2 / days > _BY_CHANCE
 
 
 def _warn_of_silence(reading: Reading, days: Sequence[dt.date]) -> None:

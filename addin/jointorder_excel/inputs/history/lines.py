@@ -1,39 +1,36 @@
-"""Sales as lines: an item, a date and a quantity on each row."""
+"""Sales as lines: an item, a date and a quantity on each row. Each distinct cell of a column is read once."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
+import numpy as np
+
 from jointorder_excel.inputs.cells import Cell, cell_text, is_blank, is_missing
-from jointorder_excel.inputs.faults import InputError, Unreadable, fault_at, quoted
+from jointorder_excel.inputs.faults import InputError, Unreadable, fault_at
 from jointorder_excel.inputs.history.columns import TIME_KEYS
-from jointorder_excel.inputs.history.ledgers import ISSUES, are_issues
 from jointorder_excel.inputs.history.line_doubts import doubts
 from jointorder_excel.inputs.history.line_items import ItemTable
-from jointorder_excel.inputs.history.line_times import Line, clock_of
-from jointorder_excel.inputs.history.model import History, ItemHistory, Key, Reading, is_total_label, key_of
+from jointorder_excel.inputs.history.line_kinds import OTHER, Kinds
+from jointorder_excel.inputs.history.line_times import Lines, clock_of
+from jointorder_excel.inputs.history.model import (
+    Floats,
+    History,
+    ItemHistory,
+    Reading,
+    factorised,
+    is_total_label,
+    key_of,
+)
 from jointorder_excel.inputs.history.periods import Period, parse_period, year_in
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import Header, find_header
+from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.dates import infer_date_order, parse_date
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark
 from jointorder_excel.inputs.values.units import words
-
-_CANCELLED = frozenset(
-    {"cancelled", "canceled", "cancel", "void", "voided", "rejected", "deleted", "storniert"}
-)
-_RETURNED = frozenset(
-    {"return", "returns", "credit", "refund", "cancellation", "rma", "retoure", "gutschrift"}
-)
-_SALES = frozenset({"sale", "sales"})
-_UNDONE = frozenset({"returned", "refunded"})  # the sale's own line, marked afterwards
-_NOT_SALES = frozenset(
-    {"purchase", "receipt", "received", "adjustment", "adjmt", "transfer", "scrap", "quote", "draft"}
-)
 
 
 def read_lines(reading: Reading, header: Header) -> History:
@@ -42,53 +39,181 @@ def read_lines(reading: Reading, header: Header) -> History:
     if header.faults:
         raise InputError(header.faults)
     reading.warnings += map(str, header.doubts)
-    lines = _LineReader(reading, header).lines()
+    reader = _LineReader(reading, header)
+    lines = reader.lines()
     reading.check()
-    if not lines:
+    if not lines.rows.size:
         problem, remedy = "No sales are listed under this header.", "Add a line for each sale."
         raise InputError([fault_at(sheet, header.row, header.positions["quantity"], problem, remedy)])
-    for doubt in doubts(sheet, header, lines):
+    for doubt in doubts(reading, header, lines):
         reading.warn(doubt)
-    by_item: dict[Key, list[Line]] = {}
-    for line in lines:
-        by_item.setdefault(key_of(line.code), []).append(line)
+    places, place_of = reading.distinct(header.positions.get("location", -1), lines.rows)
+    locations = reading.locations([cell_text(place) for place in places])
+    pairs, pair_of = np.unique(lines.code_of * len(places) + place_of, return_inverse=True)
+    keys, key_of_pair = factorised(
+        [key_of(lines.codes[pair // len(places)], locations[pair % len(places)]) for pair in pairs.tolist()]
+    )
+    item_of = key_of_pair[pair_of]
+    members = np.split(np.argsort(item_of, kind="stable"), np.cumsum(np.bincount(item_of))[:-1])
     try:
-        clock = clock_of(reading, lines, list(by_item.values()))
+        clock = clock_of(reading, lines, item_of)
     except Unreadable as refusal:
-        raise InputError([refusal.at(sheet, header.row, header.positions[_time_key(header)])]) from None
-    table = ItemTable(reading, header)
-    items = {}
-    for key, own in by_item.items():
-        spellings = tuple(code for code, _ in Counter(line.code for line in own).most_common())
-        items[key] = ItemHistory(spellings, clock.sales(own), own[0].row, table.add(spellings[0], own))
+        raise InputError([refusal.at(sheet, header.row, header.positions[reader.time_key])]) from None
+    table, items = ItemTable(reading, header, reader.beside, lines.rows), {}
+    for key, own in sorted(zip(keys, members, strict=True), key=lambda pair: pair[1][0]):
+        codes, counts = np.unique(lines.code_of[own], return_counts=True)
+        spellings = tuple(
+            dict.fromkeys(lines.codes[code] for code in codes[np.argsort(-counts, kind="stable")])
+        )
+        items[key] = ItemHistory(
+            spellings, clock.sales(lines, own), int(lines.rows[own[0]]), table.add(spellings[0], own)
+        )
+    reading.note_columns(header, table.columns.values())
     return reading.history(clock.timeline, items, replace(sheet, rows=table.rows, notes=()), table.warnings)
-
-
-def _time_key(header: Header) -> str:
-    return next(key for key in TIME_KEYS if key in header.positions)
 
 
 class _LineReader:
     def __init__(self, reading: Reading, header: Header) -> None:
-        self.reading, self.header, self.time_key = reading, header, _time_key(header)
+        self.reading, self.header, self.at = reading, header, header.positions
+        self.time_key = next(key for key in TIME_KEYS if key in self.at)
         sheet, settings = reading.sheet, reading.settings
-        self.body = range(header.last_row + 1, len(sheet.rows))
-        dates = (sheet.cell(row, header.positions[self.time_key]) for row in self.body)
-        self.date_order = settings.date_order or infer_date_order(dates)
-        beside = find_header(sheet, COLUMNS, settings.columns)
-        numeric = [header.positions["quantity"]]
-        if beside:
-            numeric += [
-                at for key, at in beside.positions.items() if beside.meanings[key].column.kind == "number"
-            ]
-        figures = (sheet.cell(row, at) for row in self.body for at in numeric)
+        self.rows = np.arange(header.last_row + 1, len(sheet.rows))
+        self.beside = beside = find_header(sheet, COLUMNS, settings.named("item"))
+        numeric = (
+            [place for key, place in beside.positions.items() if beside.meanings[key].column.kind == "number"]
+            if beside
+            else []
+        )
+        figures = (
+            cell
+            for place in (self.at["quantity"], *numeric)
+            for cell in reading.distinct(place, self.rows)[0]
+        )
         reading.decimal_mark = settings.decimal_mark or infer_decimal_mark(figures, sheet.separator)
-        self.when = cache(self._when)
+        self.date_order = settings.date_order or infer_date_order(
+            reading.distinct(self.at[self.time_key], self.rows)[0]
+        )
 
-    def _when(self, cell: Cell, year: Cell) -> dt.datetime | Period | None:
+    def where(self, key: str, test: Callable[[Cell], bool]) -> np.ndarray:
+        cells, which = self.reading.distinct(self.at.get(key, -1), self.rows)
+        return np.array([test(cell) for cell in cells], dtype=bool)[which]
+
+    def lines(self) -> Lines:
+        reading = self.reading
+        self._fill_down_headings()
+        self.rows = self.rows[self._are_lines()]
+        order_key = "order_number" if "order_number" in self.at else "order_name"
+        orders = (reading.distinct(self.at.get(order_key, -1), self.rows)[1] + 1) * ~self.where(
+            order_key, is_missing
+        )
+        kinds = Kinds(reading, self.header, self.rows).of_lines(orders)
+        self.rows, orders, kinds = (each[kinds != OTHER] for each in (self.rows, orders, kinds))
+        codes, code_of = self.read("item", reading.code, self._no_item())
+        whens, when_of = self.read(
+            self.time_key, self._when, "date", "year", *(["month"] if self.time_key == "date" else [])
+        )
+        days_out = self._days_out()
+        units, units_of = self.read("quantity", lambda cell: reading.quantity(cell) or 0.0, "quantity")
+        quantities = np.array(units, dtype=float)[units_of]
+        read = (
+            np.array([each is not None for each in codes], dtype=bool)[code_of]
+            & np.array([each is not None for each in whens], dtype=bool)[when_of]
+        )
+        quantities = Kinds(reading, self.header, self.rows).signed(np.where(read, quantities, np.nan), kinds)
+        kept = ~np.isnan(quantities)
+        used, when_of = np.unique(when_of[kept], return_inverse=True)
+        return Lines(
+            self.rows[kept],
+            codes,
+            code_of[kept],
+            [whens[at] for at in used],
+            when_of,
+            quantities[kept],
+            orders[kept],
+            days_out[kept],
+        )
+
+    def _fill_down_headings(self) -> None:
+        """In a report grouped by item, the item stands alone on a row above its lines."""
+        has_item, has_time = ~self.where("item", is_blank), ~self.where(self.time_key, is_blank)
+        headings = has_item & ~has_time & self.where("quantity", is_blank)
+        if headings.any() and has_time.any() and not (has_item & has_time).any():
+            _, which = self.reading.column(self.at["item"])
+            above = np.maximum.accumulate(np.where(headings, self.rows, -1))
+            lines = has_time & (above >= 0)
+            which[self.rows[lines]] = which[above[lines]]
+            self.rows = self.rows[lines | ~has_item]
+            self.reading.warn("Each line's item is the heading above it.")
+
+    def _are_lines(self) -> np.ndarray:
+        """Not blank rows, repeated headers, totals and remarks, nor those whose fields have shifted."""
+        reading, sheet, keys = self.reading, self.reading.sheet, ("item", self.time_key, "quantity")
+        heading = [sheet.cell(self.header.row, self.at[key]) for key in keys]
+        odd = np.any(
+            [
+                self.where(key, lambda cell: is_missing(cell) or is_total_label(cell) or cell in heading)
+                for key in keys
+            ],
+            axis=0,
+        )
+        odd |= np.fromiter(map(len, sheet.rows), np.int64)[self.rows] > len(sheet.rows[self.header.row])
+        kept, has_stock = (
+            np.ones(len(self.rows), dtype=bool),
+            not self.at.keys().isdisjoint(("in_stock", "out_of_stock", "days_out")),
+        )
+        for at, row in zip(np.flatnonzero(odd).tolist(), self.rows[odd].tolist(), strict=True):
+            item, time, units = cells = [sheet.cell(row, self.at[key]) for key in keys]
+            is_odd, kept[at] = (
+                any(map(is_missing, cells)) or is_total_label(item) or is_total_label(time),
+                False,
+            )
+            if all(map(is_blank, sheet.rows[row])) or cells == heading:
+                continue
+            if is_odd and (any(map(is_total_label, sheet.rows[row])) or (is_blank(item) and is_blank(time))):
+                reading.leave_out("as a total or a remark", row)
+            elif is_missing(units) and not (has_stock and not is_missing(time)):
+                reading.leave_out("for want of a quantity", row)
+            else:
+                kept[at] = not reading.has_shifted(row, self.header.row)
+        return kept
+
+    def _no_item(self) -> str:
+        names = [
+            text
+            for text in self.header.others.values()
+            if words(text)[-1:] in (("name",), ("description",), ("title",))
+        ]
+        naming = (
+            f' To go by name, set History columns (--history-column "Item={names[-1]}").' if names else ""
+        )
+        return f"item: its {self.header.texts.get(self.at['item']) or 'cell'} is blank|{naming}"
+
+    def _days_out(self) -> Floats:
+        """Infinite where the whole period was out of stock."""
+        days = np.zeros(len(self.rows))
+        parsers: dict[str, Callable[[Cell], float]] = {
+            "in_stock": lambda cell: np.inf if self._flag(cell) is False else 0.0,
+            "out_of_stock": lambda cell: np.inf if parse_flag(cell) else 0.0,
+            "days_out": lambda cell: self.reading.quantity(cell) or 0.0,
+        }
+        for key in parsers.keys() & self.at.keys():
+            values, which = self.read(key, parsers[key], "")
+            days = np.maximum(days, np.nan_to_num(np.array(values, dtype=float), posinf=np.inf)[which])
+        return days
+
+    def _flag(self, cell: Cell) -> bool | None:
+        """In stock may be a count."""
+        try:
+            return parse_flag(cell)
+        except Unreadable:
+            return (self.reading.quantity(cell) or 0) > 0
+
+    def _when(self, cell: Cell, year: Cell, month: Cell = None) -> dt.datetime | Period | None:
         if is_missing(cell):
             return None
         if self.time_key == "date":
+            if month and cell_text(cell).isdecimal() and len(cell_text(cell)) <= 2 and year_in(year):
+                cell = f"{year_in(year)}-{cell_text(month)}-{cell_text(cell)}"
             with suppress(Unreadable):
                 return parse_date(cell, self.date_order)
         period = parse_period(cell, self.date_order)
@@ -96,79 +221,29 @@ class _LineReader:
             return parse_date(cell, self.date_order)  # for its message
         return period.in_unit(self.time_key).in_year(year_in(year))
 
-    def lines(self) -> list[Line]:
-        reading, sheet, at = self.reading, self.reading.sheet, self.header.positions
-        columns = [at.get(key, -1) for key in ("item", self.time_key, "quantity")]
-        others = [at.get(key, -1) for key in ("order_number", "status", "year")]
-        heading = [sheet.cell(self.header.row, column) for column in columns]
-        lines, codes = [], reading.codes(columns[0])
-        statuses: list[frozenset[str]] = []
-        for row in self.body:
-            item, time, units = cells = [sheet.cell(row, column) for column in columns]
-            order, status, year = (sheet.cell(row, column) for column in others)
-            if (
-                any(map(is_missing, cells))
-                or cells == heading
-                or is_total_label(item)
-                or is_total_label(time)
-            ):
-                if all(map(is_blank, sheet.rows[row])) or cells == heading:
-                    continue
-                if any(map(is_total_label, sheet.rows[row])) or (is_blank(item) and is_blank(time)):
-                    reading.leave_out("as a total or a remark", row)
-                    continue
-                if is_missing(units):
-                    reading.leave_out("for want of a quantity", row)
-                    continue
-            if reading.has_shifted(row, self.header.row):
-                continue
-            said = frozenset(words(cell_text(status))) if status else frozenset()
-            if said & (_CANCELLED | _NOT_SALES):
-                reading.leave_out(f"as marked {quoted(status)}", row)
-                continue
-            code = self.read(reading.code, row, columns[0], "item", codes[row])
-            when = self.read(self.when, row, columns[1], "date", self.whole_date(row, time, year), year)
-            quantity = self.read(reading.quantity, row, columns[2], "quantity", units)
-            if not (code and when and quantity is not None):
-                continue
-            if said & _UNDONE and quantity > 0:
-                reading.leave_out(f"as marked {quoted(status)}", row)
-            else:
-                lines.append(Line(row, code, when, quantity, "" if is_missing(order) else cell_text(order)))
-                statuses.append(said)
-        return self.signed(lines, statuses)
+    def read(
+        self, key: str, parse: Callable[..., Any], lacking: str, *more: str
+    ) -> tuple[list[Any], np.ndarray]:
+        """The distinct values, None where one is refused, and which each line has.
 
-    def signed(self, lines: list[Line], statuses: list[frozenset[str]]) -> list[Line]:
-        """The lines with sales positive and returns negative, whichever way the file has them."""
-        marked = list(zip(lines, statuses, strict=True))
-        is_ledger = are_issues([line.quantity for line, said in marked if not said & _RETURNED])
-        if is_ledger:
-            self.reading.warn(ISSUES)
-        signed = []
-        for line, said in marked:
-            if said & _RETURNED:
-                signed.append(line._replace(quantity=-abs(line.quantity)))
-            elif is_ledger and line.quantity > 0 and not said & _SALES:
-                self.reading.leave_out("as stock received", line.row)
-            else:
-                signed.append(line._replace(quantity=-line.quantity) if is_ledger else line)
-        return signed
-
-    def whole_date(self, row: int, time: Cell, year: Cell) -> Cell:
-        """The date, where Year, Month and Day each have a column."""
-        if self.time_key != "date" or "month" not in self.header.positions or not cell_text(time).isdecimal():
-            return time
-        month = self.reading.sheet.cell(row, self.header.positions["month"])
-        if len(cell_text(time)) > 2 or not year_in(year):
-            return time
-        return f"{year_in(year)}-{cell_text(month)}-{cell_text(time)}"
-
-    def read(self, parse: Callable[..., Any], row: int, column: int, name: str, *cells: Cell) -> Any:
-        try:
-            value = parse(*cells)
-            if value in (None, ""):
-                raise Unreadable(f"This sale has no {name}.", "Fill it in, or delete the row.")
-        except Unreadable as refusal:
-            self.reading.refuse(refusal, row, column)
-            return None
-        return value
+        `more` columns go to `parse`.
+        """
+        columns = [self.reading.distinct(self.at.get(each, -1), self.rows) for each in (key, *more)]
+        sizes = [len(cells) or 1 for cells, _ in columns]
+        mixes, which = np.unique(
+            np.ravel_multi_index([each for _, each in columns], sizes), return_inverse=True
+        )
+        values, refusals = [], {}
+        for number, places in enumerate(np.transpose(np.unravel_index(mixes, sizes)).tolist()):
+            try:
+                values.append(parse(*(cells[at] for (cells, _), at in zip(columns, places, strict=True))))
+                if values[-1] in (None, ""):
+                    values.pop()
+                    name, _, remedy = lacking.partition("|")
+                    raise Unreadable(f"This sale has no {name}.", f"Fill it in, or delete the row.{remedy}")
+            except Unreadable as refusal:
+                values.append(None)
+                refusals[number] = refusal
+        for at in np.flatnonzero(np.isin(which, list(refusals))):
+            self.reading.refuse(refusals[which[at]], int(self.rows[at]), self.at[key])
+        return values, which

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +11,27 @@ from numpy.typing import NDArray
 from jointorder import Sales
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank, is_missing_text
-from jointorder_excel.inputs.faults import Ambiguous, Fault, InputError, Unreadable, refuse_error, some
+from jointorder_excel.inputs.faults import (
+    Ambiguous,
+    Fault,
+    InputError,
+    Unreadable,
+    in_reading_order,
+    refuse_error,
+    some,
+)
+from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS
 from jointorder_excel.inputs.history.timeline import Timeline
+from jointorder_excel.inputs.tables.column_uses import ColumnUse, column_uses, in_words
+from jointorder_excel.inputs.tables.header_doubts import header_doubts
+from jointorder_excel.inputs.tables.header_rows import Header
 from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.table import codes_as_shown
 from jointorder_excel.inputs.values.numbers import has_currency, parse_number
 
 Floats = NDArray[np.float64]
-Key = tuple[str, str]  # the code, and the supplier where the history has the code under several
+Value = TypeVar("Value")
+Key = tuple[str, str]  # the code, and the supplier or location where the history has it under several
 
 
 _TOTAL = re.compile(
@@ -27,6 +41,12 @@ _TOTAL = re.compile(
 
 def is_total_label(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.strip()))
+
+
+def factorised(values: Sequence[Value]) -> tuple[list[Value], np.ndarray]:
+    """The distinct values, and which of them each is."""
+    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
+    return list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values))
 
 
 def key_of(code: str, supplier: str = "") -> Key:
@@ -73,6 +93,7 @@ class History:
     warnings: tuple[str, ...] = ()
     item_sheet_warnings: tuple[str, ...] = ()
     skipped: tuple[Fault, ...] = ()
+    columns: tuple[ColumnUse, ...] = ()
 
 
 @dataclass
@@ -81,12 +102,52 @@ class Reading:
 
     sheet: Sheet
     settings: Settings
+    by_location: bool = False
+    item_place: int = -1
     decimal_mark: str | None = None
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _ambiguities: dict[str, Fault] = field(default_factory=dict)
     _left_out: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, float | None] = field(default_factory=dict)
+    _columns: dict[int, tuple[list[Cell], np.ndarray]] = field(default_factory=dict)
+    _uses: list[ColumnUse] = field(default_factory=list)
+
+    def column(self, place: int) -> tuple[list[Cell], np.ndarray]:
+        """The distinct cells as shown, so that 17 in the format 0000 is 0017, and each row's."""
+        if place not in self._columns:
+            cells = [row[place] if 0 <= place < len(row) else None for row in self.sheet.rows]
+            is_code = place == self.item_place
+            self._columns[place] = factorised(
+                codes_as_shown(self.sheet, place, range(len(cells)), cells) if is_code else cells
+            )
+        return self._columns[place]
+
+    def distinct(self, place: int, rows: np.ndarray) -> tuple[list[Cell], np.ndarray]:
+        """The same for some of the rows."""
+        cells, which = self.column(place)
+        used = np.bincount(which[rows], minlength=len(cells)) > 0
+        return [cells[at] for at in np.flatnonzero(used).tolist()], (np.cumsum(used) - 1)[which[rows]]
+
+    def locations(self, names: Sequence[str]) -> Sequence[str]:
+        """These, or blanks if the locations are to be added up."""
+        if len(places := sorted(set(names) - {""})) > 1 and not self.by_location:
+            self.warn(
+                f"The sales of {len(places):,} locations are added up: {some(places)}. "
+                "To plan each, give the item table a Location column."
+            )
+        return names if self.by_location else [""] * len(names)
+
+    def note_columns(self, header: Header, others: Iterable[int]) -> None:
+        """`others` are the places of the columns that the history's own item table takes."""
+        header = replace(
+            header, texts={place: text for place, text in header.texts.items() if place not in set(others)}
+        )
+        self._uses = column_uses(self.sheet, header, "history", self.settings.time_unit)
+        self.warnings += [
+            *in_words(self._uses),
+            *map(str, header_doubts(self.sheet, header, HISTORY_COLUMNS)),
+        ]
 
     def refuse(self, refusal: Unreadable, row: int, column: int) -> None:
         if isinstance(refusal, Ambiguous):  # one setting cures them all
@@ -94,10 +155,9 @@ class Reading:
         else:
             self.faults.append(refusal.at(self.sheet, row, column))
 
-    def codes(self, column: int) -> list[Cell]:
-        """One column as the sheet shows it, so that 17 in the format 0000 is 0017."""
-        rows = range(len(self.sheet.rows))
-        return codes_as_shown(self.sheet, column, rows, [self.sheet.cell(row, column) for row in rows])
+    def codes(self, place: int) -> list[Cell]:
+        cells, which = self.column(place)
+        return [cells[at] for at in which.tolist()]
 
     def has_shifted(self, row: int, header_row: int) -> bool:
         """Whether a line of text has more fields than its header, which is then recorded as a fault."""
@@ -135,10 +195,11 @@ class Reading:
             self._numbers[cell] = units
         return units
 
-    def leave_out(self, reason: str, line: int, is_column: bool = False) -> None:
+    def leave_out(self, reason: str, *lines: int, is_column: bool = False) -> None:
         sheet = self.sheet
-        name = column_letter(sheet.first_column + line) if is_column else str(sheet.first_row + line)
-        self._left_out.setdefault(f"{reason}: {'column' if is_column else 'row'}", []).append(name)
+        for line in lines:
+            name = column_letter(sheet.first_column + line) if is_column else str(sheet.first_row + line)
+            self._left_out.setdefault(f"{reason}: {'column' if is_column else 'row'}", []).append(name)
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.sheet.name}: {text}")
@@ -147,7 +208,7 @@ class Reading:
         """Raise InputError for all the faults so far, unless they may be skipped."""
         faults = [*self._ambiguities.values(), *(() if self.settings.skip_bad_rows else self.faults)]
         if faults:
-            raise InputError(faults)
+            raise InputError(in_reading_order(faults))
 
     def history(
         self,
@@ -168,7 +229,14 @@ class Reading:
             self.warn(f"Codes that differ only in leading zeros are taken as different items: {some(alike)}.")
         warnings = (*self.sheet.notes, *self.warnings)
         return History(
-            self.sheet, timeline, items, item_sheet, warnings, tuple(item_sheet_warnings), tuple(self.faults)
+            self.sheet,
+            timeline,
+            items,
+            item_sheet,
+            warnings,
+            tuple(item_sheet_warnings),
+            tuple(self.faults),
+            tuple(self._uses),
         )
 
 

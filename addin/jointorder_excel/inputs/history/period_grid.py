@@ -74,7 +74,7 @@ def read_grid(reading: Reading, grid: Grid) -> History:
         raise InputError([_at_periods(reading, grid, Unreadable("No item is listed.", "Add its sales."))])
     totals = _totals(reading, series, timeline, places)
 
-    header = None if grid.down else find_header(sheet, COLUMNS, settings.columns)
+    header = None if grid.down else find_header(sheet, COLUMNS, settings.named("item"))
     beside = header.positions if header else {}
 
     def text(line: int, key: str) -> str:
@@ -82,20 +82,26 @@ def read_grid(reading: Reading, grid: Grid) -> History:
 
     items: dict[Key, ItemHistory] = {}
     repeated = []
-    for key, rows in _group([key_of(own.code, text(own.line, "supplier")) for own in series]).items():
+    locations = reading.locations([text(own.line, "location") for own in series])
+    pairs = [
+        key_of(own.code, place or text(own.line, "supplier"))
+        for own, place in zip(series, locations, strict=True)
+    ]
+    for key, rows in _group(pairs, any(locations)).items():
         known = ~np.isnan(totals[rows]).all(axis=0)
         sales = Sales.of_periods(np.where(known, np.nansum(totals[rows], axis=0), np.nan), timeline.period)
         first, spellings = series[rows[0]].line, tuple(dict.fromkeys(series[row].code for row in rows))
         row = len(items) + 1 if grid.down else first
         items[key] = ItemHistory(spellings, sales, row, text(first, "description"))
-        repeated += [spellings[0]] if len(rows) > len(spellings) else []
+        repeated += [spellings[0]] if len(rows) > len(spellings) and "location" not in beside else []
     if repeated:
         reading.warn(f"The sales of an item that is listed more than once are added up: {some(repeated)}.")
     if grid.down:
         item_rows: Sequence[Sequence[Cell]] = [["Item"], *([item.code] for item in items.values())]
     else:
         kept = {item.row for item in items.values()}
-        item_rows = _item_rows(sheet.rows, grid, kept, header.row if header else grid.period_line)
+        gone = frozenset(grid.periods) | {beside.get("location", -1)}
+        item_rows = _item_rows(sheet.rows, grid, kept, header.row if header else grid.period_line, gone)
     return reading.history(timeline, items, replace(sheet, rows=item_rows, notes=()))
 
 
@@ -141,7 +147,7 @@ def _read_series(reading: Reading, grid: Grid) -> list[_Series]:
             reading.refuse(refusal, *at)
             continue
         if all(blank) and (not code or _is_remark(code, whole)):
-            reading.leave_out("as a remark", line, grid.down)
+            reading.leave_out("as a remark", line, is_column=grid.down)
         elif grid.down or not reading.has_shifted(line, grid.period_line):
             figures = [
                 _figure(reading, cell, grid.place(line, at))
@@ -151,7 +157,7 @@ def _read_series(reading: Reading, grid: Grid) -> list[_Series]:
             if any(map(is_total_label, [code] if code else whole)) or (
                 may_add_up and (_adds_up(figures, series[section:]) or _adds_up(figures, series))
             ):
-                reading.leave_out("as a total", line, grid.down)
+                reading.leave_out("as a total", line, is_column=grid.down)
                 section = len(series)
             elif code:
                 series.append(_Series(line, code, np.array(figures), np.array(blank)))
@@ -218,21 +224,20 @@ def _settle_blanks(reading: Reading, figures: Floats, blank: Marks, places: Sequ
     return np.where(blank, 0.0, figures) if as_zero else figures
 
 
-def _group(pairs: Sequence[Key]) -> dict[Key, list[int]]:
+def _group(pairs: Sequence[Key], always: bool) -> dict[Key, list[int]]:
     """The positions of each item among (code, supplier) pairs. One code under two suppliers is two items."""
     sources = Counter(code for code, _ in set(pairs))
     groups: dict[Key, list[int]] = {}
     for position, (code, supplier) in enumerate(pairs):
-        groups.setdefault((code, supplier if sources[code] > 1 else ""), []).append(position)
+        groups.setdefault((code, supplier if always or sources[code] > 1 else ""), []).append(position)
     return groups
 
 
 def _item_rows(
-    rows: Sequence[Sequence[Cell]], grid: Grid, kept: set[int], header_row: int
+    rows: Sequence[Sequence[Cell]], grid: Grid, kept: set[int], header_row: int, gone: frozenset[int]
 ) -> list[list[Cell]]:
-    sales = frozenset(grid.periods)
     left = [
-        without_columns(row, sales) if index < grid.first_item or index in kept else []
+        without_columns(row, gone) if index < grid.first_item or index in kept else []
         for index, row in enumerate(rows)
     ]
     left[header_row] += [None] * (grid.item_line + 1 - len(left[header_row]))

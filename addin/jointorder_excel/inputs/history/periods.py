@@ -24,6 +24,7 @@ _MEASURE = re.compile(
     r"|w/[ce]|week (?:of|ending|commencing|starting))(?![a-z])"
 )
 _AGO = re.compile(r"(?i)(?:^[mwqtp]|\s)-\s*\d+$|\bago$")
+_LATEST = re.compile(r"(?i)(?:latest|last|current|now)(?:\s*-\s*(\d{1,3}))?")
 _IN_A_YEAR = {"week": (52, 53), "month": (12,), "quarter": (4,)}
 MOST_PERIODS = 40_000
 PERIOD_REMEDY = "Set History period (--history-period) to day, week, month, quarter or year."
@@ -67,6 +68,8 @@ def parse_period(cell: Cell, date_order: str | None) -> Period | None:
         if found[3]:
             return Period(label, None, int(found[3]), int(found[1]), is_bare=bare)
         return Period(label, "year" if found[1] else None, int(text), is_bare=bare)
+    if found := _LATEST.fullmatch(text):
+        return Period(label, None, -int(found[1] or 0))
     said = [word for word in words(text.replace(".", " ")) if word not in ("no", "nr", "ago", "per")]
     figures = [word for word in said if word.isdecimal()]
     names = [word for word in said if not word.isdecimal()]

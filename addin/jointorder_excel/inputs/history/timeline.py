@@ -42,6 +42,21 @@ class Timeline:
         years, month = divmod(self.first_day.month - 1 + self.place(time) * MONTHS_IN[self.unit], 12)
         return dt.date(self.first_day.year + years, month + 1, 1)
 
+    def time_of(self, day: dt.date) -> float:
+        """When this day begins, on a timeline that has dates."""
+        start = self.start_of(day)
+        first, following = self.date(start) or day, self.date(start + self.period) or day
+        return start + self.period * (day - first).days / (following - first).days
+
+    def day_at(self, time: float) -> dt.date | None:
+        start = self.place(time) * self.period
+        first, following = self.date(start), self.date(start + self.period)
+        return (
+            first + (following - first) * ((time - start) / self.period + 1e-9)
+            if first and following
+            else None
+        )
+
     def label(self, time: float) -> str:
         """The day or the period that holds this time, as the history names it."""
         return self.labels.get(self.place(time)) or str(self.date(time) or f"period {self.place(time) + 1}")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from jointorder_excel.inputs.faults import Fault, some
+from jointorder_excel.inputs.tables.column_uses import ColumnUse, in_words
 
 BAD: Final = object()  # stands for a value that was refused, so that nothing else complains of its absence
 
@@ -19,6 +20,9 @@ class Findings:
         notes: warnings about no cell in particular.
         units_stated: the time units that headers name.
         headers_without_unit, settings_without_unit: the names of those taken in the time unit.
+        has_working_days: a lead time is given in them, so nothing is ordered or delivered at weekends.
+        skipped: lines of the lists that Skip bad rows left out.
+        columns: how each was read.
     """
 
     faults: list[Fault] = field(default_factory=list)
@@ -28,6 +32,9 @@ class Findings:
     units_stated: set[str] = field(default_factory=set)
     headers_without_unit: list[str] = field(default_factory=list)
     settings_without_unit: list[str] = field(default_factory=list)
+    has_working_days: bool = False
+    skipped: list[Fault] = field(default_factory=list)
+    columns: list[ColumnUse] = field(default_factory=list)
 
     def refuse_row(self, row_index: int, fault: Fault) -> None:
         """Record why a row of the item table cannot be planned."""
@@ -35,7 +42,7 @@ class Findings:
 
     def warnings(self, time_unit: str) -> tuple[str, ...]:
         """The notes and doubts as sentences. Cells with the same doubt share one."""
-        lines = list(dict.fromkeys(self.notes))
+        lines = [*in_words(self.columns), *dict.fromkeys(self.notes)]
         assumed = self.headers_without_unit if self.units_stated else []
         if self.units_stated - {time_unit}:
             assumed = assumed + self.settings_without_unit

@@ -15,7 +15,7 @@ from jointorder_excel.inputs.cells import (
     is_missing,
 )
 from jointorder_excel.inputs.faults import Fault, fault_at, quoted
-from jointorder_excel.inputs.tables.columns import Column
+from jointorder_excel.inputs.tables.columns import NUMERIC, Column
 from jointorder_excel.inputs.tables.headers import (
     LOOSE,
     NAME,
@@ -24,10 +24,14 @@ from jointorder_excel.inputs.tables.headers import (
     named_meaning,
     reads_as_unit,
 )
+from jointorder_excel.inputs.values.checks import are_numbers
 from jointorder_excel.inputs.values.numbers import looks_numeric
-from jointorder_excel.inputs.values.units import words
+from jointorder_excel.inputs.values.units import take_units, words
 
+NO_HEADER = "-"  # in each cell of a header row that is made up
 _ROWS_SEARCHED = 100  # not counting empty ones
+_ROWS_CHECKED = 200
+_LETTERS = re.compile(r"[A-Za-z]{1,3}")
 _ROWS_BELOW = 8  # the most rows that a header may run on for
 
 
@@ -39,7 +43,7 @@ class Header:
         row: the row that names most columns.
         last_row: the header's last row. The data starts below it.
         positions, meanings: by column key.
-        others: the text of every header that is not used, by column index.
+        texts: of every header, by column index.
         faults: headers that cannot be used, or that compete.
         doubts: headers that are used with an assumption.
     """
@@ -48,9 +52,16 @@ class Header:
     last_row: int
     positions: Mapping[str, int]
     meanings: Mapping[str, Meaning]
-    others: Mapping[int, str]
+    texts: Mapping[int, str]
     faults: tuple[Fault, ...]
     doubts: tuple[Fault, ...]
+
+    @property
+    def others(self) -> dict[int, str]:
+        """The headers that are not used."""
+        return {
+            place: text for place, text in self.texts.items() if text and place not in self.positions.values()
+        }
 
 
 def find_header(
@@ -61,30 +72,70 @@ def find_header(
     The first of `columns` is the one that every data row fills. `named` maps a column's name or key to
     the header, or the letter, of the sheet column to use for it. An empty header turns the column off.
     """
-    wanted = {
-        column: header
-        for name, header in (named or {}).items()
-        for column in columns
-        if words(name) in (words(column.name), words(column.key))
-    }
-    finder = _Finder(sheet, columns, wanted)
+    finder = _Finder(sheet, columns, named or {})
     row = finder.best_row()
     return None if row is None else finder.header_at(row)
 
 
+def named_column(name: str, columns: Sequence[Column]) -> Column | None:
+    """The column that the left side of "Lead time (days)=B" names."""
+    said = words(name.partition("(")[0])
+    return next((column for column in columns if said in (words(column.name), words(column.key))), None)
+
+
+def with_header_row(sheet: Sheet, columns: tuple[Column, ...], named: Mapping[str, str]) -> Sheet:
+    """The sheet under an empty header, if columns are named by letter and the first row is data."""
+    finder = _Finder(sheet, columns, named)
+    letters = {
+        column: column_number(text) - sheet.first_column
+        for column, text in finder.wanted.items()
+        if _LETTERS.fullmatch(text)
+    }
+    top = (
+        next((index for index, row in enumerate(sheet.rows) if not all(map(is_blank, row))), 0)
+        if letters
+        else 0
+    )
+    figures = [
+        sheet.cell(top, at)
+        for column, at in letters.items()
+        if column.kind in NUMERIC or column.key == "quantity"
+    ]
+    if not (
+        figures
+        and all(looks_numeric(cell) or is_missing(cell) for cell in figures)
+        and any(map(looks_numeric, figures))
+    ):
+        return sheet
+    note = f"{sheet.name} has no header row: its first row is data."
+    rows = [[NO_HEADER] * max(map(len, sheet.rows[:_ROWS_SEARCHED])), *sheet.rows[top:]]
+    return Sheet(
+        sheet.name, rows, sheet.first_row + top - 1, sheet.first_column, sheet.separator, (*sheet.notes, note)
+    )
+
+
 class _Finder:
-    def __init__(self, sheet: Sheet, columns: tuple[Column, ...], wanted: Mapping[Column, str]) -> None:
-        self.sheet, self.columns, self.wanted = sheet, columns, wanted
-        self.by_header = {words(header): column for column, header in wanted.items() if words(header)}
+    def __init__(self, sheet: Sheet, columns: tuple[Column, ...], named: Mapping[str, str]) -> None:
+        self.sheet, self.columns = sheet, columns
+        self.wanted: dict[Column, str] = {}
+        self.units: dict[Column, str] = {}
+        for name, header in named.items():
+            if column := named_column(name, columns):
+                self.wanted[column] = header
+                if units := take_units(words(name.partition("(")[2]))[0]:
+                    self.units[column] = units[0]
+        self.by_header = {words(header): column for column, header in self.wanted.items() if words(header)}
 
     def meaning(self, text: str) -> Meaning | None:
         if self.by_header and (column := self.by_header.get(words(text))):
-            return named_meaning(column, text)
+            return named_meaning(column, text, self.units.get(column))
         return meaning_of(text, self.columns)
 
     def best_row(self) -> int | None:
         """The first row that names most columns. The search ends soon after a convincing one."""
         best, best_score, since = None, 0.0, 0
+        if self.sheet.rows and set(self.sheet.rows[0]) == {"-"}:  # from `with_header_row`
+            return 0
         filled = ((index, row) for index, row in enumerate(self.sheet.rows) if any(row))
         for index, row in islice(filled, _ROWS_SEARCHED):
             texts = [cell for cell in row if isinstance(cell, str) and cell and not cell[0].isdigit()]
@@ -173,7 +224,12 @@ class _Finder:
         rivals: dict[Column, list[tuple[int, Meaning]]] = {}
         for index, (_, meaning) in found.items():
             taken = any(index == place for place, _ in chosen.values())
-            if meaning and meaning.column not in self.wanted and not taken:
+            if (
+                meaning
+                and meaning.column not in self.wanted
+                and not taken
+                and self.bears_out(meaning, index, last)
+            ):
                 rivals.setdefault(meaning.column, []).append((index, meaning))
         for column, entries in rivals.items():
             entries.sort(key=lambda entry: entry[1].rank)
@@ -197,16 +253,27 @@ class _Finder:
             elif meaning.unknown:
                 problem = f'The column is read as {column.name}, and "{meaning.unknown}" is passed over.'
                 doubts.append(fault_at(self.sheet, row, index, problem, "Check that this is right."))
-        used = {index for index, _ in chosen.values()}
         return Header(
             row,
             last,
             {column.key: index for column, (index, _) in chosen.items()},
             {column.key: meaning for column, (_, meaning) in chosen.items()},
-            {index: text for index, (text, _) in found.items() if text and index not in used},
+            {index: text for index, (text, _) in found.items() if text != "-"},
             tuple(faults),
             tuple(doubts),
         )
+
+    def bears_out(self, meaning: Meaning, index: int, last: int) -> bool:
+        """Whether the cells fit, if the header is only a guess."""
+        check = meaning.column.check or (are_numbers if meaning.column.kind in NUMERIC else None)
+        if not check or meaning.rank != LOOSE:
+            return True
+        rows = (
+            at
+            for at in range(last + 1, len(self.sheet.rows))
+            if sum(not is_blank(cell) for cell in self.sheet.rows[at]) > 1
+        )
+        return check([self.sheet.cell(at, index) for at in islice(rows, _ROWS_CHECKED)])
 
     def named_positions(
         self, row: int, found: Mapping[int, tuple[str, Meaning | None]]
@@ -219,11 +286,14 @@ class _Finder:
                 if words(header)
                 and words(header) in (words(text), words(cell_text(self.sheet.cell(row, index))))
             ]
-            if not places and re.fullmatch(r"[A-Za-z]{1,3}", header):
+            if not places and _LETTERS.fullmatch(header):
                 place = column_number(header) - self.sheet.first_column
                 places = [place] if 0 <= place < len(self.sheet.rows[row]) else []
             if places:
-                chosen[column] = places[0], named_meaning(column, found.get(places[0], ("", None))[0])
+                chosen[column] = (
+                    places[0],
+                    named_meaning(column, found.get(places[0], ("", None))[0], self.units.get(column)),
+                )
         return chosen
 
     def letter(self, index: int) -> str:

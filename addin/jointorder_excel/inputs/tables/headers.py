@@ -65,18 +65,18 @@ def meaning_of(header: str, columns: tuple[Column, ...]) -> Meaning | None:
     if len(header) > _LONGEST:
         return None
     outside = _BRACKETS.sub(" ", header).strip()
-    bracketed = _words(" ".join(_BRACKETS.findall(header)))
+    bracketed = header_words(" ".join(_BRACKETS.findall(header)))
     before, _, last = outside.rpartition(" ")
     for column in columns:
         if column.symbol and _GREEK.get(last, last) == column.symbol:  # "K" or "Joint order cost K"
             found = (
-                _look_up(_words(before), columns)
+                _look_up(header_words(before), columns)
                 if before
                 else (column, NAME if last == column.name else LOOSE)
             )
             if found and found[0] is column:
                 return _qualified(*found, bracketed)
-    said = _words(outside)
+    said = header_words(outside)
     if found := _look_up(said, columns):
         return _qualified(*found, bracketed)
     units, timeless = take_units(said)
@@ -90,7 +90,8 @@ def meaning_of(header: str, columns: tuple[Column, ...]) -> Meaning | None:
 
 def _look_up(said: Sequence[str], columns: tuple[Column, ...]) -> tuple[Column, int] | None:
     names = _names(columns)
-    return names.get("".join(said)) or names.get(" ".join(sorted(said)))
+    shuffled = names.get(" ".join(sorted(said))) if len(said) > 1 else None
+    return names.get("".join(said)) or (shuffled and (shuffled[0], LOOSE))
 
 
 def _allows_filler(column: Column, said: Sequence[str]) -> bool:
@@ -103,9 +104,11 @@ def _allows_filler(column: Column, said: Sequence[str]) -> bool:
     return column.role == "input" or not re.search("average|mean", text)
 
 
-def named_meaning(column: Column, header: str) -> Meaning:
-    """The meaning of a header that the user has said is `column`: only its unit is read from it."""
-    said = _words(header[:_LONGEST])
+def named_meaning(column: Column, header: str, stated: str | None = None) -> Meaning:
+    """The meaning of a header that the user has said is `column`: only its unit is read, unless `stated`."""
+    said = header_words(header[:_LONGEST])
+    if stated and column.time:
+        return Meaning(column, NAME, stated)
     units = take_units([word for word in said if len(word) > 1 or word.isdecimal()])[0] if column.time else []
     known = meaning_of(header, (column,))
     if known and not known.refusal:
@@ -115,7 +118,7 @@ def named_meaning(column: Column, header: str) -> Meaning:
 
 def reads_as_unit(text: str) -> bool:
     """Whether a cell under a header says what its column is counted in, as "(weeks)" or "€ per unit" do."""
-    said = _words(text[:_LONGEST])
+    said = header_words(text[:_LONGEST])
     marked = text.startswith(("(", "[")) or "per" in said or not _PERCENT.isdisjoint(said)
     return marked or bool(take_units(said)[0] or _SCALES.search(" ".join(said))) or not _without_filler(said)
 
@@ -139,7 +142,11 @@ def _qualified(column: Column, rank: int, extra: Sequence[str], units: Sequence[
     )
     units = list(dict.fromkeys([*units, *more]))
     unknown = " ".join(_without_filler(rest))
-    if column.role == "result" or column.key in ("weight", "volume") or _names((column,)).get("".join(rest)):
+    if (
+        column.role == "result"
+        or column.key.endswith(("weight", "volume"))
+        or _names((column,)).get("".join(rest))
+    ):
         unknown = ""
 
     refusal = ""
@@ -161,7 +168,7 @@ def _qualified(column: Column, rank: int, extra: Sequence[str], units: Sequence[
     return Meaning(column, rank, units[0] if units else None, percent, refusal, unknown)
 
 
-def _words(text: str) -> tuple[str, ...]:
+def header_words(text: str) -> tuple[str, ...]:
     return tuple(_SHORT.get(word, word) for word in words(re.sub("[$£¥€₹]", " usd ", text)))
 
 
@@ -177,7 +184,7 @@ def _names(columns: tuple[Column, ...]) -> dict[str, tuple[Column, int]]:
     for rank in (NAME, ALIAS, LOOSE):
         for column in columns:
             for text in ((column.name,), column.aliases, column.loose_aliases)[rank]:
-                said = _words(text)
+                said = header_words(text)
                 for key in ("".join(said), "".join(words(text)), " ".join(sorted(said))):
                     names.setdefault(key, (column, rank))
     return names

@@ -1,25 +1,32 @@
 """An item table's rows to Items: defaults, fitted demand, and the checks that span several cells."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from jointorder import BatchSizes, Item, ProblemError
+from jointorder import BatchSizes
 from jointorder_excel.inputs.tables.columns import COLUMN
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.plausibility import holding_mix_up
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table
 
-FittedDemand = Mapping[str, tuple[float, BatchSizes]]  # by item code: units per time unit, and batches
+HasSold = Callable[..., bool]  # of an item's code. With True after it: whatever its supplier
 
-_PENALTIES = ("backorder_cost", "shortage_cost", "fill_rate_target")
+_PENALTIES = ("backorder_cost", "shortage_cost", "fill_rate_target", "overall_fill_rate")
+_AS_TYPED = (
+    *(*_PENALTIES, "order_cost", "minimum_order", "maximum_order", "shelf_life", "lost_sales"),
+    *("lead_time_spread", "demand_error", "weight", "volume"),
+)
 _HOLDING = ("holding_cost", "unit_cost", "holding_rate")
 _IF_ABSENT = {
     "demand": "Add it, or estimate it from past sales with --history.",
     "holding_cost": "Add it, or Unit cost and Holding rate. For all items, give --holding-cost, or "
     "--unit-cost and --holding-rate.",
+    "shortage_cost": "Lost sales need it, or a fill rate target: Backorder cost does not apply to them. "
+    "For all "
+    "items, give --shortage-cost or --fill-rate-target.",
     "backorder_cost": "With no penalty for shortage no stock would be kept. Add Backorder cost, "
     "Shortage cost or Fill rate target, or give one for all items, such as --fill-rate-target 95%.",
 }
@@ -28,15 +35,24 @@ _ONE_AT_A_TIME = BatchSizes()
 
 @dataclass(slots=True)
 class Entry:
-    """One row of the item table. `item` is None if the row has a fault."""
+    """One row of the item table. `fields` are None if the row has a fault.
+
+    `may_sell`: a forecast may give it demand, so it needs its costs whatever is typed.
+    """
 
     index: int
     values: dict[str, Any]
-    item: Item | None = None
+    fields: dict[str, Any] | None = None
+    may_sell: bool = False
 
     @property
     def supplier(self) -> str:
         name = self.values.get("supplier", "")
+        return "" if name is BAD else name
+
+    @property
+    def location(self) -> str:
+        name = self.values.get("location", "")
         return "" if name is BAD else name
 
 
@@ -45,42 +61,24 @@ def supplier_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def read_items(
-    table: Table, settings: Settings, findings: Findings, fitted: FittedDemand | None
-) -> list[Entry]:
+def read_entries(table: Table) -> list[Entry]:
     """Every data row, in order."""
-    entries = [Entry(index, values) for index, values in zip(table.indexes, table.records(), strict=True)]
-    _check_names(table, entries, findings)
-    if fitted is not None:
-        _apply_fitted(entries, fitted, "demand" in settings.defaults)
-    return entries
+    return [Entry(index, values) for index, values in zip(table.indexes, table.records(), strict=True)]
 
 
-def build_items(table: Table, entries: list[Entry], settings: Settings, findings: Findings) -> None:
-    """Fill each entry's blanks from the defaults, check it, and give it its Item."""
+def build_items(
+    table: Table, entries: list[Entry], settings: Settings, findings: Findings, needs_costs: bool
+) -> None:
+    """Fill each entry's blanks from the defaults, check it, and give it the `fields` of its Item."""
     builder = _Builder(table, settings, findings)
     for entry in entries:
-        builder.build(entry)
+        builder.build(entry, needs_costs)
     for key in sorted(builder.defaults.keys() & settings.options - builder.defaults_used):
         name, flag = COLUMN[key].name, SETTING[key].flag
         findings.notes.append(f"{flag} changes nothing: it fills blanks, and no item is without its {name}.")
 
 
-def _apply_fitted(entries: list[Entry], fitted: FittedDemand, has_default: bool) -> None:
-    for entry in entries:
-        values = entry.values
-        code = values.get("item")
-        found = fitted.get(code) or fitted.get(code.casefold()) if isinstance(code, str) else None
-        if found:
-            values["demand"], batch = found
-            values.pop("batch_mean", None)
-            values.pop("batch_sizes", None)
-            values.update({"batch_sizes": batch} if batch.sizes else {"batch_mean": batch.mean})
-        elif not has_default:
-            values.setdefault("demand", 0.0)
-
-
-def _check_names(table: Table, entries: list[Entry], findings: Findings) -> None:
+def check_names(table: Table, entries: list[Entry], findings: Findings) -> None:
     """Every row has a code, once for its supplier, and a supplier if any row has one."""
     if "item" not in table.values:
         findings.faults.append(table.missing_column("Item", "Add one with each item's code."))
@@ -99,12 +97,12 @@ def _check_names(table: Table, entries: list[Entry], findings: Findings) -> None
             findings.refuse_row(entry.index, fault)
         if code is None or code is BAD:
             continue
-        supplier = supplier_key(entry.supplier)
+        supplier = supplier_key(f"{entry.supplier}, {entry.location}")
         twin = exact.setdefault((supplier, code), entry)
         alike = seen.setdefault((supplier, code.casefold()), entry)
         if twin is not entry:
             problem = f"This item is also in row {table.sheet.first_row + twin.index}."
-            remedy = "Keep one row for each item of a supplier."
+            remedy = "Keep one row for each item of a supplier, or add a Location column."
             findings.refuse_row(entry.index, table.fault(entry.index, "item", problem, remedy))
         elif alike is not entry:
             problem = "This code differs from an earlier one only in case. They are planned as two items."
@@ -122,14 +120,14 @@ class _Builder:
         self.defaults_used: set[str] = set()
         self.told_absent: set[str] = set()
 
-    def build(self, entry: Entry) -> None:
+    def build(self, entry: Entry, needs_costs: bool) -> None:
         values = entry.values
         if self.defaults:
             self.fill(values)
         demand = values.get("demand")
         if demand is None:
             self.lacks(entry, "demand", "Demand is missing.", "Type the units per time unit, or 0.")
-        live = demand != 0
+        live = (demand != 0 or entry.may_sell) and needs_costs
         if live and "lead_time" not in values:
             self.lacks(entry, "lead_time", "Lead time is missing.", "Type it, or 0 for none.")
         holding = self.holding_cost(entry, live)
@@ -139,27 +137,25 @@ class _Builder:
             self.lacks(
                 entry, key, "Running out of this item costs nothing, so no stock would be kept.", remedy
             )
+        elif live and values.get("lost_sales") is True and not any(map(values.get, _PENALTIES[1:])):
+            problem = (
+                "Customers do not wait for this item, so Backorder cost does not apply, and a lost sale is "
+                "free."
+            )
+            self.lacks(entry, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
         batch = self.batch(entry)
         unread = self.findings.faults and any(value is BAD for value in values.values())
         if unread or self.told_absent or "item" not in values or entry.index in self.findings.row_faults:
             return
-        try:
-            entry.item = Item(
-                values["item"],
-                values["demand"],
-                values.get("lead_time", 0.0),
-                holding,
-                values.get("backorder_cost", 0.0),
-                values.get("shortage_cost", 0.0),
-                values.get("order_cost", 0.0),
-                batch,
-                values.get("fill_rate_target") or None,
-                values.get("pack_size") or 1,
-                values.get("minimum_order", 0),
-                values.get("unit_cost"),
-            )
-        except ProblemError as error:
-            self.findings.refuse_row(entry.index, self.table.fault(entry.index, "item", str(error), ""))
+        entry.fields = {key: values[key] for key in _AS_TYPED if values.get(key)} | {
+            "name": values["item"],
+            "demand": values["demand"] * needs_costs,
+            "lead_time": values.get("lead_time", 0.0),
+            "holding_cost": holding,
+            "batch": batch,
+            "pack_size": values.get("pack_size") or 1,
+            "unit_cost": values.get("unit_cost"),
+        }
 
     def fill(self, values: dict[str, Any]) -> None:
         """An item's own price and batch sizes come before a default Holding cost and Batch mean."""
@@ -204,7 +200,7 @@ class _Builder:
     def batch(self, entry: Entry) -> BatchSizes:
         listed, mean = entry.values.get("batch_sizes"), entry.values.get("batch_mean")
         if listed is None or listed is BAD:
-            return _ONE_AT_A_TIME if mean is None or mean is BAD else BatchSizes.geometric(mean)
+            return _ONE_AT_A_TIME if mean is None or mean is BAD else BatchSizes.geometric(max(mean, 1))
         if mean is not None and mean is not BAD and mean != 1 and abs(mean / listed.mean - 1) > 0.01:
             problem = "Batch mean is not used, because it is not the mean of this item's Batch sizes."
             self.findings.doubts.append(

@@ -1,16 +1,22 @@
 """What reading gives: a Problem for each supplier, and what else the rows held."""
 
+from __future__ import annotations
+
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jointorder import Calendar, Problem, Rule
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import Fault, InputError, fault_at
+from jointorder_excel.inputs.tables.column_uses import ColumnUse
 from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.values.dates import OrderDays
 from jointorder_excel.inputs.values.units import DAYS
+
+if TYPE_CHECKING:
+    from jointorder_excel.inputs.forecasting import Forecasting
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,30 @@ class Layout:
         column = self.columns.get(key, min(self.columns.values()))
         sheet = self.sheet
         return fault_at(sheet, row - sheet.first_row, column - sheet.first_column, problem, remedy)
+
+
+class OpenOrder(NamedTuple):
+    units: float
+    due: dt.date | None
+    ordered: dt.date | None
+
+
+class ForecastChange(NamedTuple):
+    first: dt.date | None
+    last: dt.date | None
+    factor: float
+    units: float
+
+
+class LeadTimes(NamedTuple):
+    """One supplier's, in days."""
+
+    supplier: str
+    stated: float | None
+    real: float
+    spread: float
+    receipts: int
+    is_used: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +100,7 @@ class Group:
         supplier_row: its row on the Suppliers sheet.
         rule: the typed levels, or None with the reasons in `rule_faults`.
         has_levels: whether any S is typed.
+        name, location: which the problem's supplier joins in one label.
     """
 
     problem: Problem
@@ -79,6 +110,8 @@ class Group:
     rule: Rule | None = None
     rule_faults: tuple[Fault, ...] = ()
     has_levels: bool = False
+    name: str = ""
+    location: str = ""
 
     @property
     def order_days(self) -> OrderDays | None:
@@ -89,9 +122,9 @@ class Group:
         return self.values.get("last_order_date")
 
     def calendar(self, today: dt.date, time_unit: str, last_order: dt.date | None = None) -> Calendar:
-        return Calendar(
-            today, DAYS[time_unit], last_order, self.order_days.weekdays if self.order_days else ()
-        )
+        weekdays = self.order_days.weekdays if self.order_days else ()
+        works = self.values.get("working_days", False)
+        return Calendar(today, DAYS[time_unit], last_order, weekdays, self.values.get("closed", ()), works)
 
 
 @dataclass(frozen=True)
@@ -101,6 +134,7 @@ class Study:
     Attributes:
         skipped: why each row was left out by Skip bad rows.
         doubts: the cells that the warnings are about.
+        forecasting: where the demand came from, if not from the item table alone.
     """
 
     settings: Settings
@@ -110,6 +144,10 @@ class Study:
     doubts: tuple[Fault, ...]
     items: Layout
     suppliers: Layout | None = None
+    columns: tuple[ColumnUse, ...] = ()
+    open_orders: Layout | None = None
+    lead_times: tuple[LeadTimes, ...] = ()
+    forecasting: Forecasting | None = None
 
     def rules(self) -> tuple[Rule, ...]:
         """Each group's typed levels. Raises InputError unless all are complete."""

@@ -12,12 +12,15 @@ from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.headers import meaning_of
 from jointorder_excel.inputs.tables.plausibility import mix_up
 from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS, Settings
-from jointorder_excel.inputs.tables.sheets import SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.tables.sheets import COLUMNS_NAMES, SETTINGS_NAMES, sheet_named
 from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.values.numbers import parse_figure
-from jointorder_excel.inputs.values.units import take_units, words
+from jointorder_excel.inputs.values.units import in_working_days, take_units, words
 
 Overrides = Mapping[str, Any]  # by setting key: text as typed, or a value. None is not given.
+
+REFUSED = "refused"  # the key of `Settings.refused` among the overrides
+CHOICE_HEADERS = ("Table", "Header", "Use as")  # on the Columns sheet
 
 _LABELS = {"".join(words(setting.label)): setting for setting in SETTINGS}
 _DEFAULTS = tuple(setting.column for setting in SETTINGS if setting.column)
@@ -51,8 +54,11 @@ def gather_settings(sheets: Sequence[Sheet], overrides: Overrides | None, findin
     """The settings that can be read. Faults go to `findings`, unless nothing can be read after them."""
     sheet = sheet_named(sheets, SETTINGS_NAMES)
     on_sheet = _entries_on(sheet, findings) if sheet else {}
-    options = _entries_in(overrides or {})
-    settings = Settings(options=frozenset(options))
+    given = dict(overrides or {})
+    refused, options = given.pop(REFUSED, ()), _entries_in(given)
+    settings = Settings(
+        options=frozenset(options), choices=_choices_on(sheet_named(sheets, COLUMNS_NAMES)), refused=refused
+    )
     defaults: dict[str, Any] = {}
     for setting in SETTINGS:
         entry = options.get(setting.key) or on_sheet.get(setting.key)
@@ -84,10 +90,14 @@ def _default(column: Column, entry: _Entry, settings: Settings, findings: Findin
         mark = None if mark == "," else "."  # an option may be 0.5 whatever the file's decimal mark is
     reader = ValueReader(column, settings.time_unit, entry.unit, entry.percent, mark, settings.date_order)
     value = reader.read(entry.value)
+    if column.key == "lead_time":
+        findings.has_working_days |= in_working_days(f"{entry.value} {entry.unit}")
     if isinstance(value, Doubtful):
         findings.doubts.append(entry.fault(value.problem, value.remedy))
         value = value.value
-    if value and (doubt := mix_up(column.key, value, settings.time_unit)):
+    if value and (
+        doubt := mix_up(column.key, value, settings.time_unit, bool(take_units(words(str(entry.value)))[0]))
+    ):
         findings.doubts.append(entry.fault(*doubt))
     if value and column.time and column.role == "input" and not entry.unit:
         figure = parse_figure(entry.value, mark)
@@ -144,6 +154,18 @@ def _entries_on(sheet: Sheet, findings: Findings) -> dict[str, _Entry]:
         else:
             entries[setting.key] = entry
     return entries
+
+
+def _choices_on(sheet: Sheet | None) -> dict[str, dict[str, str]]:
+    choices: dict[str, dict[str, str]] = {}
+    places: list[int] = []
+    for index, row in enumerate(sheet.rows if sheet else ()):
+        if set(CHOICE_HEADERS) <= set(row):
+            places = list(map(list(row).index, CHOICE_HEADERS))
+        elif sheet and places and not is_blank(sheet.cell(index, places[-1])):
+            table, header, name = (cell_text(sheet.cell(index, place)) for place in places)
+            choices.setdefault(table, {})[header] = name
+    return choices
 
 
 def _unknown_label(label: str) -> tuple[str, str]:

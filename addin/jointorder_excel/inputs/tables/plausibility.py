@@ -8,15 +8,13 @@ _LOW_FILL_RATE = 0.3
 _HOLDING_RATES = (0.01, 1.5)  # per year
 
 
-def mix_up(key: str, value: float, time_unit: str) -> tuple[str, str] | None:
+def mix_up(key: str, value: float, time_unit: str, has_unit: bool = False) -> tuple[str, str] | None:
     """The doubt and its remedy, if this value of a WATCHED column is unlikely."""
     if key in _LONG_YEARS:
         name, years = _LONG_YEARS[key]
         if convert(value, "span", time_unit, "year") > years:
-            return (
-                f"{name} is more than {years} years.",
-                f'If days or weeks are meant, say so: "{name} (days)".',
-            )
+            remedy = "Check it." if has_unit else f'If days or weeks are meant, say so: "{name} (days)".'
+            return f"{name} is more than {years} years.", remedy
     elif key == "fill_rate_target" and value < _LOW_FILL_RATE:
         return f"Fill rate target is below {_LOW_FILL_RATE:.0%}.", "For 95%, type 95% or 0.95."
     elif key == "holding_rate":

@@ -9,13 +9,16 @@ from typing import Any
 
 from jointorder import POLICIES
 from jointorder_excel.inputs.cells import Cell, cell_text
-from jointorder_excel.inputs.faults import Unreadable
+from jointorder_excel.inputs.faults import Fault, Unreadable
 from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, Column
+from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
-from jointorder_excel.inputs.values.units import TIME_UNITS, take_units, words
+from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, take_units, words
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks some columns, settings and sheets, and reads as it is
+FILE_KEYS = ("history", "in_stock", "forecast_changes", "open_orders", "receipts")
+NOT = "not "  # before a column's name, as a choice on the Columns sheet
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,9 @@ class Settings:
         columns: the header or letter to use for a column, by the column's name.
         defaults: by column key and in `time_unit`, the value for a blank cell or an absent column.
         options: the keys that were given as options. A supplier's value among them replaces the table's.
+        choices: what the planner chose on the Columns sheet, by table and then header.
+        refused: faults that a later step found. Skip bad rows leaves their rows out.
+        replan_every: in days.
     """
 
     time_unit: str = "year"
@@ -49,9 +55,29 @@ class Settings:
     history_fit: str = "forecast"
     history_columns: Mapping[str, str] = field(default_factory=dict)
     backtest_split: Cell = None
+    history_sales: str | None = None
+    replan_every: float | None = None
+    fill_rate_counts: str = "units"
+    in_stock: str | None = None
+    forecast_changes: str | None = None
+    open_orders: str | None = None
+    receipts: str | None = None
     format_version: int = FORMAT_VERSION
     defaults: Mapping[str, Any] = field(default_factory=dict)
     options: frozenset[str] = frozenset()
+    choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    refused: tuple[Fault, ...] = ()
+
+    def named(self, table: str) -> dict[str, str]:
+        """The header for each named column of the "item", "supplier" or "history" table."""
+        typed = {"item": self.columns, "history": self.history_columns}.get(table, {})
+        return {
+            **{
+                name.removeprefix(NOT): header * (NOT not in name)
+                for header, name in self.choices.get(table, {}).items()
+            },
+            **typed,
+        }
 
 
 Parser = Callable[[Cell, Settings], Any]  # the settings above it in SETTINGS are known by then
@@ -117,7 +143,7 @@ def _format_version(cell: Cell, _: Settings) -> int:
             f"The workbook was written for a newer jointorder. This one reads format {FORMAT_VERSION}.",
             "Update jointorder.",
         )
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise Unreadable("This is not a format version.", f"Put back {FORMAT_VERSION}.")
     return FORMAT_VERSION
 
@@ -137,6 +163,17 @@ def _columns(cell: Cell, _: Settings) -> dict[str, str]:
     if not all(name.strip() and sign for name, sign, _ in pairs):
         raise Unreadable("A column is named as ours=yours.", 'Type, for example, "Demand=Units shipped".')
     return {name.strip(): header.strip() for name, _, header in pairs}
+
+
+def _days(cell: Cell, _: Settings) -> float | None:
+    units, rest = take_units(words(cell_text(cell)))
+    if YES_NO.get(cell_text(cell).casefold()) is False or rest == ("never",):
+        return None
+    if rest or len(units) != 1 or days_in(units[0]) < 1:
+        raise Unreadable(
+            "This is not a length of time.", 'Give one with its unit, such as "4 weeks", or "never".'
+        )
+    return days_in(units[0])
 
 
 def _date(cell: Cell, settings: Settings) -> dt.date | None:
@@ -162,16 +199,15 @@ def _choice(key: str, section: str, help: str, meanings: Mapping[str, Any], **sy
 
 def _default(column: Column) -> Setting:
     flag = "--" + "-".join(words(column.name))
-    metavar = {"share": "PERCENT", "days": "DAYS", "date": "DATE", "whole": "N"}.get(column.kind, "X")
+    metavar = {"share": "PERCENT", "days": "DAYS", "date": "DATE", "dates": "DATES", "whole": "N"}.get(
+        column.kind, "X"
+    )
     section = "levels" if column.role == "result" else "defaults"
-    if column.key in ("joint_order_cost", "max_wait"):
+    if column.key in ("joint_order_cost", "max_wait", "overall_fill_rate", "lost_sales"):
         section = "plan"
-    return Setting(column.key, column.name, flag, column.help, section, column=column, metavar=metavar)
+    choices = ("yes", "no") if column.kind == "flag" else ()
+    return Setting(column.key, column.name, flag, column.help, section, None, column, choices, metavar)
 
-
-_YES_NO = dict.fromkeys(("yes", "true", "y", "1", "on", "x"), True) | dict.fromkeys(
-    ("no", "false", "n", "0", "off"), False
-)
 
 # fmt: off
 SETTINGS = (
@@ -179,7 +215,9 @@ SETTINGS = (
              _format_version, flag=None),
     _setting("time_unit", "plan", "The unit of T, of costs per time, and of every header that names none.",
              _time_unit, choices=TIME_UNITS),
-    _choice("policy", "plan", "The kind of ordering rule to optimise.", {name: name for name in POLICIES}),
+    _choice("policy", "plan", "The kind of ordering rule. "
+    "qst is the simplest to run, and urgency the cheapest, most "
+            "of all on order days.", {name: name for name in POLICIES}),
     _setting("seed", "plan", "Starts the random numbers. The same seed gives the same result.", _seed,
              metavar="N"),
     _choice("decimal_mark", "reading", "Settles numbers such as 1,234. Blank: taken from the other numbers.",
@@ -193,14 +231,28 @@ SETTINGS = (
             {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}, pipe="|"),
     _setting("sheet", "reading", "The sheet that holds the items. Blank: Items, or the likeliest.",
              _text, metavar="NAME"),
-    _setting("columns", "reading", 'Names a column by its header or letter: "Demand=Units shipped; Item=B".',
+    _setting("columns", "reading", 'Names a column by its header or letter: '
+    '"Item=B; Demand (per week)=Sold".',
              _columns, flag="--column", metavar="NAME=HEADER", repeat=True),
     _setting("skip_bad_rows", "reading", "Plan the rows that can be planned, and list the others.",
-             _one_of("Skip bad rows", _YES_NO, ("yes", "no")), choices=("yes", "no"), switch=True),
+             _one_of("Skip bad rows", YES_NO, ("yes", "no")), choices=("yes", "no"), switch=True),
     *(_default(column) for column in COLUMNS if column.has_default),
     _default(COLUMN["quantity_trigger"]),
     _default(COLUMN["time_trigger"]),
-    _setting("today", "order", "The day to order for. Blank: the computer's date.", _date, metavar="DATE"),
+    _choice("fill_rate_counts", "plan", "Whether targets count units, or order lines that are served in "
+    "full.",
+            {name: name for name in ("units", "lines")}, orderlines="lines"),
+    _setting("today", "plan", "The day to plan and order for. Blank: "
+    "the computer's date.", _date, metavar="DATE"),
+    _setting("open_orders", "order", "A file of Item, Quantity and Due date. Blank: the Open orders sheet.",
+             _text, metavar="FILE"),
+    _setting("receipts", "order", "A file of Item or Supplier, Order date and Received date, to measure lead "
+             "times from. Blank: the Receipts sheet.", _text, metavar="FILE"),
+    _setting("forecast_changes", "history", "A file of Item or Category, From, To, and a Percentage or a "
+             "Quantity. Blank: the Forecast changes sheet.", _text, metavar="FILE"),
+    _setting("replan_every", "history", 'How long levels last before they are planned again, such as "4 '
+    'weeks". '
+             "A backtest does the same.", _days, metavar="TIME"),
     _setting("history", "history", "A file of past sales to estimate demand from.", _text, metavar="FILE"),
     _setting("history_sheet", "history", "The sheet that holds the past sales.", _text, metavar="NAME"),
     _setting("history_from", "history", "The first date, or the header of the first period, to use.",
@@ -213,7 +265,12 @@ SETTINGS = (
             {name: name for name in ("zero", "missing")}),
     _setting("history_exclude", "history", 'Codes in the history that are not stock, such as "POST,BANK".',
              _text, metavar="CODES"),
-    _choice("history_fit", "history", "forecast allows for the error of the estimates. plain takes the "
+    _setting("history_sales", "history", 'The values of a column that mark a sale: "Movement type=261,601".',
+             _text, metavar="HEADER=VALUES"),
+    _setting("in_stock", "history", "A file like the history, with yes or no for each period. Blank: the In "
+             "stock sheet.", _text, metavar="FILE"),
+    _choice("history_fit", "history", "forecast follows level and season, and allows for error. "
+    "plain takes the "
             "history's own averages.", {name: name for name in ("forecast", "plain")}),
     _setting("history_columns", "history", 'Names a column of the history: "Quantity=Shipped; Date=C".',
              _columns, flag="--history-column", metavar="NAME=HEADER", repeat=True),

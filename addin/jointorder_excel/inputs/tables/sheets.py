@@ -6,13 +6,26 @@ from jointorder_excel.inputs.cells import Sheet, is_blank
 from jointorder_excel.inputs.faults import file_error, some
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.findings import Findings
-from jointorder_excel.inputs.tables.header_rows import Header, find_header
+from jointorder_excel.inputs.tables.header_rows import Header, find_header, with_header_row
 from jointorder_excel.inputs.tables.settings import Settings
 
 ITEMS_NAMES = ("items", "item list", "item table")
 SUPPLIERS_NAMES = ("suppliers", "supplier", "vendors")
 SETTINGS_NAMES = ("settings",)
 HISTORY_NAMES = ("history", "sales", "sales history")
+COLUMNS_NAMES = ("columns",)
+LIST_NAMES = {
+    "in_stock": ("in stock",),
+    "forecast_changes": ("forecast changes",),
+    "open_orders": ("open orders",),
+    "receipts": ("receipts",),
+}
+SIDE_NAMES = (
+    *SUPPLIERS_NAMES,
+    *SETTINGS_NAMES,
+    *COLUMNS_NAMES,
+    *(name for names in LIST_NAMES.values() for name in names),
+)
 _CHOOSE = "Name the right one with the setting Sheet (--sheet), or rename it Items."
 
 
@@ -29,11 +42,11 @@ def find_items(sheets: Sequence[Sheet], settings: Settings, findings: Findings) 
         chosen = sheets[0]
     if chosen is None and settings.sheet:
         raise file_error("", f'There is no sheet "{settings.sheet}", only {names}.', _CHOOSE)
-    reserved = (*SUPPLIERS_NAMES, *SETTINGS_NAMES, *HISTORY_NAMES)
+    reserved = (*SIDE_NAMES, *HISTORY_NAMES)
     candidates = [chosen] if chosen else [sheet for sheet in sheets if not sheet_named([sheet], reserved)]
-    tables = [
-        (sheet, header) for sheet in candidates if (header := find_header(sheet, COLUMNS, settings.columns))
-    ]
+    named = settings.named("item")
+    candidates = [with_header_row(sheet, COLUMNS, named) for sheet in candidates]
+    tables = [(sheet, header) for sheet in candidates if (header := find_header(sheet, COLUMNS, named))]
     if not tables:
         place = candidates[0].name if len(candidates) == 1 else ""
         if all(is_blank(cell) for sheet in candidates for row in sheet.rows for cell in row):
@@ -42,7 +55,8 @@ def find_items(sheets: Sequence[Sheet], settings: Settings, findings: Findings) 
             place,
             " ".join(["No header row was found.", *(candidates[0].notes if place else ())]),
             "Head the columns Item, Demand, Lead time, Holding cost and so on, or name yours with the "
-            'setting Columns (--column "Item=Part ref").',
+            'setting Columns (--column "Item=Part ref", or by letter if there is no header: '
+            '"Item=A; Demand=B").',
         )
     tables.sort(key=lambda table: _likeness(*table), reverse=True)
     best = tables[0]

@@ -5,19 +5,29 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from jointorder import Problem, ProblemError
+from jointorder import Item, Problem, ProblemError
 from jointorder_excel.inputs.cells import Sheet, is_blank
-from jointorder_excel.inputs.faults import Fault, quoted
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
+from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
+from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, in_our_words
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.tables.items import Entry, supplier_key
+from jointorder_excel.inputs.tables.measures import in_steps, steps_of
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table, read_table
+from jointorder_excel.inputs.values.ranges import in_order
 from jointorder_excel.inputs.values.units import convert, words
 
 SUPPLIER_KEYS = tuple(column.key for column in COLUMNS if column.scope == "supplier")
-FOR_ITS_ITEMS = ("lead_time", "holding_rate", "fill_rate_target", "order_cost")  # these fill their blanks
+# These fill the blanks of the supplier's items.
+FOR_ITS_ITEMS = (
+    "lead_time",
+    "lead_time_spread",
+    "holding_rate",
+    "fill_rate_target",
+    "order_cost",
+    "lost_sales",
+)
 _ON_THIS_SHEET = {  # headers that mean something else, or nothing, beside the items
     "supplier": ("Name", "Company", "Company name", "Code", "ID"),
     "joint_order_cost": ("Order cost", "Ordering cost", "Fixed cost", "Setup cost", "Cost per order"),
@@ -39,18 +49,21 @@ class Supplier:
     """
 
     name: str
+    location: str = ""
     entries: list[Entry] = field(default_factory=list)
     listed: Entry | None = None
     values: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, tuple[Table, int]] = field(default_factory=dict)
     level_faults: list[Fault] = field(default_factory=list)
+    items: dict[int, Item] = field(default_factory=dict)
+    steps: int = 1
 
     def fault(self, key: str, problem: str, remedy: str) -> Fault:
         """A fault of the cell, or else the setting, that gave this value."""
         if key in self.sources:
             table, index = self.sources[key]
             return table.fault(index, key, problem, remedy)
-        return Fault(SETTING[key].label, "", None, problem, remedy)
+        return Fault(COLUMN[key].name, "", None, problem, remedy)
 
     @property
     def title(self) -> str:
@@ -59,7 +72,7 @@ class Supplier:
 
 def read_supplier_table(sheet: Sheet, settings: Settings, findings: Findings) -> Table | None:
     """The Suppliers sheet's table, or None if it has none."""
-    header = find_header(sheet, SUPPLIER_COLUMNS)
+    header = find_header(sheet, SUPPLIER_COLUMNS, settings.named("supplier"))
     if (header is None or "supplier" not in header.positions) and settings.columns:
         header = find_header(sheet, SUPPLIER_COLUMNS, settings.columns)
     if header is None:
@@ -83,12 +96,16 @@ def gather_suppliers(
             suppliers[key].entries.append(entry)
     if listing:
         _match_listing(suppliers, listing, findings)
+    groups = [group for supplier in suppliers.values() for group in _by_location(supplier)]
 
     replaced: set[str] = set()
-    for supplier in suppliers.values():
+    for supplier in groups:
         listed = supplier.listed
         for key in SUPPLIER_KEYS:
-            given = [(listing, listed)] if listing and listed and key in listed.values else []
+            is_shared = supplier.location and COLUMN[key].role == "result"
+            given = (
+                [(listing, listed)] if listing and listed and key in listed.values and not is_shared else []
+            )
             if key in items.values:
                 given += [(items, entry) for entry in supplier.entries if key in entry.values]
             if key not in settings.options:
@@ -107,7 +124,16 @@ def gather_suppliers(
         if key in replaced and COLUMN[key].role != "result"
     ]
     findings.notes += _alike_names(suppliers.values())
-    return list(suppliers.values())
+    return groups
+
+
+def _by_location(supplier: Supplier) -> list[Supplier]:
+    places: dict[str, Supplier] = {}
+    for entry in supplier.entries:
+        if (key := supplier_key(entry.location)) not in places:
+            places[key] = Supplier(supplier.name, entry.location, listed=supplier.listed)
+        places[key].entries.append(entry)
+    return list(places.values())
 
 
 def _alike_names(suppliers: Iterable[Supplier]) -> list[str]:
@@ -162,7 +188,7 @@ def _settle(supplier: Supplier, key: str, given: Sequence[tuple[Table, Entry]], 
     if not readable:
         supplier.values.update({key: BAD} if given else {})
         return
-    if column.kind == "date":
+    if key == "last_order_date":
         readable = [max(readable, key=lambda pair: pair[1].values[key])]
     table, first = readable[0]
     value = supplier.values[key] = first.values[key]
@@ -201,7 +227,11 @@ def check_terms(
             findings.refuse_row(entry.index, fault)
     for supplier in suppliers:
         if supplier.values.get("minimum_order_value"):
-            unpriced = [e for e in supplier.entries if e.item and e.item.demand and not e.item.unit_cost]
+            unpriced = [
+                e
+                for e in supplier.entries
+                if e.fields and (e.fields["demand"] or e.may_sell) and not e.fields["unit_cost"]
+            ]
             problem = f"The Minimum order value of {supplier.title} needs a Unit cost above 0 for each item."
             if unpriced and "unit_cost" not in items.values:
                 findings.faults.append(
@@ -237,22 +267,79 @@ def order_interval(supplier: Supplier, time_unit: str, findings: Findings) -> fl
     return interval
 
 
+def closures(supplier: Supplier, findings: Findings) -> None:
+    """Make Closed from and Closed to a part of Closed."""
+    first, last = (supplier.values.pop(key, None) for key in ("closed_from", "closed_to"))
+    closed = supplier.values.get("closed", ())
+    if (first or last) and BAD not in (first, last, closed):
+        try:
+            if not (first and last):
+                raise Unreadable("A closure has only one of Closed from and Closed to.", "Give both.")
+            supplier.values["closed"] = in_order([*closed, (first, last)])
+        except Unreadable as refusal:
+            findings.faults.append(
+                supplier.fault("closed_from" if first else "closed_to", refusal.problem, refusal.remedy)
+            )
+
+
+def build_items_of(supplier: Supplier, items: Table, time_unit: str, findings: Findings) -> None:
+    """Give the supplier its `items`, in steps if any is sold by measure. Refuse rows with none."""
+    supplier.steps = steps = steps_of(supplier.entries, items, findings)
+    for entry in (entry for entry in supplier.entries if entry.fields):
+        fields = {
+            key: entry.values.get(key) or value if key.endswith("_order") else value
+            for key, value in (entry.fields or {}).items()
+        }
+        try:
+            if steps > 1:
+                fields = in_steps(fields, entry.values, steps, convert(1, "span", time_unit, "week"))
+            item = supplier.items[entry.index] = Item(**fields)
+        except ProblemError as error:
+            findings.refuse_row(entry.index, items.fault(entry.index, "item", in_our_words(error), ""))
+            continue
+        for key in ("weight", "volume") if item.demand or entry.may_sell else ():
+            name, room = COLUMN[key].name, supplier.values.get(f"truck_{key}")
+            if room and room is not BAD and key not in entry.values:
+                fault = items.fault(entry.index, key, f"Truck {key} needs each item's {name}.", "Type it.")
+                findings.refuse_row(entry.index, fault)
+            elif room and room is not BAD and item.smallest_line * getattr(item, key) > room * (1 + 1e-9):
+                problem = (
+                    f"The smallest line of this item has a {key} of "
+                    f"{item.smallest_line * getattr(item, key):,g}, and a truck holds {room:,g}."
+                )
+                findings.refuse_row(
+                    entry.index,
+                    items.fault(
+                        entry.index, key, problem, f"Check {name}, the pack and minimum, and Truck {key}."
+                    ),
+                )
+
+
 def build_problem(
-    supplier: Supplier, interval: float | None, items: Table, findings: Findings
+    supplier: Supplier, interval: float | None, items: Table, by_lines: bool, findings: Findings
 ) -> Problem | None:
     """The supplier's Problem, once its entries and values are known to be sound."""
     values = supplier.values
     gaps = values["order_days"].gaps if interval else ()
     try:
         return Problem(
-            tuple(entry.item for entry in supplier.entries if entry.item),
+            tuple(supplier.items[entry.index] for entry in supplier.entries),
             values.get("joint_order_cost", 0.0),
-            supplier.name,
+            ", ".join(filter(None, (supplier.name, supplier.location))),
             values.get("max_wait"),
             values.get("minimum_order_value", 0.0),
             interval,
             gaps if len(set(gaps)) > 1 else (),
+            by_lines,
+            values.get("truck_weight") or None,
+            values.get("truck_volume") or None,
+            1 / supplier.steps,
         )
     except ProblemError as error:
-        findings.faults.append(items.fault(supplier.entries[0].index, "supplier", str(error), ""))
+        entry = next(
+            (each for each in supplier.entries if each.values["item"] == error.item), supplier.entries[0]
+        )
+        findings.faults.append(
+            items.fault(entry.index, "item" if error.item else "supplier", in_our_words(error), "")
+        )
         return None

@@ -2,7 +2,7 @@
 
 import difflib
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import FIXED_DIGITS, Cell, Sheet, is_blank
 from jointorder_excel.inputs.faults import Ambiguous, Fault, Unreadable, fault_at
-from jointorder_excel.inputs.tables.columns import NUMERIC, Column
+from jointorder_excel.inputs.tables.column_uses import column_uses
+from jointorder_excel.inputs.tables.columns import COLUMNS, NUMERIC, Column
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.header_doubts import header_doubts
 from jointorder_excel.inputs.tables.header_rows import Header
@@ -21,7 +22,7 @@ from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import currency_signs, decimal_marks_shown, infer_decimal_mark
-from jointorder_excel.inputs.values.units import take_units, words
+from jointorder_excel.inputs.values.units import in_working_days, take_units, words
 
 
 @dataclass
@@ -74,14 +75,19 @@ class Table:
 
 
 def read_table(sheet: Sheet, header: Header, key: str, settings: Settings, findings: Findings) -> Table:
-    """Read every column of the header. `key` is the column that names a row: "item" or "supplier"."""
+    """Read every column of the header.
+
+    `key` names a row: "item" or "supplier", or else it is a list's name.
+    """
+    known = COLUMNS if key in ("item", "supplier") else ()
+    findings.columns += column_uses(sheet, header, key, settings.time_unit)
     columns = {name: meaning.column for name, meaning in header.meanings.items()}
     counted = [header.positions[name] for name, c in columns.items() if c.role != "result" or key != "item"]
     indexes, left_out = data_rows(sheet, header, key, counted)
     if len(indexes) > limits.ITEMS:
         raise limits.exceeded(sheet.name, limits.ITEMS, "rows of data")
     findings.faults += header.faults
-    findings.doubts += [*header.doubts, *header_doubts(sheet, header, indexes), *left_out]
+    findings.doubts += [*header.doubts, *header_doubts(sheet, header, known), *left_out]
     findings.notes += sheet.notes
 
     table = Table(sheet, header, indexes)
@@ -102,15 +108,21 @@ def read_table(sheet: Sheet, header: Header, key: str, settings: Settings, findi
             reader = replace(reader, decimal_mark=own.pop())
         elif column.kind == "date" and not settings.date_order:
             reader = replace(reader, date_order=infer_date_order(texts[name]))
-        elif name in ("item", "supplier"):
+        elif name in ("item", "supplier", "replaced_by"):
             cells[name] = codes_as_shown(sheet, header.positions[name], indexes, cells[name])
         table.values[name] = _read_column(table, name, reader, cells[name], findings, key == "item")
+        if name == "lead_time":
+            findings.has_working_days |= any(map(in_working_days, {meaning.unit or "", *texts[name]}))
         if meaning.unit and column.role == "input":
             findings.units_stated.add(meaning.unit)
         elif column.time and column.role == "input" and _has_bare_numbers(table.values[name], cells[name]):
             findings.headers_without_unit.append(column.name)
     if sheet.separator and indexes:
-        _check_widths(table, findings)
+        _check_widths(
+            table,
+            findings,
+            findings.refuse_row if key == "item" else lambda _, fault: findings.faults.append(fault),
+        )
     return table
 
 
@@ -150,7 +162,9 @@ def _read_column(
         try:
             value = reader.read(cell)
             if column.key in WATCHED and value and not isinstance(value, Doubtful):
-                doubt = mix_up(column.key, value, reader.time_unit)
+                doubt = mix_up(
+                    column.key, value, reader.time_unit, bool(reader.unit or take_units(words(str(cell)))[0])
+                )
                 value = Doubtful(value, *doubt) if doubt else value
         except Unreadable as refusal:
             value = refusal.with_traceback(None)
@@ -187,7 +201,7 @@ def _has_bare_numbers(values: Sequence[Any], cells: Sequence[Cell]) -> bool:
     )
 
 
-def _check_widths(table: Table, findings: Findings) -> None:
+def _check_widths(table: Table, findings: Findings, refuse: Callable[[int, Fault], None]) -> None:
     """In a text file, a row with too many fields has shifted, and a short last row was cut off."""
     sheet, header = table.sheet, table.header
     width = max(len(row) for row in sheet.rows[header.row : header.last_row + 1])
@@ -203,7 +217,7 @@ def _check_widths(table: Table, findings: Findings) -> None:
                     f"This row has {own} fields and the header has {width}, so its values may have shifted."
                 )
                 remedy = f'Put quotes around any value that holds a "{sheet.separator}", or add a header.'
-                findings.refuse_row(index, fault_at(sheet, index, place, problem, remedy))
+                refuse(index, fault_at(sheet, index, place, problem, remedy))
     last = table.indexes[-1]
     if (
         sheet.unterminated

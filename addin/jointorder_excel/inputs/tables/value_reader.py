@@ -1,7 +1,6 @@
 """One cell to one value of its column: parsed, converted to the time unit, and checked."""
 
 import datetime as dt
-import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -12,9 +11,12 @@ from jointorder_excel.inputs.cells import Cell, cell_text, error_in, is_missing_
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable, refuse_error
 from jointorder_excel.inputs.tables.columns import NEVER, Column
 from jointorder_excel.inputs.values.batches import parse_batch_sizes
+from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.dates import parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import PLAIN, Figure, has_currency, parse_figure
+from jointorder_excel.inputs.values.ranges import parse_date_ranges
 from jointorder_excel.inputs.values.units import convert, take_units, words
+from jointorder_excel.inputs.values.urgency import parse_urgency
 
 _NOT_USED = frozenset({"no timer", "no limit", "not used", "off", "no", "inf", "infinity", "∞", NEVER})
 _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "must_order"})
@@ -82,7 +84,7 @@ class ValueReader:
     def text(self, cell: Cell) -> str | Doubtful | None:
         if is_missing_text(cell):
             return None
-        if self.column.key == "description":
+        if self.column.key in ("description", "category", "unit", "purchase_unit"):
             return None if error_in(cell) else cell_text(cell)
         refuse_error(cell)
         if isinstance(cell, dt.date):
@@ -126,7 +128,7 @@ class ValueReader:
             return None
         return self.checked(convert(found[0].value, self.column.time, found[1], self.time_unit))
 
-    def whole(self, cell: Cell) -> int | str | Doubtful | None:
+    def whole(self, cell: Cell) -> float | str | None:
         column = self.column
         if column.key == "can_order" and cell_text(cell).lower() == NEVER:
             return NEVER
@@ -135,9 +137,8 @@ class ValueReader:
             return None
         if abs(value - round(value)) <= 1e-9:
             return round(value)
-        if column.role == "stock" or column.key == "minimum_order":
-            way, rounding = ("up", math.ceil) if column.key == "minimum_order" else ("down", math.floor)
-            return Doubtful(rounding(value), f"{column.name} is rounded {way}.", "Plans count whole units.")
+        if column.counts:
+            return value
         raise Unreadable(f"{column.name} is not a whole number.", "Type a whole number.")
 
     def share(self, cell: Cell) -> float | Doubtful | None:
@@ -146,6 +147,10 @@ class ValueReader:
         if found is None:
             return None
         (value, has_sign, _), unit = found
+        if self.column.most > 1 and not self.column.time:
+            return self.checked(
+                value / 100 if self.percent and not has_sign and isinstance(cell, str) else value
+            )
         if self.column.time is None:
             if value >= 100 or (value >= 1 and has_sign) or value == 1:
                 raise Unreadable(
@@ -176,8 +181,13 @@ class ValueReader:
             found = "negative" if value < 0 <= least else "too small"
             raise Unreadable(f"{name} is {found}.", f"Give {wanted}.")
         if size > most:
+            naming = (
+                f' To name that, set Columns (--column "{name} (days)=HEADER").'
+                if column.time == "span"
+                else ""
+            )
             raise Unreadable(
-                f"{name} is above the limit of {most:,.0f}{per}.", "Check the number and its unit."
+                f"{name} is above the limit of {most:,.0f}{per}.", f"Check the number and its unit.{naming}"
             )
         if 0 < size < limits.SMALLEST:
             raise Unreadable(f"{name} is too close to 0.", f"Give 0, or at least {limits.SMALLEST:g}.")
@@ -191,5 +201,8 @@ _READERS: dict[str, Callable[[ValueReader, Cell], Any]] = {
     "share": ValueReader.share,
     "date": ValueReader.date,
     "batches": lambda _, cell: parse_batch_sizes(cell),
+    "flag": lambda _, cell: parse_flag(cell),
+    "dates": lambda reader, cell: parse_date_ranges(cell, reader.date_order),
+    "urgency": lambda _, cell: parse_urgency(cell),
     "days": lambda _, cell: parse_order_days(cell),
 }

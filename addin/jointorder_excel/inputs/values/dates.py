@@ -172,6 +172,7 @@ class OrderDays:
             count = round(self.interval_days / DAYS[unit])
             return f"every {unit}" if count == 1 else f"every {count} {unit}s"
         names = ", ".join(f"{WEEKDAYS[day]}s" for day in self.weekdays)
+        names = "Mon-Fri" if self.weekdays == tuple(range(5)) else names
         weeks = round(self.interval_days * len(self.weekdays) / 7)
         return names if weeks == 1 else f"{names}, every {weeks} weeks"
 
@@ -204,6 +205,10 @@ def parse_order_days(cell: Cell) -> OrderDays | None:
         "Mon to Fri",
         re.sub(r"(?i) ?[-–] ?(?=mo\b|mon\b|mond|tu|we\b|wed|th|fr|sa|su)", " to ", text),
     )
+    if re.search(
+        r"(?i)\b(twice|thrice|times|\d+ ?x|([2-9]|two|three|four)\s*(per|a|/|days (per|a)))(\b|(?<=/))", text
+    ):
+        raise Unreadable("This says how often, but not on which days.", 'Name the days, such as "Mon, Thu".')
     said = [_COUNTS.get(word, word) for word in words(text) if word not in _ORDER_FILLER]
     if said in (["any"], ["any", "day"]):
         return None
@@ -222,7 +227,11 @@ def parse_order_days(cell: Cell) -> OrderDays | None:
         others.append("week")  # every other Tuesday
     units, rest = take_units(others)
     days = days_in(units[0]) if units else 7.0
-    whole = days % 7 == 0 if weekdays else bool(units) and not units[0].endswith(("hour", "working day"))
+    whole = (
+        days % 7 == 0
+        if weekdays
+        else bool(units) and not units[0].endswith(("second", "minute", "hour", "working day"))
+    )
     if rest or len(units) > 1 or not whole or len(text) > _LONGEST:
         raise Unreadable(
             "These order days are not understood.",

@@ -12,6 +12,8 @@ from typing import Literal
 Dimension = Literal["rate", "span"]
 
 DAYS = {
+    "second": 1 / 86_400,
+    "minute": 1 / 1440,
     "hour": 1 / 24,
     "day": 1.0,
     "working day": 7 / 5,
@@ -24,6 +26,8 @@ DAYS = {
 TIME_UNITS = ("year", "quarter", "month", "week", "day", "hour")  # those that results can be given in
 
 _SPELLINGS = {
+    "second": "seconds, sec, secs",
+    "minute": "minute, minutes",
     "hour": "hour, hours, hourly, hr, hrs, h",
     "day": "day, days, daily, d, calendar day, calendar days, tag, tage, tagen, jour, jours, dia, dias",
     "working day": "working day, working days, business day, business days, work day, work days, "
@@ -92,3 +96,7 @@ def take_units(said: Sequence[str]) -> tuple[list[str], tuple[str, ...]]:
             units.append(unit)
         at += length
     return units, tuple(rest)
+
+
+def in_working_days(text: str) -> bool:
+    return any(unit.endswith("working day") for unit in take_units(words(text))[0])

@@ -8,6 +8,7 @@ from jointorder_excel.outputs.saving import atomic_write, check_target, explaine
 from jointorder_excel.progress import Progress, silent
 from jointorder_excel.views import inputs as input_tables
 from jointorder_excel.views import remarks
+from jointorder_excel.views.columns import columns_table
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.table import Table
 
@@ -35,13 +36,16 @@ def write_tables(tables: Sequence[Table], path: Path, inputs: Sequence[Path] = (
 
 
 def report_tables(outcome: Outcome, sources: Sequence[str], progress: Progress) -> list[Table]:
-    tables = [*outcome.tables, *(outcome.appendix(progress) if outcome.appendix else ())]
+    tables = [*outcome.tables, *(outcome.appendix(progress) if outcome.appendix else ()), *outcome.extras()]
     study = outcome.study
     present = {table.name for table in tables}
     given = (input_tables.suppliers_table, input_tables.items_table, input_tables.settings_table)
     names = (input_tables.SUPPLIERS, input_tables.ITEMS, input_tables.SETTINGS_SHEET)
     tables += [build(study) for name, build in zip(names, given, strict=True) if name not in present]
     tables += remarks.assumptions_table(study, sources), remarks.warnings_table(study.warnings, outcome.plans)
+    tables += [
+        table for table in (input_tables.open_orders_table(study), columns_table(study.columns)) if table.rows
+    ]
     if study.skipped:
         tables.append(remarks.skipped_table(study.skipped))
     return tables

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from jointorder_excel.outputs.report import charts, package
 from jointorder_excel.outputs.report.page import Page
 from jointorder_excel.outputs.report.styles import Styles
 from jointorder_excel.outputs.saving import CREATOR
-from jointorder_excel.views.table import Table
+from jointorder_excel.views.table import Table, spelled
 
 # Below a longer table nobody would find the charts, so they get a sheet of their own.
 MOST_ROWS_ABOVE_CHARTS = 45
@@ -34,8 +36,26 @@ def workbook_bytes(tables: Sequence[Table]) -> bytes:
         data_rows = data_pages[0].header_rows[1:]
     drawings = (charts.draw(chart, row + 1) for chart, row in zip(drawn, data_rows, strict=True))
     pages = [Page(sheet, styles, by_sheet[sheet.title], drawings) for sheet in sheets]
+    placed = [
+        (sheet, row, table)
+        for sheet, page in zip(sheets, pages, strict=True)
+        for row, table in zip(page.header_rows, by_sheet[sheet.title], strict=True)
+    ]
+    places = {table.key: (sheet.title, row, table) for sheet, row, table in placed}
+    for sheet, row, table in placed:
+        for letter, column in (
+            (get_column_letter(number), column)
+            for number, column in enumerate(table.columns, 1)
+            if column.choices
+        ):
+            target = f"{letter}{row + 1}:{letter}{row + len(table.rows)}"
+            sheet.add_data_validation(
+                DataValidation(
+                    sqref=target, type="list", formula1=spelled(column.choices, places), showErrorMessage=True
+                )
+            )
     content = io.BytesIO()
-    package.save(workbook, [page.blocks for page in (*pages, *data_pages)], content)
+    package.save(workbook, [page.blocks for page in (*pages, *data_pages)], places, content)
     return content.getvalue()
 
 

@@ -20,7 +20,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 from openpyxl.writer.excel import ExcelWriter
 
-from jointorder_excel.views.table import Row, Value
+from jointorder_excel.views.table import Computed, Places, Row, Value, spelled
 
 _LONGEST_TEXT = 32767
 _EMPTY_ROWS = re.compile(r"<sheetData\s*/>|<sheetData>\s*</sheetData>")
@@ -40,7 +40,7 @@ class Block:
     heights: Sequence[float]
 
 
-def save(workbook: Workbook, contents: Sequence[Sequence[Block]], file: BinaryIO) -> None:
+def save(workbook: Workbook, contents: Sequence[Sequence[Block]], places: Places, file: BinaryIO) -> None:
     """Write `workbook` with the blocks of each of its sheets, which run from top to bottom."""
     skeleton = io.BytesIO()
     ExcelWriter(workbook, ZipFile(skeleton, "w")).save()
@@ -52,7 +52,7 @@ def save(workbook: Workbook, contents: Sequence[Sequence[Block]], file: BinaryIO
                 continue
             head, tail = _EMPTY_ROWS.split(source.read(name).decode())
             head = _DIMENSION.sub(f'<dimension ref="A1:{_last_cell(blocks[name])}"', head)
-            rows = (row for block in blocks[name] for row in _rows(block))
+            rows = (row for block in blocks[name] for row in _rows(block, places))
             with target.open(name, "w") as part:
                 part.write(f"{head}<sheetData>".encode())
                 while chunk := "".join(islice(rows, 500)):
@@ -66,20 +66,24 @@ def _last_cell(blocks: Sequence[Block]) -> str:
     return f"{get_column_letter(column)}{row}"
 
 
-def _rows(block: Block) -> Iterator[str]:
+def _rows(block: Block, places: Places) -> Iterator[str]:
     starts = [f'<c s="{style}" r="{get_column_letter(n)}' for n, style in enumerate(block.styles, 1)]
     for number, (row, height) in enumerate(zip(block.rows, block.heights, strict=True), block.first_row):
-        cells = [f'{start}{number}"{_content(value)}' for start, value in zip(starts, row, strict=True)]
+        cells = [
+            f'{start}{number}"{_content(value, places)}' for start, value in zip(starts, row, strict=True)
+        ]
         yield f'<row r="{number}" ht="{height}" customHeight="1">{"".join(cells)}</row>'
 
 
-def _content(value: Value) -> str:
+def _content(value: Value, places: Places) -> str:
     """The rest of a cell's element. Text is always written as text, so it never becomes a formula."""
     if value is None or value == "":
         return "/>"
     if isinstance(value, str):
         text = _SPECIAL.sub(_escaped, value[:_LONGEST_TEXT])
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    if type(value) is Computed:
+        return f"><f>{_SPECIAL.sub(_escaped, spelled(value.formula, places))}</f><v>{+value}</v></c>"
     number = to_excel(value) if isinstance(value, date) else +value
     return f"><v>{number}</v></c>" if math.isfinite(number) else "/>"
 

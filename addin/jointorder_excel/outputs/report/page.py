@@ -38,7 +38,7 @@ class Page:
         self._widths = _widths(tables)
         # The height of each stretch that a page break should not cut, by its first row.
         self._stretches: dict[int, float] = {1: 0.0}
-        self._stretch = 1
+        self._stretch, self._new_pages = 1, set[int]()
         self.header_rows = [self._add(table) for table in tables]
         for number, width in enumerate(self._widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
@@ -51,8 +51,9 @@ class Page:
     def _add(self, table: Table) -> int:
         """Put a table below what is there, and give the row of its header."""
         self._start_stretch()
+        self._new_pages |= {self._row} if table.new_page else set()
         if table.title:
-            self._text(table.title, "title" if self._row == 1 else "heading")
+            self._text(table.title, "title" if self._row == 1 or table.new_page else "heading")
         for note in table.notes:
             self._text(note, "note")
         if table.notes:
@@ -135,7 +136,11 @@ class Page:
             if column.kind == "sentence":
                 needed = (_height(str(row[position] or ""), widths[position]) for row in table.rows)
                 heights = list(map(max, heights, needed))
-        self._place(table.rows, [style("body", *shown) for shown in formats], heights, covered)
+        styles = [
+            style("editable" if c.is_editable else "body", *shown)
+            for c, shown in zip(table.columns, formats, strict=True)
+        ]
+        self._place(table.rows, styles, heights, covered)
         if table.total:
             self._place([table.total], [style("total", *shown) for shown in formats], [ROW + 2], covered)
 
@@ -172,7 +177,7 @@ class Page:
         if _has_filter(table):
             sheet.auto_filter.ref = f"A{row}:{get_column_letter(len(table.columns))}{row + len(table.rows)}"
         if sheet.page_setup.fitToWidth != 1 and row == 1:
-            sheet.print_title_cols = "A:A"
+            sheet.print_title_cols = f"A:{get_column_letter(table.naming_columns)}"
 
     def _set_up_printing(self, has_charts: bool) -> None:
         sheet, width = self._sheet, sum(self._widths)
@@ -190,7 +195,10 @@ class Page:
         room = width * POINTS_PER_CHARACTER * (1.28 if upright else 0.62)
         one_page = has_charts and sum(self._stretches.values()) <= 1.4 * room
         sheet.page_setup.fitToHeight = int(one_page)
-        if not one_page and max(self._stretches.values()) <= room:
+        if self._new_pages:
+            for row in sorted(self._new_pages - {1}):
+                sheet.row_breaks.append(Break(id=row - 1))
+        elif not one_page and max(self._stretches.values()) <= room:
             used = 0.0
             for row, height in self._stretches.items():
                 if used and used + height > room:

@@ -11,11 +11,12 @@ from jointorder_excel.phrases import decimals
 from jointorder_excel.views.table import Kind, Value
 
 NAVY, SLATE, INK, RULE, TINT = "1F3864", "5F6B7A", "262626", "D9DEE5", "EAF0F8"
+CREAM = "FFF6CC"  # of cells to type in
 # Distinct also to the colour-blind and in grey print.
 SERIES_COLOURS = ("2F5597", "E69F00", "56B4E9", "009E73", "D55E00", "7F7F7F", "CC79A7", "1F3864", "B8B13B")
 FONT = "Calibri"
 
-Role = Literal["title", "heading", "note", "header", "input header", "body", "total"]
+Role = Literal["title", "heading", "note", "header", "input header", "body", "editable", "total"]
 
 _FONTS = {
     "title": (18, True, NAVY),
@@ -24,7 +25,7 @@ _FONTS = {
     "input header": (10, True, "FFFFFF"),
     "total": (11, True, INK),
 }
-_FILLS = {"header": NAVY, "input header": SLATE, "total": TINT}
+_FILLS = {"header": NAVY, "input header": SLATE, "total": TINT, "editable": CREAM}
 
 
 def number_format(kind: Kind, values: Sequence[Value]) -> str:
@@ -32,6 +33,10 @@ def number_format(kind: Kind, values: Sequence[Value]) -> str:
     if kind in ("text", "sentence"):
         # Excel shows a long text as ### in the Text format.
         return "@" if kind == "text" else "General"
+    if kind == "whole" and any(
+        isinstance(value, float) and value % 1 for value in values
+    ):  # goods sold by measure
+        return "General"
     if kind in ("date", "whole"):
         return "yyyy-mm-dd" if kind == "date" else "#,##0"
     sample = values[:: len(values) // 200 + 1]
@@ -80,5 +85,5 @@ class Styles:
         if is_header:
             cell.border = Border(left=Side("thin", color="FFFFFF"))
         elif in_table:
-            cell.border = Border(bottom=Side("thin", color=RULE if role == "body" else NAVY))
+            cell.border = Border(bottom=Side("thin", color=NAVY if role == "total" else RULE))
         return cell.style_id

@@ -13,10 +13,8 @@ from jointorder.search.scan import Scan
 _SHORT_TIMER_ERROR = 5e-4  # a table is exact at its horizon, and interpolates shorter timers
 _EFFORT_WITH_TIMER, _EFFORT, _SWEEP_EFFORT = 20_000, 200_000, 60_000  # table cells, times the Qs priced
 _AROUND = np.array([0.97, 1, 1.03])  # the best timer so far, which is likely to suit the next Q too
-_CLOSE, _CLOSE_WITH_TARGETS = (
-    1.005,
-    1.03,
-)  # times the best cost. A target makes the dips between timers deeper
+# Times the best cost. A target makes the dips between timers deeper.
+_CLOSE, _CLOSE_WITH_TARGETS = 1.005, 1.03
 
 
 class ExactScan:

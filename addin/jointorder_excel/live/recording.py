@@ -1,0 +1,178 @@
+"""Record order: the lines of the Order today sheet, as the planner left them, become open orders.
+
+It is done once.
+"""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.faults import InputError, fault_at
+from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.tables.header_rows import find_header
+from jointorder_excel.inputs.tables.lists import LISTS, list_sheet
+from jointorder_excel.inputs.tables.study import Group, ItemRow, Layout, Study
+from jointorder_excel.live import blocks, formats, marks, pages
+from jointorder_excel.live.blocks import Formula
+from jointorder_excel.live.editing import Edit, EditError, editing
+from jointorder_excel.live.inputs import Inputs
+from jointorder_excel.live.link import run_vba, xlwings
+from jointorder_excel.live.memory import remember
+from jointorder_excel.phrases import counted
+from jointorder_excel.views.inputs import OPEN_ORDERS
+from jointorder_excel.views.purchase_orders import DELIVERY, ITEM, MONDAY, QUANTITY, SUPPLIER
+
+Line = tuple[Group, ItemRow, float, Cell]  # with its quantity and due date
+
+
+def record(book: xlwings.Book, inputs: Inputs) -> str:
+    page = pages.find_page(book, MONDAY)[0]
+    if page is None:
+        return "There is no order to record. Press Order today first."
+    if not inputs.memory.unrecorded:
+        return f"This order is recorded already. To correct it, change its lines on the {OPEN_ORDERS} sheet."
+    if inputs.settings.open_orders:
+        raise EditError(
+            "Your open orders come from a file, which is never written to. "
+            "Add the lines there, or clear that setting."
+        )
+    today, study = (
+        dt.date.fromisoformat(inputs.memory.unrecorded),
+        load_study(inputs.sheets, inputs.overrides),
+    )
+    lines = _typed_lines(Sheet(page.name, blocks.LiveRows(page)), study)
+    if not lines:
+        return "There is nothing to record: no line has a quantity."
+    groups = list({id(line[0]): line[0] for line in lines}.values())
+    with editing(book) as edit:
+        _add_open_orders(
+            edit, list_sheet("open_orders", inputs.sheets, inputs.settings), list(_records(lines, today))
+        )
+        kept = [name for group in groups for name in _restart(edit, study, group, today)]
+        remember(edit, replace(inputs.memory, unrecorded=""))
+    with formats.if_possible():
+        marks.show(book, study.skipped, ())
+    message = (
+        f"Recorded {counted(len(lines), 'line')} from {counted(len(groups), 'supplier')} on the "
+        f"{OPEN_ORDERS} sheet, and set Last order date to {today}. Delete each line when its goods come."
+    )
+    return message + "".join(f" Your formulas under {name} were kept." for name in dict.fromkeys(kept))
+
+
+def _typed_lines(sheet: Sheet, study: Study) -> list[Line]:
+    known = {
+        (group.problem.supplier or "All items", row.values["item"]): (group, row)
+        for group in study.groups
+        for row in group.rows
+    }
+    top = next(
+        (at for at, row in enumerate(sheet.rows) if {ITEM, QUANTITY, DELIVERY} <= set(row)), len(sheet.rows)
+    )
+    lines, faults = [], []
+    for index in range(top + 1, len(sheet.rows)):
+        places = [list(sheet.rows[top]).index(header) for header in (SUPPLIER, ITEM, QUANTITY, DELIVERY)]
+        supplier, item, quantity, due = (sheet.cell(index, place) for place in places)
+        if is_blank(item) and is_blank(quantity):
+            break
+        if not (found := known.get((cell_text(supplier), cell_text(item)))):
+            faults.append(
+                fault_at(
+                    sheet,
+                    index,
+                    places[1],
+                    "This supplier has no such item.",
+                    "Correct it, or press Order today again.",
+                )
+            )
+        elif not is_blank(quantity) and not (
+            isinstance(quantity, int | float)
+            and quantity >= 0
+            and round(quantity / found[0].problem.step, 6).is_integer()
+        ):
+            faults.append(
+                fault_at(
+                    sheet,
+                    index,
+                    places[2],
+                    "This is not a quantity.",
+                    "Type a number of units, or 0 to leave the line out.",
+                )
+            )
+        elif isinstance(quantity, int | float) and quantity:
+            lines.append((*found, quantity, due.date() if isinstance(due, dt.datetime) else due))
+    if faults:
+        raise InputError(faults)
+    return lines
+
+
+def _records(lines: Sequence[Line], today: dt.date) -> Iterator[dict[str, Any]]:
+    """What was typed under On order gets a line too, as an item's lines take the place of that figure."""
+    for group, row, quantity, due in lines:
+        naming = {
+            "item": row.values["item"],
+            "supplier": group.name or None,
+            "location": group.location or None,
+        }
+        units, typed_due = row.values.get("unlisted", (0, None))
+        if units > 0:
+            yield {**naming, "quantity": units, "due_date": typed_due}
+        yield {**naming, "quantity": quantity, "due_date": due, "order_date": today}
+
+
+def _add_open_orders(edit: Edit, listed: Sheet | None, records: Sequence[dict[str, Any]]) -> None:
+    sheet = edit.add_sheet(OPEN_ORDERS) if listed is None else edit.book.sheets[listed.name]
+    header, rows = listed and find_header(listed, LISTS["open_orders"]), list(listed.rows) if listed else []
+    top, places = (header.last_row + 1, dict(header.positions)) if header else (1, {})
+    last = max([top, *(number for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))])
+    free = len(rows[0]) if header else 0
+    for column in (
+        each for each in LISTS["open_orders"] if any(line.get(each.key) is not None for line in records)
+    ):
+        if column.key not in places:
+            places[column.key], free = free, free + 1
+            edit.put(sheet, top, free, [[column.name]])
+        place = places[column.key] + 1
+        edit.put(sheet, last + 1, place, [[line.get(column.key)] for line in records])
+        if column.kind == "date":
+            _show_as_dates(sheet, last + 1, place, len(records))
+
+
+def _restart(edit: Edit, study: Study, group: Group, today: dt.date) -> Iterator[str]:
+    """Set the supplier's date and clear its count, wherever they stand.
+
+    Gives the columns whose formulas were kept.
+    """
+    homes: list[tuple[Layout, list[int]]] = [(study.items, [row.row for row in group.rows])]
+    if study.suppliers and group.supplier_row:
+        homes.insert(0, (study.suppliers, [group.supplier_row]))
+    restarted: dict[str, Cell] = {"last_order_date": today, "units_since_order": None}
+    for key, value in restarted.items():
+        for layout, rows in [home for home in homes if key in home[0].columns] or homes[: bool(value)]:
+            sheet, place = (
+                edit.book.sheets[layout.sheet.name],
+                layout.columns.get(key) or len(layout.sheet.rows[0]) + 1,
+            )
+            if key not in layout.columns:
+                edit.put(sheet, layout.header_row, place, [[COLUMN[key].name]])
+            column: dict[int, Cell] = dict.fromkeys(rows, value)
+            for top, _, cells in blocks.rectangles({place: column}):
+                if any(
+                    isinstance(old, Formula)
+                    for (old,) in blocks.contents(blocks.block(sheet, top, place, len(cells)))
+                ):
+                    yield COLUMN[key].name
+                    continue
+                edit.put(sheet, top, place, cells)
+                if key not in layout.columns:
+                    _show_as_dates(sheet, top, place, len(cells))
+
+
+def _show_as_dates(sheet: xlwings.Sheet, top: int, place: int, count: int) -> None:
+    with formats.if_possible():
+        run_vba(
+            "JointOrderSetFormat", sheet, blocks.address(top, place, top + count - 1, place), "yyyy-mm-dd"
+        )
+        blocks.block(sheet, top, place).column_width = formats.NARROWEST

@@ -1,0 +1,97 @@
+"""What today's order and the outlook start from: each supplier's rule, stock and calendar."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jointorder import Calendar, Levels, Rule, Stock
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.inputs.tables.catalogue import RETIRED
+from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
+from jointorder_excel.progress import Progress
+from jointorder_excel.tasks import planning
+from jointorder_excel.views import order_checks
+
+_DAYS_FORECAST = 365  # so that the last orders of an outlook know the demand that they must cover
+
+
+class Today(NamedTuple):
+    """The arguments of `jointorder.order` after the problem."""
+
+    rule: Rule
+    stock: list[Stock | None]
+    calendar: Calendar
+    sold: int | None
+    demand: NDArray[np.float64] | None
+
+
+def prepared(
+    sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress
+) -> tuple[Study, list[Today]]:
+    """The levels are those in the file, or a fresh plan's where a supplier has none."""
+    study = load_study(sheets, overrides)
+    settings, today = study.settings, study.settings.today or date.today()
+    faults = [fault for group in study.groups if group.has_levels for fault in group.rule_faults]
+    faults += order_checks.faults(study, today)
+    blanks = order_checks.blank_stock(study)
+    if faults or (blanks and not settings.skip_bad_rows):
+        raise InputError(dict.fromkeys(faults if settings.skip_bad_rows else faults + blanks), study.columns)
+    unplanned = replace(study, groups=tuple(group for group in study.groups if not group.has_levels))
+    plans = iter(planning.solve_all(unplanned, progress) if unplanned.groups else ())
+    inherited: dict[int, list[ItemRow]] = {}
+    for row in (row for group in study.groups for row in group.rows if "heir" in row.values):
+        inherited.setdefault(row.values["heir"], []).append(row)
+    given = []
+    for at, group in enumerate(study.groups):
+        rule, sold = (
+            group.rule if group.has_levels and group.rule else next(plans).rule,
+            group.values.get("units_since_order"),
+        )
+        levels = (
+            Levels(0, None) if RETIRED in row.values else own
+            for row, own in zip(group.rows, rule.levels, strict=True)
+        )
+        calendar = group.calendar(today, settings.time_unit, group.last_order_date)
+        stock = [_stock([row, *inherited.get(row.row, ())], group, calendar) for row in group.rows]
+        demand = None
+        if coming := study.forecasting:
+            demand = np.diff(
+                coming.forecast.units(coming.rows[at], coming.day + np.arange(_DAYS_FORECAST + 1.0))
+            ).clip(0)
+        given.append(
+            Today(
+                replace(rule, levels=tuple(levels)),
+                stock,
+                calendar,
+                sold and round(sold / group.problem.step),
+                demand,
+            )
+        )
+    return replace(study, skipped=(*study.skipped, *blanks)), given
+
+
+def _stock(rows: Sequence[ItemRow], group: Group, calendar: Calendar) -> Stock | None:
+    """Of an item and those that it replaces.
+
+    An open order with no due date comes a lead time after its order date.
+    """
+    if rows[0].on_hand is None or "heir" in rows[0].values:
+        return None if rows[0].on_hand is None else Stock(0)
+    step, lead = group.problem.step, timedelta(round(rows[0].values.get("lead_time", 0) * calendar.unit_days))
+    totals = [
+        round(sum(row.values.get(key, 0) for row in rows) / step)
+        for key in ("on_hand", "on_order", "backorders", "committed")
+    ]
+    lines = [line for row in rows for line in row.values.get("open_orders", ())]
+    due = tuple(
+        (line.due or line.ordered + lead, round(line.units / step))
+        for line in lines
+        if line.due or line.ordered
+    )
+    return Stock(totals[0], max(totals[1], sum(units for _, units in due)), totals[2], totals[3], due)

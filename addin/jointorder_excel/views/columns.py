@@ -1,0 +1,69 @@
+"""The Columns view: what each header was taken for. In a workbook the planner can correct it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS
+from jointorder_excel.inputs.tables.column_uses import ColumnUse
+from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.tables.headers import LOOSE
+from jointorder_excel.inputs.tables.options import CHOICE_HEADERS
+from jointorder_excel.inputs.tables.settings import NOT
+from jointorder_excel.views.table import Column, Table, cells
+
+SHEET = "Columns"
+_TABLE, _HEADER, _USE_AS = CHOICE_HEADERS
+_UNITS = ("second", "hour", "day", "working day", "week", "month", "year")
+
+
+def columns_table(uses: Sequence[ColumnUse]) -> Table:
+    rows = [
+        (
+            use.table,
+            use.sheet,
+            use.letter,
+            use.header,
+            f"{use.name}{' (a guess)' * (use.rank == LOOSE)}" or "not used",
+            use.unit or None,
+            use.sample,
+        )
+        for use in uses
+    ]
+    headers = (_TABLE, "Sheet", "Column", _HEADER, "Taken for", "Unit", "Sample")
+    return Table(SHEET, tuple(map(Column, headers)), rows, "How the columns were read")
+
+
+def correctable_tables(uses: Sequence[ColumnUse], choices: Mapping[str, Mapping[str, str]]) -> list[Table]:
+    """With a drop-down beside each header, which shows the planner's choice so far."""
+    table, taken = columns_table(uses), {use.name for use in uses}
+    known = list(
+        {column.name: column for column in (*COLUMNS, *HISTORY_COLUMNS) if column.role != "result"}.values()
+    )
+    names = [
+        name
+        for column in known
+        for name in (
+            column.name,
+            *(column.header(unit) for unit in _UNITS if column.time),
+            *[NOT + column.name] * (column.name in taken),
+        )
+    ]
+    chosen = [choices.get(use.table, {}).get(use.header) for use in uses]
+    return [
+        replace(
+            table,
+            columns=(*table.columns, Column(_USE_AS, is_editable=True, choices=cells("names", "Name"))),
+            rows=[(*row, name) for row, name in zip(table.rows, chosen, strict=True)],
+            notes=(
+                f"To correct a column, pick its name under {_USE_AS}, and press the button again. "
+                "Your choices are kept.",
+            ),
+        ),
+        Table(
+            SHEET,
+            (Column("Name"),),
+            [(name,) for name in sorted(names, key=str.casefold)],
+            "The names to pick from",
+            key="names",
+        ),
+    ]

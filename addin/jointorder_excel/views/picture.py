@@ -1,0 +1,110 @@
+"""A picture of any item: its sales, the forecast with its band, and with an outlook its stock and deliveries.
+
+The planner picks the item from a drop-down. The charts follow by plain formulas, so they need no macros.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from jointorder import Outlook
+from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.views.table import Chart, Column, Computed, Series, Table, cells
+
+SHEET, DATA_SHEET = "Item picture", "Item picture data"
+BAND = 0.8
+_MOST_ITEMS = 10_000  # those that sell most. Each takes a row of about 100 cells
+_STEPS_BACK, _STEPS_AHEAD = 27, 13
+_WEEK, _WEEKS_A_STEP = 7.0, 4  # where the history is too long to show week by week
+
+
+def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table]:
+    rows = [(group, row) for group in study.groups for row in group.rows]
+    twice = Counter(row.values["item"] for _, row in rows)
+    names = [
+        row.values["item"] + f" ({group.problem.supplier})" * (twice[row.values["item"]] > 1)
+        for group, row in rows
+    ]
+    steps = np.array([[group.problem.step] for group, _ in rows])
+    figures = _demand(study, len(rows))
+    if outlooks:
+        weeks = np.arange(1.0, len(outlooks[0].orders) + 1)
+        figures["stock"] = {
+            "Stock": (weeks, np.hstack([each.on_hand for each in outlooks]).T),
+            "Deliveries": (weeks, np.hstack([each.delivered for each in outlooks]).T),
+        }
+    shown = sorted(
+        np.argsort([-row.values.get("demand", 0) for _, row in rows], kind="stable")[:_MOST_ITEMS].tolist()
+    )
+    first = max(shown, key=lambda at: rows[at][1].values.get("demand", 0))
+    columns, blocks, charts, picked = (
+        [Column("Item")],
+        [],
+        [],
+        f"EXACT({cells('pictures', 'Item')},{cells('picked', 'Item', 0)})",
+    )
+    for title, lines in figures.items():
+        series = []
+        for name, (x, units) in lines.items():
+            headers, units = [f"{name} {place:+.4g}" for place in x.tolist()], (units * steps).round(1)
+            values = [
+                Computed(value, f"SUMPRODUCT({picked}*{cells('pictures', header)})")
+                for header, value in zip(headers, units[first].tolist(), strict=True)
+            ]
+            series.append(Series(name, values, x.round(1).tolist()))
+            columns += [Column(header, "number") for header in headers]
+            blocks.append(units[shown])
+        title = "Projected stock and deliveries" if title == "stock" else title
+        charts.append(
+            Chart(
+                title,
+                "scatter",
+                series[0].x or (),
+                tuple(series),
+                "Weeks from today",
+                "Units",
+                "whole",
+                "number",
+            )
+        )
+    notes = ["Pick an item in the yellow cell, or type its code."]
+    notes += [f"Low and High hold {BAND:.0%} of what may happen. Times with no record show no sales."] * bool(
+        study.forecasting
+    )
+    notes += [f"Only the {_MOST_ITEMS:,} items that sell most are here."] * (len(shown) < len(rows))
+    choice = Column("Item", is_editable=True, choices=cells("pictures", "Item"))
+    data = [(names[at], *values) for at, values in zip(shown, np.hstack(blocks).tolist(), strict=True)]
+    return [
+        Table(
+            SHEET,
+            (choice,),
+            [(names[first],)],
+            "One item's picture",
+            tuple(notes),
+            charts=tuple(charts),
+            key="picked",
+        ),
+        Table(DATA_SHEET, tuple(columns), data, key="pictures"),
+    ]
+
+
+def _demand(study: Study, count: int) -> dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]:
+    if not (coming := study.forecasting):
+        return {}
+    forecast, periods = coming.forecast, coming.forecast.periods
+    together = _WEEKS_A_STEP if periods.length == _WEEK and periods.raw.shape[1] > _STEPS_BACK else 1
+    step, back = periods.length * together, min(periods.raw.shape[1] // together, _STEPS_BACK)
+    sold = periods.raw[:count, -back * together :].reshape(count, back, together).sum(axis=2)
+    past = (forecast.end - coming.day + step * (np.arange(-back, 0) + 0.5)) / _WEEK
+    edges = step * np.arange(_STEPS_AHEAD + 1)
+    band = forecast.band(range(count), coming.day + edges, BAND)
+    lines = {
+        name: ((edges[1:] - step / 2) / _WEEK, units)
+        for name, units in zip(("Forecast", "Low", "High"), band, strict=True)
+    }
+    return {
+        f"Units sold in each {step:.0f} days": {"Sales": (past, sold), **lines}
+        if periods.raw.any()
+        else lines
+    }

@@ -1,0 +1,1 @@
+"""Ordering once a week, against published costs."""

@@ -1,0 +1,135 @@
+"""What is coming if the advice is followed every morning: orders, deliveries and stock, week by week.
+
+It is an average over runs of the engine from today's state. A day's demand is negative binomial, with the
+item's mean and variance. The levels move with the demand ahead, as they would if they were planned again as
+time goes on.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from jointorder.arrays import Floats, Ints
+from jointorder.engine.customers import random_stream, rate_factors
+from jointorder.engine.days import MORNING, NOON, Days, run_days
+from jointorder.engine.loop import Customers
+from jointorder.errors import ProblemError
+from jointorder.planning.calendar import Calendar
+from jointorder.planning.ordering import Morning
+from jointorder.planning.supply import Stock
+from jointorder.problem import Problem
+from jointorder.rule import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Simulated means. `orders` is by week, and the other arrays are units, as (weeks, items).
+
+    Attributes:
+        on_hand: at the end of the week.
+        runs_out: each item's median day of first going short, if nothing more is ordered.
+    """
+
+    orders: Floats
+    bought: Floats
+    delivered: Floats
+    on_hand: Floats
+    runs_out: tuple[date | None, ...]
+
+
+def outlook(
+    problem: Problem,
+    rule: Rule,
+    stock: Sequence[Stock | None],
+    calendar: Calendar,
+    sold: int | None = None,
+    demand: Floats | None = None,
+    *,
+    weeks: int = 26,
+    runs: int = 200,
+    seed: int = 0,
+) -> Outlook:
+    """From what `order` takes."""
+    if weeks < 1 or runs < 1:
+        raise ProblemError("Give at least one week and one run.")
+    morning, count, rng = (
+        Morning(problem, rule, stock, calendar, sold, demand),
+        7 * weeks,
+        random_stream(seed),
+    )
+    horizon, first, advice = morning.horizon, morning.state.copy(), morning.advice()
+    rates = np.pad(morning.rates, ((0, 0), (0, max(count - morning.rates.shape[1], 0))), "edge")
+    sales = np.pad(rates.cumsum(axis=1), ((0, 0), (1, 0)))
+    days = _days(morning, sales, count)
+    first.times, first.items["every"] = morning.times, [own.every for own in rule.levels]
+    first.supplier["time_trigger"] = (
+        max(math.floor(rule.time_trigger * calendar.unit_days + 1e-6), 1) if rule.time_trigger else math.inf
+    )
+    lines = np.array([line.units for line in advice.items]) * advice.order_now
+    coming = [
+        (at, units, day) for at, supply in enumerate(morning.supplies) for day, units in supply.deliveries
+    ]
+    first.expect(
+        [*coming, *((at, lines[at], days.lead_times[0, at]) for at in np.flatnonzero(lines).tolist())]
+    )
+    first.supplier["now"] = MORNING
+    first.supplier["reviewed"] *= not advice.restarts
+    first.restock([supply.stock.free for supply in morning.supplies], 0 if advice.restarts else None)
+    orders, totals = np.zeros(count), np.zeros((3, count, len(lines)))
+    excess = np.maximum(horizon.lumps - 1, 1e-9)
+    for factors in rate_factors(problem.items, runs, rng):
+        means = rates[:, :count].T * factors
+        units = rng.poisson(rng.gamma(means / excess, excess) if horizon.lumps.max() > 1 else means)
+        day, item = np.nonzero(units)
+        state, customers = (
+            first.copy(),
+            Customers((day + NOON).astype(float), item.astype(np.int32), units[day, item]),
+        )
+        state.supplier["draws"] = rng.integers(2**62)
+        while not run_days(state.arrays, state.times, customers, days, first.items, orders, totals):
+            state.make_room(4 * len(lines))
+    orders[0], totals[0, 0] = runs * advice.order_now, runs * lines
+    bought, delivered, _ = totals.reshape(3, weeks, 7, -1).sum(axis=2) / runs
+    runs_out = (line.runs_out for line in advice.items)
+    return Outlook(
+        orders.reshape(weeks, 7).sum(axis=1) / runs,
+        bought,
+        delivered,
+        totals[2, 6::7] / runs,
+        tuple(runs_out),
+    )
+
+
+def _days(morning: Morning, sales: Floats, count: int) -> Days:
+    horizon, days, items = morning.horizon, np.arange(count)[:, None], np.arange(len(sales))
+    cover = np.clip(np.round(horizon.leads + horizon.cycles), 1, max(sales.shape[1] - count, 1)).astype(int)
+    ahead = (sales[items, days + cover] - sales[items, days]) / cover
+    ratios = np.where(ahead[0] > 0, ahead / np.maximum(ahead[0], 1e-300), 1)
+    mean = horizon.rates * (horizon.leads + horizon.cycles)
+    today = morning.state.items["order_up_to"]
+    levels: Ints = np.round(
+        np.maximum(mean * ratios + (today - mean) * np.sqrt(ratios), np.minimum(today, 1))
+    ).astype(np.int64)
+    for at in np.flatnonzero([bool(supply.stock.due) for supply in morning.supplies]).tolist():
+        for day, units in morning.late(at):  # it does not count until it is near
+            levels[:, at] += (
+                units
+                * (days[:, 0] < day - horizon.leads[at] - horizon.cycles[at] / 2)
+                * (morning.hidden[at] > 0)
+            )
+    needs, calls = (
+        np.array(each)
+        for each in zip(
+            *(horizon.needs(float(day), horizon.rates * ratios[day]) for day in range(count)), strict=True
+        )
+    )
+    return Days(
+        levels,
+        needs,
+        calls,
+        morning.calendar.arrival(days.astype(float), horizon.leads) - days,
+        horizon.spreads,
+    )

@@ -1,0 +1,178 @@
+"""One supplier's real customers under a series of plans, and the figures that come of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from jointorder.arrays import Floats, Ints
+from jointorder.engine.calendar import OrderTimes
+from jointorder.engine.loop import Customers
+from jointorder.engine.records import TOTALS
+from jointorder.engine.state import State
+from jointorder.engine.statistics import Stretch, summary
+from jointorder.plan import Costs, ItemResult, Plan
+from jointorder.problem import Problem
+from jointorder.rule import Rule
+
+_COUNTED = [TOTALS.index(name) for name in ("demanded", "short", "customers")]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One rule for one supplier.
+
+    Attributes:
+        promised: the plans' figures and demand, averaged over their times, with the first plan's rule.
+        units, lines: demanded of each item after the split.
+        known: of those, the units demanded and short of items that had sold when their levels were set.
+        levels: S, as (plans, items).
+    """
+
+    promised: Plan | None
+    achieved: Plan
+    units: tuple[float, ...]
+    lines: tuple[float, ...]
+    known: tuple[float, float]
+    levels: np.ndarray
+
+
+@dataclass(frozen=True)
+class Score:
+    """Figures over several suppliers, per time unit.
+
+    `planned_fill_rate` is of the items that had sold before.
+    """
+
+    cost: Costs
+    fill_rate: float
+    planned_fill_rate: float
+    on_hand: float
+    stock_value: float | None
+    order_rate: float
+    line_fill_rate: float | None
+
+
+def scores(replays: Sequence[Replay]) -> tuple[Score | None, Score]:
+    """What one rule promised, if anything, and what it achieved, over all the suppliers."""
+    units, lines = (np.concatenate([getattr(each, name) for each in replays]) for name in ("units", "lines"))
+    demanded, short = np.sum([each.known for each in replays], axis=0).tolist()
+    achieved = _score([each.achieved for each in replays], units, lines)
+    plans = [each.promised for each in replays if each.promised]
+    rates = np.array([(item.demand, item.arrival_rate) for plan in plans for item in plan.problem.items])
+    promised = _score(plans, *rates.T) if plans else None
+    return promised, replace(achieved, planned_fill_rate=1 - short / (demanded or 1))
+
+
+def _score(plans: Sequence[Plan], units: Floats, lines: Floats) -> Score:
+    pairs = [pair for plan in plans for pair in zip(plan.problem.items, plan.items, strict=True)]
+    by_lines = np.array([rate for plan in plans for rate in plan.line_fill_rates], dtype=float)
+    fill_rate = 1 - float(units @ [1 - result.fill_rate for _, result in pairs]) / (units.sum() or 1)
+    line_fill_rate = 1 - float(lines @ (1 - by_lines)) / (lines.sum() or 1)
+    priced = all(item.unit_cost is not None for item, result in pairs if item.demand or result.on_hand)
+    return Score(
+        Costs.sum(plan.cost for plan in plans),
+        fill_rate,
+        fill_rate,
+        math.fsum(result.on_hand for _, result in pairs),
+        math.fsum((item.unit_cost or 0) * result.on_hand for item, result in pairs) if priced else None,
+        math.fsum(plan.order_rate for plan in plans),
+        None if math.isnan(line_fill_rate) else line_fill_rate,
+    )
+
+
+@dataclass
+class Run:
+    """Counted from `split`. Times are in the problem's unit."""
+
+    customers: Customers
+    times: OrderTimes
+    split: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        self._stretches: list[Stretch] = []
+        self._levels: list[Ints] = []
+        self._known, self._promises = np.zeros(2), list[tuple[Floats, Floats]]()
+
+    def start(self, problem: Problem, rule: Rule, levels: Ints | None = None) -> None:
+        self._problem, self._rule, self._state = problem, rule, State(problem, rule, self.times, self.seed)
+        if levels is not None:
+            self._state.move_levels(levels)
+            self._state.restock(levels)
+        self._state.advance(self.split, self.customers).take_totals()
+
+    def run(self, until: float, levels: Ints, has_sold: np.ndarray) -> None:
+        state, began = self._state, self._state.now
+        state.move_levels(levels)
+        totals, counts = state.advance(until, self.customers).take_totals()
+        self._stretches.append((until - began, totals, counts))
+        self._levels.append(levels)
+        self._known += totals[_COUNTED[:2]] @ has_sold
+
+    def follow(self, plan: Plan, until: float, has_sold: np.ndarray) -> None:
+        """Go on under this plan. As in today's order, a rise in the levels counts toward Q."""
+        levels = np.array([own.order_up_to for own in plan.rule.levels], dtype=np.int64)
+        if not self._levels:
+            self._first = plan
+            self.start(plan.problem, plan.rule)
+        elif plan.rule.raises_all:
+            self._state.supplier["count"] += np.maximum(levels - self._levels[-1], 0).sum()
+        self._state.follow(plan.problem, plan.rule)
+        self.run(until, levels, has_sold)
+        rows = [
+            (
+                *list(vars(result.cost).values())[1:],
+                result.on_hand,
+                item.demand,
+                item.demand * result.fill_rate,
+            )
+            for item, result in zip(plan.problem.items, plan.items, strict=True)
+        ]
+        figures = np.column_stack([rows, np.array(rows)[:, -2] * np.array(plan.line_fill_rates, dtype=float)])
+        self._promises.append((figures, np.array([plan.order_rate, plan.truck_rate or 0])))
+
+    def replay(self) -> Replay:
+        lengths, totals, counts = (np.array(column) for column in zip(*self._stretches, strict=True))
+        promised = self._promised(lengths / lengths.sum()) if self._promises else None
+        problem = promised.problem if promised else self._problem
+        achieved = summary(problem, self._rule, [(lengths.sum(), totals.sum(axis=0), counts.sum(axis=0))])
+        units, _, lines = map(tuple, totals.sum(axis=0)[_COUNTED].tolist())
+        return Replay(
+            promised, achieved, units, lines, (self._known[0], self._known[1]), np.array(self._levels)
+        )
+
+    def _promised(self, shares: Floats) -> Plan:
+        figures, (orders, trucks) = (
+            np.tensordot(shares, np.array(each), 1) for each in zip(*self._promises, strict=True)
+        )
+        plan, items, results = self._first, [], []
+        if len(shares) == 1:
+            return plan
+        for item, result, (*costs, on_hand, demand, served, in_full) in zip(
+            plan.problem.items, plan.items, figures.tolist(), strict=True
+        ):
+            items.append(replace(item, demand=demand))
+            rates = (
+                (served / demand, None if math.isnan(in_full) else in_full / demand) if demand else (1.0, 1.0)
+            )
+            results.append(
+                ItemResult(
+                    Costs(0.0, *costs),
+                    on_hand,
+                    result.backorders,
+                    rates[0],
+                    result.order_share,
+                    0.0,
+                    rates[1],
+                )
+            )
+        problem = replace(plan.problem, items=tuple(items))
+        return replace(
+            plan,
+            problem=problem,
+            items=tuple(results),
+            order_rate=float(orders),
+            truck_rate=float(trucks) or None,
+        )
