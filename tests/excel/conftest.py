@@ -5,6 +5,7 @@ import pytest
 from jointorder_excel.cli import main
 from jointorder_excel.cli.running import DEBUG_VARIABLE
 from jointorder_excel.workbook.addin import write_addin
+from jointorder_excel.workbook.new import write_workbook
 from tests.excel import crashes
 from tests.excel.steady import write_steady
 
@@ -27,6 +28,13 @@ def built(tmp_path_factory):
     write_steady(folder / "plan.xlsx")
     write_addin(folder / "jointorder.xlam")
     return folder
+
+
+@pytest.fixture
+def example_path(tmp_path):
+    """The workbook that a new user gets."""
+    write_workbook(tmp_path / "example.xlsm")
+    return tmp_path / "example.xlsm"
 
 
 def _office(tmp_path_factory, locale):

@@ -15,10 +15,12 @@ from jointorder_excel.live import log
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.values import values
 from jointorder_excel.tasks import planning
+from tests.excel import week
 from tests.excel.checks import assert_items_show, assert_suppliers_show, is_stale
 from tests.excel.stand_ins import mac, windows
 from tests.excel.stand_ins.desk import Desk
 from tests.excel.stand_ins.model import VERY_HIDDEN
+from tests.instances import DATA
 
 HEADER = ["SKU", "Supplier", "Demand", "Lead time", "Holding cost", "Backorder cost", "Joint order cost"]
 OWN = [
@@ -29,6 +31,8 @@ OWN = [
     ["D", "South", 9, 0.2, 2, 30, 20, 7],
 ]
 ERRORS = [2000, 2007, 2015, 2023, 2029, 2036, 2042, *range(2043, 2056)]
+
+CHECKED = '4 items from 2 suppliers can be planned.\n\nBob\'s stock: Read "SKU" as Item.'
 
 
 @pytest.fixture(params=[windows, mac], ids=["windows", "mac"])
@@ -89,6 +93,28 @@ def test_solve_twice_then_price_order_and_export(plan, built, tmp_path, command)
     assert (plan.app.Calculation, plan.app.ScreenUpdating, plan.app.StatusBar) == (-4105, True, False)
 
 
+def test_the_week_from_solve_to_outlook(opened, example_path):
+    desk = opened(example_path)
+    week.order_change_and_record(desk, desk.press, desk.put)
+    assert desk.charts("Outlook") and desk.charts("Item picture") and desk.lists
+
+
+def test_a_column_is_corrected_from_the_drop_down(plan):
+    week.correct_a_column(plan, plan.press, plan.put)
+
+
+def test_a_format_1_workbook_takes_every_step_of_the_week(opened, tmp_path):
+    (tmp_path / "old.xlsx").write_bytes((DATA / "format_1" / "template.xlsx").read_bytes())
+    desk = opened(tmp_path / "old.xlsx")
+    assert desk.press("solve") == []
+    desk.press("order")
+    assert desk.press("record")[0].startswith("Recorded 5 lines")
+    assert len(desk.table("Open orders")) == 5
+    desk.press("order")
+    assert "Nothing to order today" in desk.text("Order today")
+    assert desk.press("outlook") == []
+
+
 def test_compare_sensitivity_fit_and_backtest(own):
     own.stock.Range("A4:H5").ClearContents()
     for button, sheet in (("compare", "Compare totals"), ("sensitivity", "Sensitivity")):
@@ -109,7 +135,7 @@ def test_check_data_marks_a_cell_and_takes_the_mark_off(own):
     assert "Bob's stock!C3" in own.press("check")[0]
     assert "Check data" in demand.Comment.Text() and demand.Interior.Color != 0x123456
     demand.Value = 75
-    assert own.press("check") == ["4 items from 2 suppliers can be planned."]
+    assert own.press("check") == [CHECKED]
     assert (demand.Comment, demand.Interior.Color, own.names().count("Problems")) == (None, 0x123456, 0)
 
 
@@ -179,7 +205,14 @@ def test_sheets_are_added_beside_a_very_hidden_one(own):
     secret.Name, secret.Visible = "Secret", VERY_HIDDEN
     own.stock.Activate()
     assert own.press("solve") == []
-    assert sorted(own.names()) == ["Bob's stock", "Secret", "Summary", "Supplier results", "_jointorder"]
+    assert sorted(own.names()) == [
+        "Bob's stock",
+        "Columns",
+        "Secret",
+        "Summary",
+        "Supplier results",
+        "_jointorder",
+    ]
     assert (secret.Visible, own.book.ActiveSheet.Name) == (VERY_HIDDEN, "Bob's stock")
 
 
@@ -199,7 +232,7 @@ def test_the_ribbon_formats_a_macro_workbook_whose_macros_are_off(plan):
 
 def test_a_stretched_used_range_is_searched_for_its_edge(own, own_path, command):
     own.stock.Range("A20000").Interior.Color = 255
-    assert own.press("check") == ["4 items from 2 suppliers can be planned."]
+    assert own.press("check") == [CHECKED]
 
 
 def test_an_unforeseen_failure_is_logged_without_the_planners_data(own, tmp_path, monkeypatch):

@@ -32,7 +32,8 @@ def test_a_target_of_95_percent_is_achieved_on_simulated_history(layout):
     for rule in rules(backtest(given)).values():
         promised, achieved = rule["promised"], rule["achieved"]
         assert 0.95 <= promised["fill_rate"] <= 0.96
-        assert achieved["fill_rate"] == pytest.approx(promised["fill_rate"], abs=0.01)
+        # Three standard deviations of one such replay.
+        assert achieved["fill_rate"] == pytest.approx(promised["fill_rate"], abs=0.015)
         assert achieved["cost"]["total"] == pytest.approx(promised["cost"]["total"], rel=0.03)
         assert achieved["order_rate"] == pytest.approx(promised["order_rate"], rel=0.05)
 
@@ -46,6 +47,54 @@ def test_nothing_after_the_split_reaches_the_plan():
         return rules(outcome)["plan"]["promised"]
 
     assert promise("A,2024-01-25 10:00,900") == promise("A,2024-01-21 10:00,-40")
+
+
+@pytest.mark.parametrize("week", [81, 84, 90])
+def test_changing_a_sale_changes_no_level_before_it(week):
+    """With a season, an overall target and a new plan every four weeks from week 80."""
+    rng = np.random.default_rng(3)
+    totals = rng.poisson(np.outer(rng.uniform(1, 9, 6), 1.2 + np.sin(np.arange(96) / 52 * 2 * np.pi)))
+
+    def levels(totals):
+        rows = [
+            ["Item", *(f"Week {at + 1}" for at in range(96))],
+            *([f"I{at}", *row] for at, row in enumerate(totals.tolist())),
+        ]
+        options = {"fill_rate_target": None, "overall_fill_rate": "95%", "policy": "periodic"}
+        outcome = backtest(
+            Sheet("History", rows), backtest_split="Week 81", replan_every="4 weeks", **options
+        )
+        return np.array(
+            [[item["levels"] for item in rules(outcome)[rule]["items"]] for rule in ("plan", "independent")]
+        )
+
+    before, changed, blind = levels(totals), totals.copy(), (week - 80) // 4 + 1
+    changed[0, week] += 40
+    changed[1, week + 1] = -totals[1, week - 6]  # a return of an earlier sale
+    after = levels(changed)
+    assert (before[..., :blind] == after[..., :blind]).all()
+    assert (before[..., blind] != after[..., blind]).any()
+
+
+def test_the_moving_average_is_replayed_at_our_fill_rate_and_loses_to_a_season():
+    rng = np.random.default_rng(4)
+    totals = rng.poisson(np.outer(rng.uniform(5, 30, 8), 1.1 + np.sin(np.arange(156) / 52.18 * 2 * np.pi)))
+    rows = [
+        ["Item", *(f"Week {at + 1}" for at in range(156))],
+        *([f"I{at}", *row] for at, row in enumerate(totals.tolist())),
+    ]
+    outcome = backtest(
+        Sheet("History", rows),
+        replan_every="4 weeks",
+        policy="periodic",
+        order_days="every week",
+        joint_order_cost="0",
+    )
+    ours, theirs = (rules(outcome)[rule]["achieved"] for rule in ("plan", "moving_average"))
+    assert ours["fill_rate"] == pytest.approx(0.95, abs=0.02)
+    assert theirs["fill_rate"] == pytest.approx(ours["fill_rate"], abs=0.005)
+    assert ours["on_hand"] < 0.6 * theirs["on_hand"]
+    assert outcome.document["verdict"].startswith("Our plan won")
 
 
 def test_min_and_max_against_a_replay_worked_by_hand():

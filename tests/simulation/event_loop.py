@@ -76,6 +76,15 @@ def top_up(problem, rule, position, lines):
     )
 
 
+def urgency(points, position):
+    if not points or position >= points[0][0]:
+        return 0
+    (high, less), (low, more) = next(
+        (pair for pair in itertools.pairwise(points) if pair[1][0] <= position), points[-2:]
+    )
+    return less + (more - less) * (high - position) / (high - low)
+
+
 def run_events(problem, rule, customers, horizon, warm_up=0.0, lost=False):
     """Rates by item (on hand, backorders, units short, lines), then orders and timer orders."""
     items, levels = problem.items, rule.levels
@@ -108,6 +117,9 @@ def run_events(problem, rule, customers, horizon, warm_up=0.0, lost=False):
             position[i] -= units
             counted += units
             urgent = levels[i].must_order is not None and position[i] <= levels[i].must_order
+            urgent |= (
+                sum(urgency(own.urgency, at) for own, at in zip(levels, position, strict=True)) >= 1 - 1e-9
+            )
             if not urgent and counted < (rule.quantity_trigger or math.inf):
                 continue
             called = True

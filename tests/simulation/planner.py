@@ -1,5 +1,6 @@
 """A planner who asks for advice every morning and follows it. The time unit is the day."""
 
+import math
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,40 +10,60 @@ from jointorder import Calendar, Stock, order
 MONDAY = date(2024, 1, 1)
 
 
-def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=True):
-    """For each day: its cost, the units demanded, the units short, and whether an order went out."""
+def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=True, closed=(), start=None):
+    """For each day: its cost, the units demanded, the units short, whether an order went out, and its value.
+
+    `start` is each item's Stock on the first day. An open order is dated as the advice expected it.
+    """
     rng, items = np.random.default_rng(seed), problem.items
-    net = [levels.order_up_to for levels in rule.levels]
-    arriving = np.zeros((days + 1000, len(items)), dtype=int)
+    start = start or [Stock(levels.order_up_to) for levels in rule.levels]
+    net, coming = (
+        [own.free for own in start],
+        [[(due, due, units) for due, units in own.due] for own in start],
+    )
     chances = [item.batch.pmf(600) for item in items]
-    last, sold, log = MONDAY - timedelta(7 - weekdays[0] if weekdays else 1), 0, np.zeros((days, 4))
+    last, sold, log = MONDAY - timedelta(7 - weekdays[0] if weekdays else 1), 0, np.zeros((days, 5))
     for day in range(days):
         today = MONDAY + timedelta(day)
-        stock = list(map(Stock, net, arriving[day : day + 1000].sum(axis=0).tolist()))
-        advice = order(
-            problem,
-            rule,
-            stock,
-            Calendar(today, 1, last if dated else None, weekdays),
-            sold if counted else None,
-        )
+        stock = [
+            Stock(held, sum(line[2] for line in lines), due=tuple(line[1:] for line in lines))
+            for held, lines in zip(net, coming, strict=True)
+        ]
+        calendar = Calendar(today, 1, last if dated else None, weekdays, closed)
+        advice = order(problem, rule, stock, calendar, sold if counted else None)
         if advice.order_now or (advice.restarts and "timer" not in advice.reached):
             last, sold = today, 0
-        cost = problem.joint_order_cost * advice.order_now
+        assert not advice.order_now or first_open(today, closed) == today
+        lines = np.array([line.units for line in advice.items]) * advice.order_now
+        weight = lines @ [item.weight for item in items]
+        trucks = math.ceil(weight / problem.truck_weight - 1e-9) if problem.truck_weight else advice.order_now
+        cost = problem.joint_order_cost * trucks
         for j, (item, line) in enumerate(zip(items, advice.items, strict=True)):
-            if advice.order_now and line.units:
-                arriving[day + round(item.lead_time), j] += line.units
+            if lines[j]:
+                comes = first_open(today + timedelta(round(lead_time(item, rng))), closed)
+                coming[j].append((comes, line.delivery, line.units))
                 cost += item.order_cost
-            net[j] += int(arriving[day, j])
+            net[j] += sum(units for comes, _, units in coming[j] if comes <= today)
+            coming[j] = [each for each in coming[j] if each[0] > today]
             count = rng.poisson(item.arrival_rate)
             sizes = rng.choice(600, count, p=chances[j]).tolist() if count else []
             for wait, units in zip(np.diff([0, *sorted(rng.random(count)), 1]), [*sizes, 0], strict=True):
                 short = max(units - max(net[j], 0), 0)
-                cost += (
-                    wait * max(item.holding_cost * net[j], -item.backorder_cost * net[j])
-                    + item.shortage_cost * short
-                )
+                cost += wait * max(item.holding_cost * net[j], -item.backorder_cost * net[j])
+                cost += item.shortage_cost * short
                 log[day, 1:3] += units, short
+                units -= short * item.lost_sales
                 net[j], sold = net[j] - units, sold + units
-        log[day, [0, 3]] = cost, advice.order_now
+        log[day, [0, 3, 4]] = cost, advice.order_now, lines @ [item.unit_cost or 0 for item in items]
     return log
+
+
+def first_open(day, closed):
+    return next((last + timedelta(1) for first, last in closed if first <= day <= last), day)
+
+
+def lead_time(item, rng):
+    """Gamma, where the product assumes a lognormal."""
+    if not item.lead_time_spread:
+        return item.lead_time
+    return rng.gamma((item.lead_time / item.lead_time_spread) ** 2, item.lead_time_spread**2 / item.lead_time)

@@ -2,12 +2,26 @@
 
 import math
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
-from jointorder import POLICIES, BatchSizes, Item, Levels, Problem, Rule, evaluate, simulate, solve
-from tests.simulation.planner import follow_advice
+from jointorder import (
+    POLICIES,
+    BatchSizes,
+    Calendar,
+    Item,
+    Levels,
+    Problem,
+    Rule,
+    Stock,
+    evaluate,
+    outlook,
+    simulate,
+    solve,
+)
+from tests.simulation.planner import MONDAY, follow_advice
 
 ORDER_DAYS = [(0,), (0, 1), (0, 3), (0, 1, 2, 3, 4), tuple(range(7))]
 BATCHES = 20
@@ -43,7 +57,7 @@ def random_supplier(seed):
 def check_promise(plan, weekdays, days, seed=0):
     """Within 3.5 standard errors of the run, and the plan's own interval."""
     log = follow_advice(plan.problem, plan.rule, days + 70, seed, weekdays)[70:]
-    cost, demanded, short, _ = log.reshape(BATCHES, -1, 4).mean(axis=1).T
+    cost, demanded, short = log[:, :3].reshape(BATCHES, -1, 3).mean(axis=1).T
     fill_rate = 1 - short.sum() / demanded.sum()
     spreads = np.std([cost, (short - (1 - fill_rate) * demanded) / demanded.mean()], axis=1, ddof=1)
     errors = 3.5 * spreads / math.sqrt(BATCHES) + [plan.error, max(own.fill_rate_error for own in plan.items)]
@@ -73,6 +87,59 @@ def test_order_days_count_at_their_real_spacing(weekdays):
     check_promise(plan, weekdays, 700)
 
 
+WEEK = [
+    Item("a", 8, 10, 0.02, fill_rate_target=0.95, unit_cost=5, weight=2),
+    Item("b", 3, 14, 0.05, fill_rate_target=0.95, unit_cost=9, weight=5, pack_size=4),
+]
+
+
+@pytest.mark.parametrize(
+    ("policy", "items", "terms"),
+    [
+        ("qst", {}, {"truck_weight": 400}),
+        ("periodic", {}, {"truck_weight": 90}),
+        ("qst", {"lead_time_spread": 3}, {}),
+        ("qst", {"lost_sales": True}, {}),
+        (
+            "periodic",
+            {"lost_sales": True, "demand_error": 0.01, "fill_rate_target": 0.85},
+            {"joint_order_cost": 0},
+        ),
+    ],
+)
+def test_trucks_late_deliveries_and_lost_sales_keep_the_promise(policy, items, terms):
+    problem = replace(on(Problem([replace(item, **items) for item in WEEK], 30), (0, 3)), **terms)
+    assert check_promise(solve(problem, policy), (0, 3), 1400) < 0.12
+
+
+def test_a_closure_costs_stock_and_no_service():
+    plan = solve(on(Problem(WEEK, 30), (0,)))
+    closed = tuple((MONDAY + timedelta(day), MONDAY + timedelta(day + 25)) for day in range(100, 2000, 180))
+    _, demanded, short, *_ = follow_advice(plan.problem, plan.rule, 2000, 1, (0,), closed=closed).mean(axis=0)
+    assert 1 - short / demanded > plan.fill_rate - 0.012
+
+
+def test_the_outlook_agrees_with_following_the_advice():
+    plan = solve(replace(on(Problem(WEEK, 30), (0,)), truck_weight=900))
+    closed = ((MONDAY + timedelta(40), MONDAY + timedelta(60)),)
+    stock = [Stock(150, 80, due=((MONDAY + timedelta(5), 80),)), Stock(70)]
+    seen = outlook(
+        plan.problem, plan.rule, stock, Calendar(MONDAY, 1, MONDAY - timedelta(7), (0,), closed), 0, weeks=13
+    )
+    runs = np.array(
+        [
+            follow_advice(plan.problem, plan.rule, 91, seed, (0,), closed=closed, start=stock)
+            for seed in range(20)
+        ]
+    )
+    orders, spend = runs.mean(axis=0)[:, 3:].reshape(13, 7, 2).sum(axis=1).cumsum(axis=0).T
+    assert (seen.bought @ [5, 9]).cumsum() == pytest.approx(spend, abs=0.1 * spend[-1])
+    assert seen.orders.sum() == pytest.approx(orders[-1], abs=0.5)
+    sales = np.random.default_rng(0).poisson([[8], [3]], (999, 2, 60)).cumsum(axis=2)
+    days = np.median((sales > [[230], [70]]).argmax(axis=2), axis=0)
+    assert [(day - MONDAY).days for day in seen.runs_out] == pytest.approx(days, abs=1)
+
+
 def test_q_waits_for_an_order_day():
     """Q is always reached by then, so the rule is a periodic one, which has an exact cost."""
     free = Problem([Item("a", 10, 7, 0.1, 1)], 20)
@@ -90,6 +157,8 @@ def test_the_stock_alone_nearly_tells_the_count(dated):
     problem = Problem([Item(str(d), d, 14, 1, 10, pack_size=pack) for d, pack in sizes], 40)
     rule = Rule([Levels(265, 200), Levels(120, 90), Levels(35, 12), Levels(15, 4)], 300)
     promise = simulate(problem, rule, horizon=100_000)
-    _, demanded, short, orders = follow_advice(problem, rule, 1100, dated=dated, counted=False).mean(axis=0)
+    _, demanded, short, orders, _ = follow_advice(problem, rule, 1100, dated=dated, counted=False).mean(
+        axis=0
+    )
     assert 1 - short / demanded == pytest.approx(promise.fill_rate, abs=0.025)
     assert orders == pytest.approx(promise.order_rate, rel=0.07)

@@ -42,6 +42,9 @@ def random_case(seed):
         kinds = [Levels(top, can), Levels(top, can, can - int(rng.integers(9))), Levels(top, can, every=3)]
         alone = seed % 10 == 0
         levels.append(Levels(top, can, can) if alone else [*kinds, Levels(top, None)][rng.choice(7) % 4])
+        if seed % 6 == 5:
+            curve = ((can - 1, 0), (can - 6, 0.1), (can - int(rng.integers(9, 40)), 0.6))
+            levels[-1] = Levels(top, can, urgency=curve)
     quantity = None if alone else [None, 1, 12, 150][rng.integers(4)]
     timer = None if alone else [None, 0.0625, 0.75][rng.integers(3)]
     interval, spacing = [(None, ()), (None, ()), (0.25, ()), (0.25, (1, 3))][rng.integers(4)]

@@ -93,7 +93,7 @@ class OrderItem:
 
     @property
     def why(self) -> str | None:
-        """Why the line is more than the need."""
+        """Why the line is not S less the position."""
         item, advice = self.item, self.advice
         fill = (
             "filling the truck"
@@ -102,16 +102,11 @@ class OrderItem:
         )
         if not advice.need:
             return fill.capitalize()
-        reasons = (
-            ["the closure"]
-            if advice.need > self.levels.order_up_to - self.stock.position + 1e-9 and not self.late
-            else []
-        )
-        reasons += (
-            ["an open order that comes too late"]
-            if advice.need > self.levels.order_up_to - self.stock.position + 1e-9 and self.late
-            else []
-        )
+        reasons = []
+        if advice.need > self.levels.order_up_to - self.stock.position + 1e-9:
+            reasons.append("an open order that comes too late" if self.late else "the closure")
+        if advice.need < self.levels.order_up_to - self.stock.position - 1e-9:
+            reasons.append("less the sales lost before it arrives")
         if advice.units - advice.top_up < advice.need:
             reasons.append(f"cut to the maximum order {amount(item.maximum_order or 0)}")
         if advice.need < item.minimum_order:

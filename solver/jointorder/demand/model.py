@@ -27,6 +27,7 @@ _STEPS, _SETTLED = 25, 0.3  # of Fisher scoring; gain in log-likelihood
 _CLEAR_MARGIN, _MARGIN_SHARE = 4.0, 0.002  # of log-likelihood, and of it per origin
 _TAIL, _MOST_WIDENING = 1.25, 3.0  # standard deviations at which shortages are counted
 MANY_ITEMS = 20  # from here a season of one year is believed, and freaks are taken to recur on some item
+_MANY_CUSTOMERS = 10  # of late. An item with so many is half busy and half slow
 _LOW_LEVEL = 0.1  # units: ratios to a lower level say nothing
 
 
@@ -95,7 +96,7 @@ def _states(units: Floats, exposure: Floats, rows: Ints, origins: Ints) -> tuple
 
     Lumpiness compares each period with the last that was known, so a level that drifts does not add to it.
     """
-    sums, past = np.zeros((6, len(_DISCOUNTS), len(units))), np.zeros((6, len(_DISCOUNTS), len(rows)))
+    sums, past = np.zeros((7, len(_DISCOUNTS), len(units))), np.zeros((7, len(_DISCOUNTS), len(rows)))
     earlier, earlier_exposure = np.zeros((2, len(units)))
     order = np.argsort(origins, kind="stable")
     for period, places in enumerate(
@@ -110,6 +111,7 @@ def _states(units: Floats, exposure: Floats, rows: Ints, origins: Ints) -> tuple
             (sold - both * share) ** 2,
             both * share * (1 - share),
             time > 0,
+            np.abs(sold - both * share),
         ]
         sums = sums * np.where(time > 0, _DISCOUNTS, 1) + np.array(figures)[:, None]
         earlier, earlier_exposure = np.where(time > 0, [sold, time], [earlier, earlier_exposure])
@@ -122,17 +124,27 @@ def _lumpiness(state: Floats) -> Floats:
     return np.maximum(np.where(state[4, -1] > 0, state[3, -1] / np.maximum(state[4, -1], 1e-300), 1), 1)
 
 
+def _robust_lumpiness(state: Floats) -> Floats:
+    """Halfway, in logarithms, to what absolute deviations say, so that one large sale counts for less."""
+    plain = _lumpiness(state)
+    absolute = math.pi / 2 * state[6, -1] ** 2 / state[5, -1] / np.maximum(state[4, -1], 1e-300)
+    return np.sqrt(plain * np.clip(absolute, 1, plain))
+
+
 def _terms(state: Floats, cover: int) -> list[Floats]:
     """The figures that are mixed into μ, e and c.
 
-    A mean of square roots is not led astray by one large sale.
+    A mean of square roots is not led astray by one large sale. Items with many customers and items with few
+    weigh their means differently, as the few are shrunk toward the rest and the many must not be.
     """
     means, roots, age = state[0] / state[1] * cover, (state[2] / state[1]) ** 2 * cover, state[5, -1]
     usual, ones = (means[1] + means[2]) / 2 + _LOW_LEVEL, np.ones_like(age)
-    level = [*means, *roots[[0, 1, 3]], ones / 100, cover / (age + 2) / 10, np.sqrt(means[2]) / 10]
+    busy = state[0, 2] / (state[0, 2] + _MANY_CUSTOMERS * _lumpiness(state))
+    level = [each * share for share in (busy, 1 - busy) for each in (*means, *roots[[0, 1, 3]])]
+    level += [ones / 100, cover / (age + 2) / 10, np.sqrt(means[2]) / 10]
     turn = np.minimum(((means[0] - means[2]) / usual) ** 2, 4)
     drift = [ones / 10, 1 / age, turn / 10, 1 / np.sqrt(usual) / 10, 1 / usual / 10]
-    return [np.column_stack(each) for each in (level, [ones / 3, _lumpiness(state) - 1], drift)]
+    return [np.column_stack(each) for each in (level, [ones / 3, _robust_lumpiness(state) - 1], drift)]
 
 
 def _mixed(

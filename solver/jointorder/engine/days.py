@@ -73,6 +73,7 @@ def run_days(
             rise = level - own.order_up_to
             supplier.count += level - days.levels[max(day - 1, 0), index]
             item.order_up_to, item.every, item.lead_time = level, own.every, days.lead_times[day, index]
+            item.rate = own.rate * level / max(own.order_up_to, 1)
             item.can_order = own.can_order + rise * (own.can_order > NEVER)
             item.must_order = own.must_order + rise * (own.must_order > NEVER)
             item.urgent_from = own.urgent_from + rise * (own.urgent_from > NEVER)

@@ -1,7 +1,7 @@
 """What goes on an order.
 
-At a review, an item at or below its can-order level needs S - position units. Its line is that need, raised
-to the item's minimum order and then to whole packs: minimum 100 in packs of 30 gives 120. An order worth less
+At a review, an item at or below its can-order level needs S - position units, less any `forgone`. Its line is
+that need, raised to the item's minimum order and then to whole packs: minimum 100 in packs of 30 gives 120. An order worth less
 than the supplier's minimum is topped up. A minimum never causes an order. No line is above the item's maximum
 order, and the last truck is filled or left behind.
 """
@@ -22,11 +22,12 @@ def decide(supplier: Record, items: Records, due: Ints, scratch: Floats) -> int:
     staying, value = 0, 0.0
     for place in range(supplier.due):
         item = items[due[place]]
-        if item.every > 1 and supplier.reviews % item.every:
+        need = item.order_up_to - item.position - item.forgone
+        if need <= 0 or (item.every > 1 and supplier.reviews % item.every):
             due[staying], due[place] = due[place], due[staying]
             staying += 1
             continue
-        item.line, item.top_up = item.order_up_to - item.position, 0
+        item.line, item.top_up = need, 0
         if item.smallest_line > 1:
             item.line = max(-(-item.line // item.pack) * item.pack, item.smallest_line)
         item.line = min(item.line, item.largest_line)

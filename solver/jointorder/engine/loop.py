@@ -16,6 +16,7 @@ from jointorder.arrays import Floats, Ints
 from jointorder.engine.calendar import OrderTimes, open_from, order_day_from, timer_day
 from jointorder.engine.compiling import compiled, inner
 from jointorder.engine.lines import decide
+from jointorder.engine.lost_sales import projected
 from jointorder.engine.records import CELL_BITS, NONE, URGENT, Record, Records
 
 for _function in (open_from, order_day_from, timer_day):
@@ -156,10 +157,25 @@ def _dwell(item: Record, depths: Floats, until: float, weight: float) -> None:
 
 
 @inner
+def _project(supplier: Record, item: Record, open_orders: Records, now: float) -> None:
+    _receive(supplier, item, open_orders, now)
+    stock, lost, place, arrival = float(item.net), 0.0, item.first_open, now + item.lead_time
+    while now < arrival:
+        until = arrival if place == NONE else min(open_orders[place].due, arrival)
+        stock, lost = projected(stock, lost, item.rate * (until - now), item.dispersion, item.uncertainty)
+        if place != NONE:
+            stock, place = stock + open_orders[place].units, open_orders[place].following
+        now = until
+    item.forgone = min(round(lost), item.most_forgone)
+
+
+@inner
 def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
     """Order what is due, and restart the count and the timer. Returns whether anything was ordered."""
     supplier, now = state.supplier[0], state.supplier[0].next_review
     supplier.reviews += 1
+    for place in range(supplier.due if supplier.projects else 0):
+        _project(supplier, state.items[state.due[place]], state.open_orders, now)
     lines, topped_up = decide(supplier, state.items, state.due, state.scratch), False
     supplier.due -= lines
     for place in range(supplier.due, supplier.due + lines):

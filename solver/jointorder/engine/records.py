@@ -24,6 +24,8 @@ ITEM = record(
     "position net first_open last_open line top_up urgency "
     # The rule and the terms. The item has some urgency at and below `urgent_from`.
     "order_up_to can_order must_order urgent_from every pack smallest_line largest_line "
+    # `forgone` is the units that will be lost before a line arrives.
+    "forgone most_forgone "
     # For `depths`: the item's cells hold `extent` positions from `ceiling` down. `lowest` and `highest` are
     # the extremes of those that fell outside.
     "first_cell ceiling extent cells_per_unit lowest highest",
@@ -31,6 +33,8 @@ ITEM = record(
     "changed next_due lead_time lead_time_sigma unit_cost line_cost early_cost "
     # `weight` and `volume` are one unit's shares of a truck.
     "demand weight volume "
+    # Units per unit of the clock, from which `forgone` is projected, and their spread.
+    "rate dispersion uncertainty "
     # A wait counts in `depths` as its time times the one weight, plus the other.
     "time_weight customer_weight " + " ".join(TOTALS),
     "is_due lost_sales",
@@ -41,6 +45,6 @@ SUPPLIER = record(
     "orders timer_orders topped_up_orders trucks",
     "time_trigger minimum_value now reviewed next_review",
     # `called`: a trigger other than T has been reached. `at_once`: and the review comes before all else.
-    "called at_once keeps_stock has_trucks",
+    "called at_once keeps_stock has_trucks projects",
 )
 OPEN_ORDER = record("units following", "due", "")

@@ -16,6 +16,7 @@ import math
 
 from jointorder.arrays import Floats
 from jointorder.engine.compiling import compiled, inner
+from jointorder.engine.lost_sales import gamma_loss
 from jointorder.engine.records import Record, Records, record
 
 MODEL = record(
@@ -80,12 +81,6 @@ def _panjer(
             plain = ratio * plain + some * (1 - ratio) * chances[cell - 1]
             weighted = ratio * weighted + plain
         chances[cell] = max(scale * (u * plain + (1 - u) * weighted / cell), 0.0)
-
-
-@inner
-def _above(shape: float, x: float) -> float:
-    """The chance that a standard gamma variable is above x (Wilson and Hilferty, 1931)."""
-    return math.erfc(((x / shape) ** (1 / 3) - 1 + 1 / (9 * shape)) * math.sqrt(4.5 * shape)) / 2
 
 
 @inner
@@ -167,8 +162,7 @@ def _tabulate(
             if cell <= 0 or not mean:
                 loss = max(mean - y, 0.0)
             elif smooth:
-                shape, x = mean**2 / variance, y * mean / variance
-                loss = max(mean * _above(shape + 1, x) - y * _above(shape, x), mean - y, 0.0) * (loss > 1e-9)
+                loss = gamma_loss(y, mean, variance) * (loss > 1e-9)
             else:
                 below += chances[cell - 1]
                 loss = max(loss - step * (1 - below), 0.0)

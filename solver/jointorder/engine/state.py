@@ -13,6 +13,7 @@ from jointorder.arrays import Floats, Ints
 from jointorder.engine import loop
 from jointorder.engine.calendar import OrderTimes
 from jointorder.engine.loop import Customers
+from jointorder.engine.lost_sales import most_forgone
 from jointorder.engine.records import ITEM, NEVER, NONE, OPEN_ORDER, SUPPLIER, TOTALS
 from jointorder.engine.top_up import SCRATCH_ROWS
 from jointorder.engine.urgency import curves_of
@@ -79,6 +80,10 @@ class State:
         items["largest_line"] = [(i.maximum_order or -NEVER) // i.pack_size * i.pack_size for i in listed]
         for name in ("demand", "lead_time", "lost_sales"):
             items[name] = [getattr(item, name) for item in listed]
+        items["forgone"], items["most_forgone"] = 0, most_forgone(problem, rule)
+        self.supplier["projects"], items["rate"] = items["most_forgone"].any(), items["demand"]
+        items["dispersion"] = [item.batch.second_moment / item.batch.mean for item in listed]
+        items["uncertainty"] = [item.demand_error**2 for item in listed]
         spreads = np.array([item.lead_time_spread / (item.lead_time or math.inf) for item in listed])
         items["lead_time_sigma"] = np.sqrt(np.log1p(spreads**2))
         self.supplier["has_trucks"] = problem.has_trucks

@@ -47,7 +47,7 @@ class ItemAdvice:
     """One item's line on the order, or on an order placed today if none is called for.
 
     Attributes:
-        need: S less the position if the item is due, otherwise 0.
+        need: S less the position and any sales to be lost before delivery, if the item is due. Otherwise 0.
         units: the line: the need in whole packs and at least the minimum, plus `top_up`.
         top_up: the units added to reach the supplier's minimum order value, or added or left to suit a truck.
         delivery: when today's line arrives or, without one, the first that the rule could order.
@@ -128,6 +128,7 @@ class Morning:
         sold: int | None,
         demand: Floats | None,
     ) -> None:
+        from jointorder.engine.lost_sales import most_forgone
         from jointorder.engine.pace import Pace
         from jointorder.engine.state import State
 
@@ -150,6 +151,11 @@ class Morning:
         if timer and self.times is calendar.every_day:  # rounded down, so that Max wait is kept
             timer = max(math.floor(timer + 1e-6), 1)
         self.state = state = State(problem, replace(rule, time_trigger=timer), self.times)
+        state.items["most_forgone"], state.items["rate"] = (
+            most_forgone(problem, rule),
+            state.items["rate"] / unit_days,
+        )
+        state.supplier["projects"] = state.items["most_forgone"].any()
         live = [
             own
             for item, own in zip(problem.items, rule.levels, strict=True)
@@ -222,6 +228,18 @@ class Morning:
             else 0
         )
 
+    def _forgone(self, at: int) -> int:
+        """The units that will be lost before an order of today arrives."""
+        from jointorder.engine.lost_sales import projected
+
+        supply, item, arrival = self.supplies[at], self.state.items[at], self.soonest[at]
+        stock, lost, sold = float(max(supply.stock.free, 0)), 0.0, 0.0
+        for day, units in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
+            mean = supply.sold_by(day) - sold
+            stock, lost = projected(stock, lost, mean, item["dispersion"], item["uncertainty"])
+            stock, sold = stock + units, sold + mean
+        return int(min(round(lost), item["most_forgone"]))
+
     def _calls(self, arrivals: Floats) -> tuple[dict[Trigger, float], Ints]:
         """The days on which the calendar calls for an order, and the levels that today's must reach."""
         from jointorder.engine.days import falls_short
@@ -252,6 +270,9 @@ class Morning:
         called, needs = self._calls(calendar.arrival(_next_order_day(state, by_rule, True), leads))
         days, ordered = days | called, state.copy()
         cover(ordered.items, needs)
+        ordered.supplier["projects"] = False  # it has no dated deliveries
+        for at in np.flatnonzero(state.items["most_forgone"]).tolist():
+            ordered.items["forgone"][at] = self._forgone(at)
         ordered.restock(ordered.items["net"])
         units, top_up = ordered.review()
         restarts = bool(
@@ -268,7 +289,8 @@ class Morning:
         )
         waits[state.items["must_order"] > NEVER] = order_day_from(times, 0.0 if order_day else 1.0)
         arrivals = calendar.arrival(np.where((units > 0) & (order_day == 0), 0.0, waits), leads).tolist()
-        wanted = (ordered.items["order_up_to"] - ordered.items["position"]) * (units > top_up)
+        wanted = ordered.items["order_up_to"] - ordered.items["position"] - ordered.items["forgone"]
+        wanted *= units > top_up
         lines = zip(wanted.tolist(), units.tolist(), top_up.tolist(), arrivals, strict=True)
         instant = (
             self._orders

@@ -16,6 +16,7 @@ from scipy.special import gammaincinv
 from jointorder.arrays import Floats
 from jointorder.engine import shortfall
 from jointorder.engine.calendar import OrderTimes, order_day_from
+from jointorder.engine.lost_sales import most_forgone
 from jointorder.engine.pace import Pace
 from jointorder.engine.shortfall import LEVEL, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.engine.simulation import simulate
@@ -281,6 +282,8 @@ class Cover:
         items["target"] = np.clip(served, *_TELLING)
         found = self.model(plan.rule, typed=True, items=items)
         tells = (items["target"] == served) & (errors < _TOO_NOISY)
+        if self._is_simulated:  # a projected line serves less on purpose, and only a target calls for more S
+            tells &= (most_forgone(plan.problem, plan.rule) == 0) | (self.items["target"] + self.overall > 0)
         self.items["shift"] += np.where(tells, found.crossings - found.results[:, 0, LEVEL], 0)
 
     def price(self, rule: Rule) -> Plan:

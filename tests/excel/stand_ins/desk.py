@@ -28,6 +28,9 @@ class Desk(Excel):
     def sheet(self, name):
         return self.book.Worksheets(name)
 
+    def put(self, name, row, column, value):
+        self.sheet(name).Cells(row + 1, column + 1).Value = value
+
     def names(self):
         return [sheet.Name for sheet in self.book.Worksheets]
 

@@ -28,9 +28,11 @@ from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark
+from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted
 
 Marks = NDArray[np.bool_]
+_FLAG_WORDS = frozenset({"promo", "promotion", "flag", "holiday", "event", "open", "closed", "weekend"})
 
 
 class _Series(NamedTuple):
@@ -72,6 +74,7 @@ def read_grid(reading: Reading, grid: Grid) -> History:
     reading.check()
     if not series:
         raise InputError([_at_periods(reading, grid, Unreadable("No item is listed.", "Add its sales."))])
+    series = _without_flags(reading, series) if grid.down else series
     totals = _totals(reading, series, timeline, places)
 
     header = None if grid.down else find_header(sheet, COLUMNS, settings.named("item"))
@@ -164,6 +167,20 @@ def _read_series(reading: Reading, grid: Grid) -> list[_Series]:
             else:
                 reading.refuse(Unreadable("These sales have no item.", "Type its code, or delete them."), *at)
     return series
+
+
+def _without_flags(reading: Reading, series: list[_Series]) -> list[_Series]:
+    """A column of nothing but 0 and 1, headed as a promotion or the like, is no item."""
+
+    def is_flag(own: _Series) -> bool:
+        is_binary = np.isin(np.nan_to_num(own.figures), (0, 1)).all()
+        return bool(is_binary) and not _FLAG_WORDS.isdisjoint(words(own.code))
+
+    flags = [own.code for own in series if is_flag(own)]
+    if not 0 < len(flags) < len(series):
+        return series
+    reading.warn(f"{counted(len(flags), 'column')} of 0 and 1 taken as flags, and not used: {some(flags)}.")
+    return [own for own in series if not is_flag(own)]
 
 
 def _figure(reading: Reading, cell: Cell, at: tuple[int, int]) -> float:

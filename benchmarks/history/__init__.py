@@ -1,0 +1,1 @@
+"""Plans on real sales, beside what planners do now."""

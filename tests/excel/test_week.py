@@ -1,0 +1,58 @@
+"""The example workbook, live in LibreOffice: order, change, record, and look ahead."""
+
+import datetime as dt
+
+import pytest
+
+from jointorder_excel.cli.running import DEBUG_VARIABLE
+from jointorder_excel.live.buttons import LABELS
+from tests.excel import week
+from tests.excel.crashes import LIVE
+
+pytestmark = LIVE
+
+
+def hands(workbook):
+    def press(name):
+        workbook.press(LABELS[name])
+        return workbook.alerts
+
+    def put(sheet, row, column, value):
+        setattr(
+            workbook.sheet(sheet).getCellByPosition(column, row),
+            "String" if isinstance(value, str) else "Value",
+            value,
+        )
+
+    return workbook, press, put
+
+
+@pytest.fixture
+def example(office, example_path, monkeypatch):
+    monkeypatch.setenv(DEBUG_VARIABLE, "1")
+    opened = office.open(example_path)
+    yield opened
+    opened.close()
+
+
+def test_the_week_from_solve_to_outlook(example):
+    week.order_change_and_record(*hands(example))
+
+    rows = example.rows("Item picture")
+    row, column = next((at, row.index("0017")) for at, row in enumerate(rows) if "0017" in row)
+    example.sheet("Item picture").getCellByPosition(column, row).String = "P-140"
+    sold = sum(
+        row["Quantity"]
+        for row in example.table("History")
+        if row["Item"] == "P-140" and week.day(row["Date"]) >= dt.date.today() - dt.timedelta(364)
+    )
+    shown = [
+        line["Sales"]
+        for line in week.listed(example.rows("Item picture"), "Sales", "Forecast")
+        if isinstance(line["Sales"], float)
+    ]
+    assert sum(shown[-52:]) == sold
+
+
+def test_a_column_is_corrected_from_the_drop_down(workbook):
+    week.correct_a_column(*hands(workbook))
