@@ -1,7 +1,7 @@
 """The VN2 contest's rules (Vandeput, 2025) on the last year of its history.
 
-An order arrives two weeks later. A lost sale costs 1, and a unit left at a week's end 0.2. Its benchmark orders up
-to four weeks of a 13-week mean of in-stock weeks, with week-of-year factors that all items share.
+An order arrives two weeks later. A lost sale costs 1, and a unit left at a week's end 0.2. Its benchmark
+orders up to four weeks of a 13-week mean of in-stock weeks, with week-of-year factors that all items share.
 """
 
 from collections.abc import Callable
@@ -48,7 +48,10 @@ def _our_order(history: History, week: int, net: Floats, coming: Floats) -> Floa
 
 
 def costs(history: History) -> tuple[float, float]:
-    """Ours and the benchmark's. Both start with its levels on hand, and are charged from the first delivery."""
+    """Ours and the benchmark's.
+
+    Both start with its levels on hand, and are charged from the first delivery.
+    """
     split = history.split
 
     def cost(order: Callable[[int, Floats, Floats], Floats]) -> float:

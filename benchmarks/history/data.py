@@ -22,7 +22,7 @@ COSTS = {"policy": "periodic", "joint_order_cost": "0", "holding_cost": "1", "co
 
 @dataclass(frozen=True)
 class Pace:
-    """In periods: the lead time, the time for which levels last, the time replayed, and the moving average."""
+    """In periods: the lead time, how long levels last, the time replayed, and the moving average."""
 
     period: str
     lead: int

@@ -52,7 +52,10 @@ def up_to(sales: Floats, levels: Floats, pace: Pace) -> Outcome:
 
 
 def moving_average_stock(units: Floats, recorded: Floats, pace: Pace, fill_rate: float) -> float:
-    """The stock with which mean x H + z x sd x √H reaches this fill rate. Periods not recorded are passed over."""
+    """The stock with which mean x H + z x sd x √H reaches this fill rate.
+
+    Periods not recorded are passed over.
+    """
     split, cover = units.shape[1] - pace.replayed, pace.lead + 1
     past = np.ma.masked_array(units, recorded == 0)
     windows = [past[:, end - pace.averaged : end] for end in range(split, units.shape[1], pace.hold)]

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from jointorder.errors import ProblemError
@@ -109,7 +110,7 @@ class Rule:
         """A (Q,S,T) rule: every look raises every item to its level."""
         return cls(tuple(Levels(level, level - 1) for level in order_up_to), quantity_trigger, time_trigger)
 
-    @property
+    @cached_property
     def raises_all(self) -> bool:
         """Whether every look raises every item to its level, as in (Q,S,T) and its limits."""
         return all(

@@ -15,6 +15,13 @@ from jointorder_excel.workbook.new import write_workbook
 from tests.excel.office import Office
 
 WIDTH, HEIGHT = 1500, 1100
+SHEETS = (
+    ("Order today", "Order today", "order", 1000),
+    ("Outlook", "Outlook", "outlook", 1000),
+    ("Outlook", "Item picture", "picture", 700),
+    ("Backtest", "Backtest", "backtest", 1000),
+    ("Compare", "Compare totals", "compare", 860),
+)
 
 
 def picture(workbook, sheet, path, height, first_column=1):
@@ -62,11 +69,10 @@ def main(target):
             workbook.press("Solve")
             picture(workbook, "Items", target / "guide-items.png", 420)
             picture(workbook, "Summary", target / "guide-summary.png", 980)
-            workbook.press("Order today")
-            picture(workbook, "Order today", target / "guide-order.png", 360)
-            workbook.press("Compare")
-            picture(workbook, "Compare totals", target / "guide-compare.png", 860)
-            workbook.cell("Items", "0018", "Demand (per year)").Value = -260
+            for button, sheet, name, height in SHEETS:
+                workbook.press(button)
+                picture(workbook, sheet, target / f"guide-{name}.png", height)
+            workbook.cell("Items", "0018", "Unit cost").Value = -14
             workbook.cell("Items", "P-140", "Lead time (days)").String = "soon"
             workbook.press("Check data")
             workbook.cell("Items", "P-140", "Lead time (days)").Annotation.IsVisible = True

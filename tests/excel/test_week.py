@@ -38,20 +38,14 @@ def example(office, example_path, monkeypatch):
 def test_the_week_from_solve_to_outlook(example):
     week.order_change_and_record(*hands(example))
 
-    rows = example.rows("Item picture")
-    row, column = next((at, row.index("0017")) for at, row in enumerate(rows) if "0017" in row)
-    example.sheet("Item picture").getCellByPosition(column, row).String = "P-140"
-    sold = sum(
-        row["Quantity"]
-        for row in example.table("History")
-        if row["Item"] == "P-140" and week.day(row["Date"]) >= dt.date.today() - dt.timedelta(364)
-    )
-    shown = [
-        line["Sales"]
-        for line in week.listed(example.rows("Item picture"), "Sales", "Forecast")
-        if isinstance(line["Sales"], float)
+    example.cell("Item picture", "0602", "Item").String = "P-140"
+    since = dt.date.today() - dt.timedelta(364)
+    sold = [
+        row for row in example.table("History") if row["Item"] == "P-140" and week.day(row["Date"]) >= since
     ]
-    assert sum(shown[-52:]) == sold
+    points = week.listed(example.rows("Item picture"), "Sales", "Forecast")
+    shown = [point["Sales"] for point in points if isinstance(point["Sales"], float)]
+    assert sum(shown[-13:]) == sum(row["Quantity"] for row in sold)
 
 
 def test_a_column_is_corrected_from_the_drop_down(workbook):

@@ -25,6 +25,8 @@ def day(value):
 
 def order_change_and_record(desk, press, put):
     assert "Press Order today first" in press("record")[0]
+    bolts = listed(desk.rows("Suppliers"), "Order days")[0]
+    put("Suppliers", bolts["row"], list(bolts).index("Order days"), "Mon-Sun")  # tests run at weekends too
     press("solve")
     press("order")
     assert "stale" not in desk.text("Order today")

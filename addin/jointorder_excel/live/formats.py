@@ -13,6 +13,7 @@ from jointorder_excel.views.table import Column, Value
 
 RED = "#C00000"
 NARROWEST = 13.0
+_INDENTED = "General;-General;General;_)_)@"
 
 
 def if_possible() -> AbstractContextManager[None]:
@@ -57,9 +58,9 @@ def table(
         blocks.block(sheet, top, places[0], height + 1, len(places)).horizontal_alignment = (
             "right" if code else "left"
         )
-        if code and height:
-            cells = blocks.address(top + 1, places[0], top + height, places[-1])
-            run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)")
+        if code or places[0] > left:  # the space keeps a number apart from text on its right
+            cells = blocks.address(top, places[0], top + height, places[-1] if code else places[0])
+            run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)" if code else _INDENTED)
 
 
 def width(column: Column, values: Sequence[Value]) -> float:

@@ -151,6 +151,10 @@ class Page:
             for place, column in enumerate(self._fitted(table), 1):
                 if column.kind == "sentence" and height:
                     blocks.block(sheet, top + 1, place, height).wrap_text = True
+        for (_, _, chart), (top, data) in zip(self._charts, self._chart_data, strict=True):
+            x_column = Column("", chart.x_kind if chart.kind == "scatter" else "text")
+            columns = [x_column, *(Column(series.name, chart.y_kind) for series in chart.series)]
+            formats.table(sheet, top, 1, columns, data[1:], len(data) - 1)  # the axes take these formats
         everything.rows.autofit()
         self._offer_typing()
         with suppress(Exception):  # the macros of an older workbook lack it
@@ -187,17 +191,13 @@ class Page:
                 old.delete()
         for number, (row, across, chart) in enumerate(self._charts):
             top, data = self._chart_data[number]
-            x_column = Column("", chart.x_kind if chart.kind == "scatter" else "text")
-            columns = [x_column, *(Column(series.name, chart.y_kind) for series in chart.series)]
-            # The axes take their number formats from these cells.
-            formats.table(self.sheet, top, 1, columns, data[1:], len(data) - 1)
             drawn = self.sheet.charts.add(
                 left=across * (_CHART_WIDTH + 10),
                 top=blocks.block(self.sheet, row, 1).top,
                 width=_CHART_WIDTH,
                 height=_CHART_HEIGHT,
                 chart_type=_CHART_TYPES[chart.kind],
-                source=blocks.block(self.sheet, top, 1, len(data), len(columns)),
+                source=blocks.block(self.sheet, top, 1, len(data), len(data[0])),
                 plot_by="columns",
                 name=f"{_CHART_PREFIX}{self.name} {number + 1}",
             )

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from jointorder import Comparison
 
 _SAVING = Column("Saving against ordering alone", "share", "Against the policy independent.")
-_GAP = Column("Gap to the bound", "share", "How far the cost is above what no plan can beat.")
+_GAP = Column("Gap to the bound", "share", "How far the cost is above what no plan can beat.", optional=True)
 _ORDERS = Column("Orders", "number", "Orders placed, on average.", "rate")
 _NAMES = (Column("Policy", help="The name to choose as the policy."), Column("Kind of rule"))
 _FIGURES = (TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, *COST_PARTS.values())

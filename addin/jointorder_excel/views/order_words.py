@@ -207,7 +207,7 @@ class SupplierOrder:
     @property
     def reason(self) -> str:
         """Why to order today, or why not and when."""
-        reached = listing([self._reached(trigger) for trigger in self.advice.reached])
+        reached = ", and ".join(map(self._reached, self.advice.reached))
         if not self.advice.order_now:
             short = round(math.fsum(self.short_by_waiting(line) for line in self.items if line.at_risk))
             early = (

@@ -65,7 +65,7 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
                 "Weeks from today",
                 "Units",
                 "whole",
-                "number",
+                "whole",
             )
         )
     notes = ["Pick an item in the yellow cell, or type its code."]

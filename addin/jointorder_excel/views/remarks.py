@@ -49,7 +49,7 @@ def advice(plan: Plan, lower_bound: float | None, time_unit: str) -> list[str]:
 
 def warnings_table(warnings: Sequence[str], plans: Sequence[Plan]) -> Table:
     """The warnings about the input, then the notes on each supplier's plan."""
-    rows: list[Row] = [("Warning", warning) for warning in warnings]
+    rows: list[Row] = [("Input", warning) for warning in warnings]
     rows += [(supplier_name(plan), note) for plan in plans for note in plan.notes]
     columns = (Column("About"), Column("What to know", "sentence"))
     return Table("Warnings", columns, rows or [(None, "There are no warnings.")], title="Warnings and notes")

@@ -44,6 +44,7 @@ _ITEMS = _records(
     ("P-205", "Gasket set", _SEALS, 130, 10, 16, 0.25, None, 0.97, 6, 5, 11, 0),
 )
 _HISTORY_DAYS, _PEAK_DAY, _SWING = 910, 135, 0.55  # sales are highest in the middle of May, by this share
+_CHANCES_A_DAY = 4  # of a customer
 
 
 def starter(today: date) -> Example:
@@ -54,16 +55,17 @@ def starter(today: date) -> Example:
         for item in _ITEMS:
             yearly = float(str(item["demand"]))
             usual = max(round(yearly / 130), 1)
-            if rng.random() < yearly / 365 * season / usual:
-                sales.append((day, str(item["item"]), 1 + int(rng.random() * (2 * usual - 1))))
+            for _ in range(_CHANCES_A_DAY):
+                if rng.random() < yearly / 365 * season / usual / _CHANCES_A_DAY:
+                    sales.append((day, str(item["item"]), 1 + int(rng.random() * (2 * usual - 1))))
     return Example(
         "Items",
         "Type or paste your items over the example. Yellow cells are yours; hover over a header for help.",
         _ITEMS,
         _records(
-            "supplier joint_order_cost order_days last_order_date",
-            (_BOLTS, 85, "Mon-Fri", today - timedelta(70)),
-            (_SEALS, 40, "Tuesdays", today - timedelta(6)),
+            "supplier joint_order_cost order_days last_order_date max_wait",
+            (_BOLTS, 85, "Mon-Fri", today - timedelta(70), 70),
+            (_SEALS, 40, "Tuesdays", today - timedelta(6), None),
         ),
         sales=sales,
         open_orders=_records(

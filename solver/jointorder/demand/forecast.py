@@ -29,6 +29,7 @@ _CHANCE_LUMPINESS = 2.0  # standard errors by which totals must vary too much fo
 _TYPED_CUSTOMERS, _LITTLE_HISTORY = 2.0, 6.0  # customers that a typed Demand is worth, and that end it
 _DAYS_A_CUSTOMER = 14.0  # however many buy, a short history is worth no more than this
 _GUESS_ERROR = 0.7  # of a rate that rests on no sales of the item's own
+_GUESSED_SIZES = 6  # of a batch that rests on the Max alone
 _USUALLY_SOLD = 0.8  # of a category's items. Otherwise an item without sales is taken as dead, not as new
 _CYCLES = np.geomspace(0.05, 4, 40)  # times the economic cycle
 
@@ -261,7 +262,7 @@ def forecast(
         faded = level < _FADED * own.units.sum(axis=1) / known.sum(axis=1)
         for row in sold[faded & (level * YEAR / length < _STOPPED * (1 + fitted.excess / 2))]:
             rates[row], bases[row] = 0, "stopped"
-    _add_other_evidence(evidence, periods, plain, indexes, rates, spreads, bases)
+    _add_other_evidence(evidence, periods, plain, indexes, rates, spreads, batches, bases)
     return Forecast(evidence, periods, end, hold, rates, spreads, batches, bases)
 
 
@@ -286,9 +287,10 @@ def _add_other_evidence(
     indexes: Floats,
     rates: Floats,
     spreads: Floats,
+    batches: list[BatchSizes],
     bases: list[Basis],
 ) -> None:
-    """For items with few sales or none, change the last three in place."""
+    """For items with few sales or none, change the last four in place."""
     has_sold, days = periods.has_sold, periods.recorded.sum(axis=1) * periods.length
     members: dict[str, list[int]] = {}
     for row, each in enumerate(evidence):
@@ -316,10 +318,12 @@ def _add_other_evidence(
                 seen = rates[row, 0] / indexes[row, 0]
                 rates[row] *= (each.demand / seen) ** (worth / (worth + customers))
                 bases[row] = "sales and typed"
-        elif (
-            each.maximum and not rates[row].any()
-        ):  # as if a customer for half of it came just before the records
-            rates[row], bases[row] = (each.maximum + 1) / 2 / (YEAR + 2 * days[row]) * season, "maximum"
-            spreads[:, row] = 1, _GUESS_ERROR**2
+        elif each.maximum and not rates[row].any():
+            # As if one customer, for any quantity up to the Max, came just before the records.
+            batch = batches[row] = listed(
+                np.linspace(1, each.maximum, _GUESSED_SIZES).round(), np.ones(_GUESSED_SIZES)
+            )
+            rates[row], bases[row] = batch.mean / (YEAR + 2 * days[row]) * season, "maximum"
+            spreads[:, row] = batch.second_moment / batch.mean, _GUESS_ERROR**2
         elif not days[row] and level and share_sold >= _USUALLY_SOLD:
             rates[row], bases[row], spreads[1, row] = level * season, "category", _GUESS_ERROR**2

@@ -16,7 +16,8 @@ _PLAIN_SHORTFALL = 2.0
 
 class Days(NamedTuple):
     """As (days, items): S, the least that an order must raise each item to, that level if the day is the last
-    chance to reach it, and the lead time. `spreads` are the standard deviations of demand in an order cycle.
+    chance to reach it, and the lead time. `spreads` are the standard deviations of demand in an order cycle,
+    and `quantities` each day's Q.
     """
 
     levels: Ints
@@ -24,6 +25,7 @@ class Days(NamedTuple):
     calls: Ints
     lead_times: Floats
     spreads: Floats
+    quantities: Ints
 
 
 @compiled
@@ -79,6 +81,7 @@ def run_days(
             item.urgent_from = own.urgent_from + rise * (own.urgent_from > NEVER)
             totals[0, day, index] -= item.position
             totals[1, day, index] -= item.net + item.demanded - item.short * item.lost_sales
+        supplier.quantity_trigger = days.quantities[day]
         cover(items, days.needs[day])
         loop.rearm(state, times)
         if day and falls_short(items, days.calls[day], days.spreads):

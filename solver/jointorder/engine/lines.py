@@ -1,9 +1,9 @@
 """What goes on an order.
 
 At a review, an item at or below its can-order level needs S - position units, less any `forgone`. Its line is
-that need, raised to the item's minimum order and then to whole packs: minimum 100 in packs of 30 gives 120. An order worth less
-than the supplier's minimum is topped up. A minimum never causes an order. No line is above the item's maximum
-order, and the last truck is filled or left behind.
+that need, raised to the item's minimum order and then to whole packs: minimum 100 in packs of 30 gives 120.
+An order worth less than the supplier's minimum is topped up. A minimum never causes an order. No line is
+above the item's maximum order, and the last truck is filled or left behind.
 """
 
 from jointorder.arrays import Floats, Ints

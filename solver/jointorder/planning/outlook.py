@@ -108,11 +108,19 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
     cover = np.clip(np.round(horizon.leads + horizon.cycles), 1, max(sales.shape[1] - count, 1)).astype(int)
     ahead = (sales[items, days + cover] - sales[items, days]) / cover
     ratios = np.where(ahead[0] > 0, ahead / np.maximum(ahead[0], 1e-300), 1)
-    mean = horizon.rates * (horizon.leads + horizon.cycles)
+    pace = ratios @ horizon.rates / horizon.rates.sum() if horizon.rates.any() else np.ones(count)
+    quantity, stretch = morning.rule.quantity_trigger, np.ones(count)
+    quantities = np.full(count, morning.state.supplier["quantity_trigger"])
+    if quantity:  # the cycle follows the square root law, as far as the order days and the timer let it
+        unit_days, cycle = morning.calendar.unit_days, max(horizon.cycles.min(), 1)
+        limits = (morning.problem.order_interval or 0, morning.rule.time_trigger or math.inf)
+        shortest, longest = (limit * unit_days / cycle for limit in limits)
+        stretch = np.clip(np.maximum(pace, 1e-6) ** -0.5, min(shortest, 1), max(longest, 1))
+        quantities = np.maximum(np.round(quantity * pace * stretch), 1).astype(np.int64)
+    means = horizon.rates * ratios * (horizon.leads + horizon.cycles * stretch[:, None])
     today = morning.state.items["order_up_to"]
-    levels: Ints = np.round(
-        np.maximum(mean * ratios + (today - mean) * np.sqrt(ratios), np.minimum(today, 1))
-    ).astype(np.int64)
+    safety = (today - means[0]) * np.sqrt(np.where(means[0] > 0, means / np.maximum(means[0], 1e-300), 1))
+    levels: Ints = np.round(np.maximum(means + safety, np.minimum(today, 1))).astype(np.int64)
     for at in np.flatnonzero([bool(supply.stock.due) for supply in morning.supplies]).tolist():
         for day, units in morning.late(at):  # it does not count until it is near
             levels[:, at] += (
@@ -132,4 +140,5 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
         calls,
         morning.calendar.arrival(days.astype(float), horizon.leads) - days,
         horizon.spreads,
+        quantities,
     )

@@ -112,13 +112,14 @@ class Run:
         self._known += totals[_COUNTED[:2]] @ has_sold
 
     def follow(self, plan: Plan, until: float, has_sold: np.ndarray) -> None:
-        """Go on under this plan. As in today's order, a rise in the levels counts toward Q."""
+        """Go on under this plan. As in today's order, a move of the levels counts toward Q."""
         levels = np.array([own.order_up_to for own in plan.rule.levels], dtype=np.int64)
         if not self._levels:
             self._first = plan
             self.start(plan.problem, plan.rule)
         elif plan.rule.raises_all:
-            self._state.supplier["count"] += np.maximum(levels - self._levels[-1], 0).sum()
+            below = np.maximum([self._levels[-1], levels] - self._state.items["position"], 0).sum(axis=1)
+            self._state.supplier["count"] += below[1] - below[0]
         self._state.follow(plan.problem, plan.rule)
         self.run(until, levels, has_sold)
         rows = [
