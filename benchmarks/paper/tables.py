@@ -95,35 +95,44 @@ def gaps(test_bed: Results) -> str:
     return table(["above the bound", "least", "mean", "most"], rows)
 
 
-def _checks(test_bed: Results) -> Iterator[tuple[str, list[float], str, bool]]:
+def _rival(setting: Setting) -> float:
+    """The cheapest published cost. The paper's (Q,S,T) figures are left out, as no rule reaches them."""
+    return min(cost for policy, cost in setting.printed.items() if policy != "qst")
+
+
+def _checks(test_bed: Results) -> Iterator[tuple[str, list[float], bool]]:
     for policy, most in (("pss", 0.2), ("qss", 0.2), ("can-order", 0.3)):
         found = [
             _above(ours[policy], each.printed[policy]) for each, ours in test_bed if policy in each.printed
         ]
         if found:
-            yield f"`{policy}` against the published cost", found, f"at most +{most}%", max(found) <= most
-    found = [
-        _above(ours["best"], min(cost for policy, cost in each.printed.items() if policy != "qst"))
-        for each, ours in test_bed
-    ]
-    passed = max(found) <= 0.2 and fmean(found) < 0
-    yield "`best` against the cheapest published cost", found, "at most +0.2%, mean below 0", passed
-    found = [
-        _above(ours["best"] - ours["best error"], min(ours[name] for name in TEST_BED_POLICIES[:-1]))
-        for _, ours in test_bed
-    ]
-    yield "`best` less its interval, against our cheapest other", found, "at most 0", max(found) <= 1e-9
+            yield f"`{policy}` against the published cost", found, max(found) <= most
+    for policy, simpler in (("best", TEST_BED_POLICIES[:-2]), ("urgency", ("best",))):
+        found = [_above(ours[policy], _rival(each)) for each, ours in test_bed]
+        yield (
+            f"`{policy}` against the cheapest published rival",
+            found,
+            max(found) <= 0.2 and fmean(found) < 0,
+        )
+        found = [
+            _above(ours[policy] - ours[f"{policy} error"], min(ours[name] for name in simpler))
+            for _, ours in test_bed
+        ]
+        against = "`best`" if policy == "urgency" else "the policies before it"
+        yield f"`{policy}` less its interval, against {against}", found, max(found) <= 1e-9
     found = [_above(min(ours[name] for name in TEST_BED_POLICIES), ours["bound"]) for _, ours in test_bed]
-    yield "our cheapest cost against our bound", found, "at least 0", min(found) >= 0
+    yield "our cheapest cost against our bound", found, min(found) >= 0
     found = [_above(ours["bound"], each.reference["bound"]) for each, ours in test_bed]
-    yield "our bound against the reference bound", found, "at least -0.05%", min(found) >= -0.05
+    yield "our bound against the reference bound", found, min(found) >= -0.05
     found = [_above(ours["qs"], each.reference["qs"]) for each, ours in test_bed]
-    yield "`qs` against the reference cost", found, "within 0.0001%", max(map(abs, found)) <= 1e-4
+    yield "`qs` against the reference cost", found, max(map(abs, found)) <= 1e-4
 
 
 def checks(test_bed: Results) -> tuple[str, bool]:
-    """The table of checks, and whether all are met."""
+    """The table of comparisons, and whether all are within their limits."""
     results = list(_checks(test_bed))
-    rows = [[name, *_spread(found), target, "yes" if met else "NO"] for name, found, target, met in results]
-    header = ["check", "settings", "least", "mean", "most", "target", "met"]
-    return table(header, rows), all(met for *_, met in results)
+    rows = [[name + " (OFF)" * (not is_met), *_spread(found)] for name, found, is_met in results]
+    below = sum(min(ours["best"], ours["urgency"]) < _rival(each) for each, ours in test_bed)
+    count = f"The cheaper of `best` and `urgency` is below the cheapest published rival on {below} settings."
+    text = table(["comparison", "settings", "least", "mean", "most"], rows)
+    return f"{text}\n\n{count}", all(is_met for *_, is_met in results)

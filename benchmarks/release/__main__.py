@@ -1,4 +1,4 @@
-"""A table in docs/speed.md. In a clone: `python -m benchmarks.release [--spare-parts FILE]`."""
+"""This code beside the first release. In a clone: `python -m benchmarks.release [--spare-parts FILE]`."""
 
 from __future__ import annotations
 

@@ -67,7 +67,7 @@ def replay(policy: str) -> Work:
 
 
 def works(spare_parts: Path | None) -> dict[str, Callable[[], Work]]:
-    example = Path(__file__).parents[2] / "templates" / "plan.xlsx"
+    example = Path(__file__).parents[2] / "tests" / "data" / "format_1" / "template.xlsx"
     return {
         "1,000 items from 40 suppliers": partial(thousand, False),
         "the same, in packs": partial(thousand, True),

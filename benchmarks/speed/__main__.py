@@ -20,19 +20,19 @@ from benchmarks.markdown import table
 from benchmarks.speed import catalogue
 from benchmarks.speed.exhaustive import exhaustive_search
 from benchmarks.speed.measuring import Reading, call, command
-from jointorder import Item, Levels, Problem, Rule, simulate, solve
+from jointorder import Item, Levels, Problem, Rule, simulate, solve, warm_up
 from tests.instances import DATA, mixed_group, twelve_items
 
 Row = list[str]
 JOINTORDER = [sys.executable, "-m", "jointorder_excel"]
 
 
-def faster(work: str, ours: Reading, baseline: str, theirs: Reading, target: str) -> Row:
-    return [work, str(ours), baseline, str(theirs), f"{theirs.seconds / ours.seconds:,.0f}× faster", target]
+def faster(work: str, ours: Reading, baseline: str, theirs: Reading) -> Row:
+    return [work, str(ours), baseline, str(theirs), f"{theirs.seconds / ours.seconds:,.0f}× faster"]
 
 
-def longer(work: str, ours: Reading, baseline: str, theirs: Reading, target: str) -> Row:
-    return [work, str(ours), baseline, str(theirs), f"{ours.seconds / theirs.seconds:.2f}× the time", target]
+def longer(work: str, ours: Reading, baseline: str, theirs: Reading) -> Row:
+    return [work, str(ours), baseline, str(theirs), f"{ours.seconds / theirs.seconds:.2f}× the time"]
 
 
 def twelve() -> Iterator[Row]:
@@ -43,16 +43,14 @@ def twelve() -> Iterator[Row]:
     ours = call(partial(solve, problem), runs=41)
     search = call(lambda: found.append(exhaustive_search(problem)), memory=False)
     work = f"`qst`, 12 items (cost {cost:.4f})"
-    yield faster(work, ours, f"the paper's search (cost {found[0]:.4f})", search, "1,500×")
+    yield faster(work, ours, f"the paper's search (cost {found[0]:.4f})", search)
 
     def one_by_one() -> None:
         for item in problem.items:
             fixed = problem.joint_order_cost + item.order_cost
             r_q_poisson_exact(item.holding_cost, item.backorder_cost, fixed, item.demand, item.lead_time)
 
-    yield faster(
-        "the same", ours, "stockpyl's `r_q_poisson_exact`", call(one_by_one, 3, memory=False), "100×"
-    )
+    yield faster("the same", ours, "stockpyl's `r_q_poisson_exact`", call(one_by_one, 3, memory=False))
 
 
 def simulator() -> Iterator[Row]:
@@ -81,7 +79,7 @@ def _simulate(demand: int, periods: int) -> Row:
     )
     theirs = call(partial(simulation, network, periods, rand_seed=0, progress_bar=False), memory=False)
     work = f"simulate one item, {periods:,} periods of {demand} units"
-    return faster(work, ours, "stockpyl's simulator", theirs, "100×")
+    return faster(work, ours, "stockpyl's simulator", theirs)
 
 
 def to_report(path: Path) -> Reading:
@@ -100,16 +98,34 @@ def catalogue_to_report(suppliers: int, scale: float = 1.0) -> Reading:
 def company() -> Iterator[Row]:
     tenth = catalogue_to_report(200)
     scaled = catalogue_to_report(200, scale=1000)
-    yield longer("10,000 items, every demand × 1,000", scaled, "demand as it is", tenth, "about 1×")
+    yield longer("10,000 items, every demand × 1,000", scaled, "demand as it is", tenth)
     whole = catalogue_to_report(2000)
-    yield longer(
-        "100,000 items, 2,000 suppliers, file to report", whole, "a tenth", tenth, "300 s, 2 GB, 12×"
-    )
+    yield longer("100,000 items, 2,000 suppliers, file to report", whole, "a tenth", tenth)
 
 
 def one_supplier() -> Iterator[Row]:
     small, large = (call(partial(solve, mixed_group(0, size))) for size in (1000, 10_000))
-    yield longer("`qst`, one supplier with 10,000 items", large, "1,000 items", small, "about 10×")
+    yield longer("`qst`, one supplier with 10,000 items", large, "1,000 items", small)
+
+
+def monday() -> Iterator[Row]:
+    """Levels are in the file, and every third item has an open order."""
+    header, *rows = catalogue.rows(100)
+    stock = [
+        (*row, 40, 14, 25, 30 * (at % 3 == 0), "2026-03-12" * (at % 3 == 0)) for at, row in enumerate(rows)
+    ]
+    warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        with (path := Path(folder) / "items.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(
+                [(*header, "S", "T (days)", "On hand", "On order", "Due date"), *stock]
+            )
+        order, outlook, priced = (
+            command([*JOINTORDER, name, str(path), "--today", "2026-03-02"])
+            for name in ("order", "outlook", "evaluate")
+        )
+    yield longer("`order`, 5,000 items with their levels", order, "`evaluate`", priced)
+    yield longer("`outlook`, the same", outlook, "`evaluate`", priced)
 
 
 def start_up() -> Iterator[Row]:
@@ -119,7 +135,7 @@ def start_up() -> Iterator[Row]:
     commands = [*JOINTORDER, "solve", str(DATA / "twelve_items.csv")], [sys.executable, "-c", imports]
     turns = [[command(arguments) for arguments in commands] for _ in range(9)]
     ours, theirs = (sorted(runs, key=lambda run: run.seconds)[4] for runs in zip(*turns, strict=True))
-    yield longer("`jointorder solve`, 12 items, whole process", ours, f"`{imports}`", theirs, "1.5×")
+    yield longer("`jointorder solve`, 12 items, whole process", ours, f"`{imports}`", theirs)
 
 
 def worksheet_function() -> Iterator[Row]:
@@ -129,7 +145,7 @@ def worksheet_function() -> Iterator[Row]:
     first = call(ask, memory=False)
     if isinstance(ask(), str):
         raise RuntimeError(ask())
-    yield faster("`JRP_S` on a cached 1,000-item table", call(ask, runs=101), "the first call", first, "5 ms")
+    yield faster("`JRP_S` on a cached 1,000-item table", call(ask, runs=101), "the first call", first)
 
 
 def main() -> None:
@@ -138,6 +154,7 @@ def main() -> None:
         simulator,
         start_up,
         worksheet_function,
+        monday,
         one_supplier,
         company,
     ]
@@ -147,10 +164,8 @@ def main() -> None:
     options = parser.parse_args()
     rows = [row for part in parts if options.only is None or part.__name__ in options.only for row in part()]
     if options.spare_parts:
-        rows.append(
-            ["the spare parts, file to report", str(to_report(options.spare_parts)), "", "", "", "10 s, 1 GB"]
-        )
-    print(table(["work", "took", "baseline", "took", "ratio", "target"], rows))
+        rows.append(["the spare parts, file to report", str(to_report(options.spare_parts)), "", "", ""])
+    print(table(["work", "took", "baseline", "took", "ratio"], rows))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from benchmarks.markdown import table
 from jointorder import BatchSizes, Item, Problem, Rule, solve, warm_up
 
 _WEEKS, _DISCOUNT = 52, math.exp(-0.05 / 52)
-_DRAWS = 1_000_000  # order cycles x items
+_DRAWS = 1_500_000  # order cycles x items
 _SPAN = 3000  # units: no week's demand and no position is further from 0
 Rows = list[dict[str, str]]
 

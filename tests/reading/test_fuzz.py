@@ -39,8 +39,8 @@ fuzz = settings(
 )
 
 PIECES = [
-    *"0 1 2 7 12 31 000 234 2024 999999999 . , ' - + ( ) [ ] % $ € / : ; = e E W T ² ½ ٣ １ \" # \\".split(),  # noqa: SIM905
-    *"per week days to every other Tue Fri Mar pm EUR units Total NULL never Demand cost".split(),  # noqa: SIM905
+    *"0 1 2 7 12 31 000 234 2024 999999999 . , ' - + ( ) [ ] % $ € / : ; = e E W T ² ½ ٣ １ \" # \\".split(),
+    *"per week days to every other Tue Fri Mar pm EUR units Total NULL never Demand cost".split(),
     *(" ", "\xa0", "\n", "\0", "\u200b", "Lead time"),
 ]
 texts = st.lists(st.sampled_from(PIECES), max_size=8).map("".join) | st.text(max_size=12)

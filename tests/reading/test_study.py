@@ -97,7 +97,7 @@ def test_terms_and_stock():
 
 def test_an_erp_product_list_is_planned_with_options_alone():
     rows = [
-        "productID productName supplierID quantityPerUnit unitPrice unitsInStock unitsOnOrder".split(),  # noqa: SIM905
+        "productID productName supplierID quantityPerUnit unitPrice unitsInStock unitsOnOrder".split(),
         ["1", "Tea", "7", "12 tins", "18.00", "39", "NULL"],
     ]
     options = {"demand": "3 per day", "lead_time": "2 weeks", "holding_rate": "25% per year"}

@@ -21,7 +21,7 @@ Cell = str | float | int | bool | dt.date | dt.time | dt.timedelta | CellError |
 FIXED_DIGITS = re.compile(r"(0{1,30})(?:\.(0{1,30}))?")  # number formats such as 0000 and 0.000
 NOT_CALCULATED = "#NOT CALCULATED!"  # our code for a formula that was saved without its result
 _ERROR_CODES = frozenset(
-    "#N/A #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #BUSY! #UNKNOWN! "  # noqa: SIM905
+    "#N/A #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #BUSY! #UNKNOWN! "
     "#CONNECT! #GETTING_DATA #ERROR! #NV #WERT! #BEZUG! #ZAHL! #VALEUR! #NOM? #N/B #N/D".split()
 ) | {NOT_CALCULATED}
 _NOT_AVAILABLE = frozenset({"#N/A", "#NV", "#N/B", "#N/D"})

@@ -59,9 +59,8 @@ def read_inputs(book: xlwings.Book) -> Inputs:
         )
         for sheet, cells in zip(own, rows, strict=True)
     ]
-    if (
-        page := pages.find_page(book, columns.SHEET)[0]
-    ) is not None:  # the one of our sheets that is also an input
+    # The one of our sheets that is also an input.
+    if (page := pages.find_page(book, columns.SHEET)[0]) is not None:
         sheets.insert(0, Sheet(columns.SHEET, blocks.LiveRows(page)))
     try:
         settings = read_settings(sheets)

@@ -171,9 +171,8 @@ class Page:
                     cells.color = f"#{CREAM}"
                 if column.choices and table.rows:
                     name, _, address = spelled(column.choices, self._places).rpartition("!")
-                    run_vba(
-                        "JointOrderSetFormat", self.sheet, cells.address, "@"
-                    )  # or Excel makes 17 of 0017
+                    # Or Excel makes 17 of 0017.
+                    run_vba("JointOrderSetFormat", self.sheet, cells.address, "@")
                     blocks.block(self.sheet, 1, place, self._size[0]).data_validation.delete()
                     cells.data_validation.set_list(
                         self.sheet.book.sheets[name[1:-1]].range(address.replace("$", ""))

@@ -12,11 +12,8 @@ from jointorder_excel.views import outlook
 from jointorder_excel.views.outcome import Outcome
 
 WEEKS = 26
-_ITEM_RUNS, _FEWEST_RUNS, _MOST_RUNS = (
-    50_000,
-    10,
-    400,
-)  # about two seconds. A large catalogue's totals need few runs
+# About two seconds. A large catalogue's totals need few runs.
+_ITEM_RUNS, _FEWEST_RUNS, _MOST_RUNS = (50_000, 10, 400)
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:

@@ -38,12 +38,8 @@ _ORDERS = Column("Orders", "number", "Orders placed, on average.", "rate")
 _NAMES = (Column("Policy", help="The name to choose as the policy."), Column("Kind of rule"))
 _FIGURES = (TOTAL_COST, _SAVING, _GAP, FILL_RATE, _ORDERS, *COST_PARTS.values())
 _MOST_NOTES = 8
-_THAT_MATTER = (
-    "qst",
-    "periodic",
-    "independent",
-    "urgency",
-)  # the default, the usual practices, and the best as a rule
+# The default, the usual practices, and the best as a rule.
+_THAT_MATTER = ("qst", "periodic", "independent", "urgency")
 
 
 def comparison_tables(

@@ -10,12 +10,8 @@ from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrde
 from jointorder_excel.views.table import Column, Computed, Row, Table, Value, cells
 
 MONDAY, PURCHASE_ORDERS = "Order today", "Purchase orders"
-SUPPLIER, ITEM, QUANTITY, DELIVERY = (
-    "Supplier",
-    "Item",
-    "Order quantity",
-    "Delivery",
-)  # Record order finds them by these
+# Record order finds them by these.
+SUPPLIER, ITEM, QUANTITY, DELIVERY = ("Supplier", "Item", "Order quantity", "Delivery")
 _TYPED = "typed lines"
 
 

@@ -32,9 +32,8 @@ class Computed(float):
         return number
 
 
-Places = Mapping[
-    str, tuple[str, int, "Table"]
-]  # by its key: a table's sheet, the row of its header, and the table
+# By its key: a table's sheet, the row of its header, and the table.
+Places = Mapping[str, tuple[str, int, "Table"]]
 
 
 def cells(key: str, header: str, row: int | None = None) -> str:

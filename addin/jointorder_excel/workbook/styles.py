@@ -51,9 +51,8 @@ def validation(column: Column, first_cell: str) -> dict[str, Any] | None:
     if column.kind not in ("number", "whole", "share"):
         return None
     least = f"above {column.least:g}" if column.positive else f"of {column.least:g} or more"
-    is_whole = column.kind == "whole" and not (
-        column.counts and column.role != "result"
-    )  # as kilograms need not be
+    # As kilograms need not be.
+    is_whole = column.kind == "whole" and not (column.counts and column.role != "result")
     wanted = "a whole number" if is_whole else "a number"
     title["error_message"] = f"Give {wanted}{'' if column.least < 0 else ' ' + least}. {column.help}"[:255]
     if column.key == "can_order":

@@ -46,9 +46,8 @@ class Pace:
         rates = [1 / (rule.time_trigger or math.inf), 1 / time_to_count(problem.items, rule.quantity_trigger)]
         rates += [1 / _time_to_sell(item, depth) for item, depth in musts]
         rates.append(sum(item.arrival_rate * batch_tail(item.batch, depth, 2)[1] for item, depth in musts))
-        if any(
-            own.urgency for _, own in pairs
-        ):  # an item that may be passed over starts part of the way down
+        # An item that may be passed over starts part of the way down.
+        if any(own.urgency for _, own in pairs):
             depths = np.array(
                 [
                     own.order_up_to - 1 - own.can_order if own.urgency and own.can_order is not None else 0

@@ -20,10 +20,8 @@ from jointorder.rule import Rule
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
 _MOST_EFFORT = 4e9
-_BLOCK, _BLOCK_PER_ITEM = (
-    30_000,
-    100,
-)  # customers in memory at once, few enough to stay in the processor's cache
+# Customers in memory at once, few enough to stay in the processor's cache.
+_BLOCK, _BLOCK_PER_ITEM = (30_000, 100)
 _RUNS, _FEWEST_RUNS = 32, 16  # independent ones, fewer where warming up takes much of the time
 _MOST_RUNS = 600  # with an error of demand, of which each run draws one value
 _LATE = 4  # standard deviations of a lead time

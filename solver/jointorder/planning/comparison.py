@@ -10,13 +10,8 @@ from jointorder.planning.solving import solve
 from jointorder.problem import Problem
 from jointorder.rule import POLICIES
 
-_WATCHING = (
-    "can-order",
-    "best",
-    "independent",
-    "urgency",
-    "given",
-)  # policies that may follow single items already
+# Policies that may follow single items already.
+_WATCHING = ("can-order", "best", "independent", "urgency", "given")
 # Fitted to what `urgency` saved on random suppliers. `benchmarks/policies.py` measures the error on others.
 _PER_LINE_SAVED, _PER_EXPOSURE, _CROWDING, _CYCLE_STOCK = 2.0, 0.45, 0.75, 0.8
 

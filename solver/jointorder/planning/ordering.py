@@ -315,10 +315,8 @@ class Morning:
     def _item(self, at: int, need: int, units: int, top_up: int, arrival: float) -> ItemAdvice:
         item, supply, calendar = self.problem.items[at], self.supplies[at], self.calendar
         stock, chance = supply.stock.free, 0.0
-        for day, more in [
-            *(line for line in supply.deliveries if line[0] < arrival),
-            (arrival, 0),
-        ]:  # on the eve of each
+        # On the eve of each.
+        for day, more in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
             chance, stock = (
                 max(chance, chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))),
                 stock + more,

@@ -67,9 +67,8 @@ class Supply:
         `sales` are the units expected by each day. Beyond them their average rate goes on.
         """
         self.stock, self._sales, self._rate = stock, sales, float(sales[-1]) / (len(sales) - 1)
-        self._margin = (
-            lump + 1
-        ) / 3  # the mean demand at which it is even odds that one unit more is asked for
+        # The mean demand at which it is even odds that one unit more is asked for.
+        self._margin = (lump + 1) / 3
         dated = [
             (float(days) if (days := (due - today).days) >= 0 else overdue, units, due)
             for due, units in stock.due

@@ -26,13 +26,8 @@ from jointorder.search.tuner import Move, Trial, Tuner
 MOST_POINTS = 8  # of a curve, which a planner must be able to read
 _GRID = 48  # positions from which they are picked
 _CELLS = 256
-_ROUNDS = (
-    (0.4, 0.15),
-    (0.15,),
-    (0.1,),
-    (0.1, 0.04),
-    (0.04,),
-)  # the strides of each, as logarithms of factors
+# The strides of each, as logarithms of factors.
+_ROUNDS = ((0.4, 0.15), (0.15,), (0.1,), (0.1, 0.04), (0.04,))
 _LARGE_ROUNDS, _LARGE = ((0.4,), (0.2,), (0.1,)), 300  # items
 _TRIALS = 18  # in a round
 _FIRST_MIX, _MOST_MIX = 0.5, 1.2

@@ -16,8 +16,8 @@ _ORDERS = ("Order", "Invoice", "Sales order", "Document", "Transaction", "Receip
 
 # fmt: off
 HISTORY_COLUMNS = (
-    replace(_ITEM, aliases=(*_ITEM.aliases, "Line item SKU", "Inventory item "
-    "code"), check=are_not_line_numbers,
+    replace(_ITEM, aliases=(*_ITEM.aliases, "Line item SKU", "Inventory item code"),
+            check=are_not_line_numbers,
             loose_aliases=(*_ITEM.loose_aliases, "Row labels", "Product/Service")),
     _column("date", "Date",
             "Order date, Invoice date, Sale date, Sales date, Date sold, Transaction date, Posting date, "
@@ -37,13 +37,13 @@ HISTORY_COLUMNS = (
     _column("status", "Status", "Order status, Line status, Financial status, Payment status", "State",
             hints="status state"),
     _column("movement", "Movement type", "Entry type, MvT, Bewegungsart, Movement, Move type, Operation type",
-            "Type, Transaction type, Document type, Line type, Voucher "
-            "type", hints="movement type direction"),
+            "Type, Transaction type, Document type, Line type, Voucher type",
+            hints="movement type direction"),
     _column("cancelled", "Cancelled", "Canceled, Cancelled at, Canceled at, Is cancelled, Voided, Void"),
     _column("in_stock", "In stock", "Is in stock, In stock flag, Was in stock"),
     _column("out_of_stock", "Out of stock", "Stockout, Stockout flag, OOS, Sold out"),
-    _column("days_out", "Days out of stock", "Stockout days, Out of stock days, OOS days, Days "
-    "out", hints="stockout"),
+    _column("days_out", "Days out of stock", "Stockout days, Out of stock days, OOS days, Days out",
+            hints="stockout"),
     replace(COLUMN["location"], aliases=(*COLUMN["location"].aliases, "Store ID", "Store number", "Shop")),
     replace(COLUMN["unit"], aliases=(*COLUMN["unit"].aliases, "U/M", "Sales unit", "Unit of measure code")),
     _column("week", "Week", "Week number, Week no, Year week, Week starting, Week commencing, Week ending"),

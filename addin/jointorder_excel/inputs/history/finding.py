@@ -115,9 +115,8 @@ def _header(sheet: Sheet, settings: Settings) -> Header | None:
         and not header.texts.get(0)
     ):
         first = [sheet.cell(header.last_row + down, 0) for down in (1, 2)]
-        if (
-            isinstance(first[0], str) and first[0] and is_blank(first[1])
-        ):  # a report grouped under item headings
+        # A report grouped under item headings.
+        if isinstance(first[0], str) and first[0] and is_blank(first[1]):
             header = find_header(sheet, HISTORY_COLUMNS, {"item": column_letter(sheet.first_column), **named})
     if not (header and "item" in header.positions):  # the item table's own naming may fit
         shared = {name: text for name, text in settings.columns.items() if words(name) == ("item",)}

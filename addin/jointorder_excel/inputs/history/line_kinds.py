@@ -14,33 +14,18 @@ from jointorder_excel.inputs.tables.header_rows import Header
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.units import words
 
-UNKNOWN, SALE, RETURN, UNDONE, OTHER = range(
-    5
-)  # UNDONE is the sale's own line, marked afterwards. The last wins
+# UNDONE is the sale's own line, marked afterwards. The last wins.
+UNKNOWN, SALE, RETURN, UNDONE, OTHER = range(5)
 _WORDS = {
     OTHER: "cancelled canceled cancel void voided rejected deleted storniert purchase receipt received "
-    "adjustment "
-    "adjmt transfer scrap quote quotation estimate draft failed expired inventory count",
+    "adjustment adjmt transfer scrap quote quotation estimate draft failed expired inventory count",
     UNDONE: "returned refunded",
     RETURN: "return returns credit refund cancellation rma retoure gutschrift",
     SALE: "sale sales issue issued consumption shipment invoice",
 }
 _USUAL = frozenset(
-    [
-        "paid",
-        "complete",
-        "completed",
-        "shipped",
-        "delivered",
-        "done",
-        "fulfilled",
-        "open",
-        "closed",
-        "invoiced",
-        "posted",
-        "confirmed",
-        "partially",
-    ]
+    "paid complete completed shipped delivered done fulfilled open closed invoiced posted confirmed "
+    "partially".split()
 )
 # SAP's movement types for goods issued to customers or used up. The next number up reverses each.
 _SAP_ISSUES = (201, 221, 231, 241, 251, 261, 281, 291, 543, 601, 633)
@@ -70,9 +55,8 @@ class Kinds:
                 ~np.array([is_missing(cell) for cell in cells], dtype=bool)[which] & (orders > 0)
             )
             said = np.full(orders.max(initial=0) + 1, -1)
-            said[orders[filled[::-1]]] = which[
-                filled[::-1]
-            ]  # what stands on an order's first line alone holds for all
+            # What stands on an order's first line alone holds for all.
+            said[orders[filled[::-1]]] = which[filled[::-1]]
             is_blank = np.array([is_missing(cell) for cell in cells], dtype=bool)[which]
             which = np.where(is_blank & (said[orders] >= 0), said[orders], which)
             own = self._of_values(place, key, cells, chosen.get(place))

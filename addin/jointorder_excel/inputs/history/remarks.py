@@ -10,7 +10,7 @@ from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted, figure
 
 _CHARGES = frozenset(
-    "postage post discount manual freight carriage shipping delivery handling bank charge charges fee fees "  # noqa: SIM905
+    "postage post discount manual freight carriage shipping delivery handling bank charge charges fee fees "
     "commission adjustment and".split()
 )
 

@@ -15,27 +15,8 @@ from jointorder_excel.phrases import counted
 
 RETIRED = "retired"  # the key of an entry's reason for never being ordered
 _DEAD = frozenset(
-    [
-        "discontinued",
-        "discontinue",
-        "disc",
-        "obsolete",
-        "disabled",
-        "inactive",
-        "blocked",
-        "archived",
-        "deleted",
-        "dead",
-        "eol",
-        "retired",
-        "closed",
-        "superseded",
-        "replaced",
-        "delisted",
-        "terminated",
-        "gesperrt",
-        "ausgelaufen",
-    ]
+    "discontinued discontinue disc obsolete disabled inactive blocked archived deleted dead eol "
+    "retired closed superseded replaced delisted terminated gesperrt ausgelaufen".split()
 )
 _DEAD_PHRASES = ("end of life", "not active", "do not", "no longer", "phase out", "phased out", "run out")
 _ALIVE = frozenset(

@@ -108,8 +108,8 @@ COLUMNS = (
     declare("lead_time", "Lead time", "number",
             "Time from placing an order to having it on the shelf. It may be 0.",
             "Delivery time, Supplier lead time, Vendor lead time, Replenishment time, Delivery lead time, "
-            "LT, "
-            "Del time, Planned delivery time, Lead time calculation", "Lead, Lieferzeit, Delay", hints="lead",
+            "LT, Del time, Planned delivery time, Lead time calculation",
+            "Lead, Lieferzeit, Delay", hints="lead",
             symbol="L", time="span", required=True, has_default=True),
     declare("holding_cost", "Holding cost", "number",
             "Cost of keeping one unit in stock for one time unit. Or give Unit cost and Holding rate.",
@@ -120,8 +120,8 @@ COLUMNS = (
             "holding cost.",
             "Cost price, Purchase price, Purchase cost, Cost per unit, Standard cost, Buying price, "
             "Standard price, Net price, Moving average price",
-            "Unit price, Price, Price per unit, Cost, Item "
-            "cost", hints="price cost discount", has_default=True),
+            "Unit price, Price, Price per unit, Cost, Item cost",
+            hints="price cost discount", has_default=True),
     declare("holding_rate", "Holding rate", "share",
             "Holding cost as a share of Unit cost per time unit, such as 25% per year. Used where Holding "
             "cost is blank.",
@@ -186,8 +186,8 @@ COLUMNS = (
             "Product category, Item category, Product group, Item group, Material group", "Family"),
     declare("replaced_by", "Replaced by", "text",
             "The successor's code. It inherits this item's history and stock.",
-            "Successor, Superseded by, Replacement, Follow-up "
-            "material", hints="replaced successor superseded"),
+            "Successor, Superseded by, Replacement, Follow-up material",
+            hints="replaced successor superseded"),
     declare("status", "Status", "text",
             "Discontinued, obsolete, disabled and the like: the item is never ordered.",
             "Item status, Product status, Part status, Material status, Lifecycle, Lifecycle status", "State",
@@ -195,14 +195,14 @@ COLUMNS = (
     declare("discontinued", "Discontinued", "flag", "yes: the item is never ordered.",
             "Obsolete, Inactive, Disabled, Blocked, Archived, Deleted, Is discontinued, Purchasing blocked, "
             "Deletion flag, End of life"),
-    declare("active", "Active", "flag", "no: the item is never ordered.", "Is active, Enabled, Can be "
-    "purchased"),
+    declare("active", "Active", "flag", "no: the item is never ordered.",
+            "Is active, Enabled, Can be purchased"),
     declare("location", "Location", "text", "Each location orders for itself.",
             "Warehouse, Site, Plant, Store, Branch, Depot, Location code, Warehouse code", hints="warehouse"),
     declare("preferred", "Preferred", "text",
             "Where an item has several suppliers: yes on the row to buy from, or that supplier's name.",
-            "Preferred supplier, Preferred vendor, Is preferred, Primary supplier, Main supplier, Fixed "
-            "vendor"),
+            "Preferred supplier, Preferred vendor, Is preferred, Primary supplier, Main supplier, "
+            "Fixed vendor"),
     declare("price_unit", "Price unit", "number",
             "The number of units that Unit cost is for, such as 100. Blank is 1.",
             "Price per, Price quantity, Price base, Cost unit, Preiseinheit"),
@@ -225,15 +225,14 @@ COLUMNS = (
             "In transit, Incoming", **_STOCK),
     declare("due_date", "Due date", "date",
             "When what is On order will arrive. Several deliveries go on an Open orders sheet.",
-            "Expected delivery date, Expected date, Expected delivery, ETA, Delivery date, Expected "
-            "receipt date",
+            "Expected delivery date, Expected date, Expected delivery, ETA, Delivery date, "
+            "Expected receipt date",
             role="stock", hints="date"),
     declare("committed", "Committed", "whole",
             "Units on hand that are promised to a customer. Blank is 0.",
-            "Reserved, Allocated, Committed quantity, Reserved quantity, Allocated quantity, Committed "
-            "stock, "
-            "Reserved stock, Quantity on sales "
-            "order", "Outgoing", hints="committed reserved allocated", **_STOCK),
+            "Reserved, Allocated, Committed quantity, Reserved quantity, Allocated quantity, "
+            "Committed stock, Reserved stock, Quantity on sales order",
+            "Outgoing", hints="committed reserved allocated", **_STOCK),
     declare("backorders", "Backorders", "whole",
             "Units that customers are waiting for. Blank is 0.",
             "Backorder, Backordered, Backorder quantity, Units backordered, Backlog", **_STOCK),
@@ -264,8 +263,7 @@ COLUMNS = (
             role="result", symbol="n", least=1.0, most=limits.UNITS),
     declare("urgency", "Urgency", "urgency",
             "Each position with its urgency, such as 40:0%; 10:30%; 0:100%. "
-            "An order is due when they add up to "
-            "100%.", role="result"),
+            "An order is due when they add up to 100%.", role="result"),
     declare("joint_order_cost", "Joint order cost", "number",
             "Cost of one order from this supplier, whatever is on it. It may be 0.",
             "Joint cost, Joint ordering cost, Major order cost, Major setup cost, Supplier order cost, "
@@ -282,12 +280,12 @@ COLUMNS = (
             "Order day, Ordering days, Ordering day, Order weekday", scope="supplier", has_default=True),
     declare("closed", "Closed", "dates",
             "Days with no orders or deliveries, such as 2026-12-24 to 2027-01-02. Put ; between several.",
-            "Closed dates, Closure, Closures, Supplier "
-            "closed", scope="supplier", role="stock", has_default=True),
-    declare("closed_from", "Closed from", "date", "The first day of a "
-    "closure.", scope="supplier", role="stock"),
-    declare("closed_to", "Closed to", "date", "Its last "
-    "day.", "Closed until", scope="supplier", role="stock"),
+            "Closed dates, Closure, Closures, Supplier closed",
+            scope="supplier", role="stock", has_default=True),
+    declare("closed_from", "Closed from", "date", "The first day of a closure.",
+            scope="supplier", role="stock"),
+    declare("closed_to", "Closed to", "date", "Its last day.", "Closed until",
+            scope="supplier", role="stock"),
     declare("truck_weight", "Truck weight", "number",
             "The Weight that one truck or container holds. The joint order cost is then paid for each.",
             "Container weight, Truck payload, Container payload", scope="supplier", has_default=True),

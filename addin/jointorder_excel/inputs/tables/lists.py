@@ -35,9 +35,8 @@ LISTS: dict[str, tuple[Column, ...]] = {
     "receipts": (
         replace(_ITEM, loose_aliases=(*_ITEM.loose_aliases, "Item description")), _SUPPLIER, _ORDER_DATE,
         declare("received_date", "Received date", "date", "The day on which it arrived.",
-                "Received, Received on, Receipt date, Date received, Delivered, Delivered date, Delivery "
-                "date, "
-                "Delivered to client date, Goods receipt date, GR date"),
+                "Received, Received on, Receipt date, Date received, Delivered, Delivered date, "
+                "Delivery date, Delivered to client date, Goods receipt date, GR date"),
     ),
     "forecast_changes": (
         _ITEM, COLUMN["category"],
@@ -45,8 +44,8 @@ LISTS: dict[str, tuple[Column, ...]] = {
         declare("last", "To", "date", "The last day. Blank: for good.", "End, End date, To date, Until"),
         declare("percentage", "Percentage", "text", "Such as +30%, or -100% for no sales.",
                 "Percent, %, Change %, Percent change, Percentage change, Uplift"),
-        declare("quantity", "Quantity", "text", "Or units more, or fewer, over that "
-        "time.", "Units, Extra units"),
+        declare("quantity", "Quantity", "text", "Or units more, or fewer, over that time.",
+                "Units, Extra units"),
         declare("change", "Change", "text", "Either of those.", "Adjustment, Amount"),
         _NOTE,
     ),

@@ -18,36 +18,8 @@ Value = TypeVar("Value")
 
 _STEPS, _FINE_STEPS = 100, 1000  # in one unit. The second where a pack needs it
 _MEASURES = frozenset(
-    [
-        "kg",
-        "kgs",
-        "kilo",
-        "kilogram",
-        "kilograms",
-        "t",
-        "ton",
-        "tonne",
-        "lb",
-        "lbs",
-        "l",
-        "ltr",
-        "litre",
-        "litres",
-        "liter",
-        "liters",
-        "gal",
-        "m",
-        "mtr",
-        "metre",
-        "metres",
-        "meter",
-        "meters",
-        "m2",
-        "m3",
-        "sqm",
-        "ft",
-        "yd",
-    ]
+    "kg kgs kilo kilogram kilograms t ton tonne lb lbs l ltr litre litres liter liters gal m mtr "
+    "metre metres meter meters m2 m3 sqm ft yd".split()
 )
 _COUNTED = [column for column in COLUMNS if column.counts and column.scope == "item"]
 _PER_UNIT = ("holding_cost", "backorder_cost", "shortage_cost", "unit_cost", "weight", "volume")

@@ -215,9 +215,9 @@ SETTINGS = (
              _format_version, flag=None),
     _setting("time_unit", "plan", "The unit of T, of costs per time, and of every header that names none.",
              _time_unit, choices=TIME_UNITS),
-    _choice("policy", "plan", "The kind of ordering rule. "
-    "qst is the simplest to run, and urgency the cheapest, most "
-            "of all on order days.", {name: name for name in POLICIES}),
+    _choice("policy", "plan",
+            "The kind of ordering rule. qst is the simplest to run, and urgency the cheapest, most of all "
+            "on order days.", {name: name for name in POLICIES}),
     _setting("seed", "plan", "Starts the random numbers. The same seed gives the same result.", _seed,
              metavar="N"),
     _choice("decimal_mark", "reading", "Settles numbers such as 1,234. Blank: taken from the other numbers.",
@@ -239,11 +239,11 @@ SETTINGS = (
     *(_default(column) for column in COLUMNS if column.has_default),
     _default(COLUMN["quantity_trigger"]),
     _default(COLUMN["time_trigger"]),
-    _choice("fill_rate_counts", "plan", "Whether targets count units, or order lines that are served in "
-    "full.",
+    _choice("fill_rate_counts", "plan",
+            "Whether targets count units, or order lines that are served in full.",
             {name: name for name in ("units", "lines")}, orderlines="lines"),
-    _setting("today", "plan", "The day to plan and order for. Blank: "
-    "the computer's date.", _date, metavar="DATE"),
+    _setting("today", "plan", "The day to plan and order for. Blank: the computer's date.",
+             _date, metavar="DATE"),
     _setting("open_orders", "order", "A file of Item, Quantity and Due date. Blank: the Open orders sheet.",
              _text, metavar="FILE"),
     _setting("receipts", "order", "A file of Item or Supplier, Order date and Received date, to measure lead "
@@ -269,9 +269,9 @@ SETTINGS = (
              _text, metavar="HEADER=VALUES"),
     _setting("in_stock", "history", "A file like the history, with yes or no for each period. Blank: the In "
              "stock sheet.", _text, metavar="FILE"),
-    _choice("history_fit", "history", "forecast follows level and season, and allows for error. "
-    "plain takes the "
-            "history's own averages.", {name: name for name in ("forecast", "plain")}),
+    _choice("history_fit", "history",
+            "forecast follows level and season, and allows for error. plain takes the history's own "
+            "averages.", {name: name for name in ("forecast", "plain")}),
     _setting("history_columns", "history", 'Names a column of the history: "Quantity=Shipped; Date=C".',
              _columns, flag="--history-column", metavar="NAME=HEADER", repeat=True),
     _setting("backtest_split", "history", "Where a backtest stops fitting and starts replaying: a date, or a "

@@ -16,7 +16,7 @@ from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable, refuse_error
 
 CURRENCY_CODES = frozenset(
-    "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf ron brl mxn zar sgd hkd krw try "  # noqa: SIM905
+    "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf ron brl mxn zar sgd hkd krw try "
     "rub aed euro euros dollar dollars kr fr sfr rs zł zl kč kc ft".split()
 )
 _LONGEST = 100

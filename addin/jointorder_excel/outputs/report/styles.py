@@ -33,9 +33,8 @@ def number_format(kind: Kind, values: Sequence[Value]) -> str:
     if kind in ("text", "sentence"):
         # Excel shows a long text as ### in the Text format.
         return "@" if kind == "text" else "General"
-    if kind == "whole" and any(
-        isinstance(value, float) and value % 1 for value in values
-    ):  # goods sold by measure
+    # Goods sold by measure.
+    if kind == "whole" and any(isinstance(value, float) and value % 1 for value in values):
         return "General"
     if kind in ("date", "whole"):
         return "yyyy-mm-dd" if kind == "date" else "#,##0"

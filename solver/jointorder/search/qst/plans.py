@@ -19,9 +19,8 @@ from jointorder.search.qst.triggers import Search
 OPTIONAL_TIMER_COST = 0.001  # the share that the optional timer may add
 _SEARCHED_AGAIN_UP_TO = 12  # items. In a larger group the errors of rough tables average out
 _CONFIRMED = 0.008  # a rough cost this close to the precise one did not mislead the search
-_TIMERS = np.array(
-    [1e-4, 0.01, 0.1, 0.4, 0.7, 0.9, 1, 1.1, 1.3, 1.8, 3, 6, 12, 40, math.inf]
-)  # in mean epochs
+# In mean epochs.
+_TIMERS = np.array([1e-4, 0.01, 0.1, 0.4, 0.7, 0.9, 1, 1.1, 1.3, 1.8, 3, 6, 12, 40, math.inf])
 
 
 def optimise(problem: Problem, policy: str) -> Plan:
