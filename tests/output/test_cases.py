@@ -129,10 +129,15 @@ def test_sleds_follow_the_season(run):
     assert ordered(may) == {} and items(may)["SLED"]["S"] < 150 < 400 < ordered(november)["SLED"]
 
 
-def test_the_planners_levels_are_evidence_and_may_win(run):
+def test_the_planners_levels_are_evidence_and_may_win(run, tmp_path):
     document = run('backtest spares_min_max.csv --lead-time "2 months"').json
-    assert all(item["S"] > 0 for item in document["groups"][0]["rules"][0]["items"])
-    assert document["verdict"].startswith("Your Min and Max won")
+    levels = {item["item"]: item["S"] for item in document["groups"][0]["rules"][0]["items"]}
+    assert levels["SEAL"] > 0 and levels["PUMP"] == levels["VALVE"] == 2  # one would serve 79% of customers
+    assert "your Min and Max served 83.3%" in document["verdict"]
+    wiser = tmp_path / "wiser.csv"
+    wiser.write_text((DATA / "cases" / "spares_min_max.csv").read_text().replace("SEAL,5,1,3", "SEAL,5,3,6"))
+    verdict = run(f'backtest "{wiser.as_posix()}" --lead-time "2 months"').json["verdict"]
+    assert verdict.startswith("Your Min and Max won")
 
 
 def test_a_late_delivery_does_not_hide_a_stockout(run):

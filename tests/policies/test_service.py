@@ -101,3 +101,33 @@ def test_a_target_can_count_lines():
     found = simulate(by_lines.problem, by_lines.rule)
     assert by_lines.cost.total < by_units.cost.total
     assert found.fill_rate < 0.9 and found.line_fill_rates[0] == pytest.approx(0.9, abs=0.01)
+
+
+SPARES = Problem(
+    [
+        Item(name, 0.75, 1 / 6, holding, demand_error=1.0, fill_rate_target=0.95)
+        for name, holding in (("pump", 2250), ("valve", 1000), ("seal", 5))
+    ],
+    100,
+)
+
+
+@pytest.mark.parametrize("policy", ["qst", "independent", pytest.param("urgency", marks=pytest.mark.slow)])
+def test_dear_slow_movers_get_no_more_stock_than_one_for_one_ordering_needs(policy):
+    """With one for one, a customer is served if fewer than S others came in the lead time."""
+    needed = next(level for level in range(1, 9) if stats.nbinom.cdf(level - 1, 2, 1 / 1.125) >= 0.95)
+    plan = solve(SPARES, policy)
+    assert [own.order_up_to for own in plan.rule.levels[:2]] == [needed, needed]
+    assert plan.rule.quantity_trigger is None or policy != "urgency"
+
+
+@pytest.mark.parametrize("share", [0.4, 0.7])
+def test_levels_far_below_the_best_are_priced_as_they_turn_out(share):
+    plan = solve(Problem(unsure(3, fill_rate_target=0.95), 200), "qs")
+    rule = Rule.up_to(
+        [round(own.order_up_to * share) for own in plan.rule.levels], plan.rule.quantity_trigger
+    )
+    priced, found = evaluate(plan.problem, rule), simulate(plan.problem, rule, seed=99)
+    assert [own.fill_rate for own in priced.items] == pytest.approx(
+        [own.fill_rate for own in found.items], abs=0.015
+    )

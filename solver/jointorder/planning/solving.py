@@ -9,7 +9,7 @@ from jointorder.exact.qst import pricing as up_to
 from jointorder.plan import Plan
 from jointorder.planning.calendar import Calendar
 from jointorder.planning.notes import explained
-from jointorder.problem import Item, Problem, classic, is_classic
+from jointorder.problem import Item, Problem, classic, is_classic, needs_stock
 from jointorder.rule import POLICIES, QST_FAMILY, Rule
 from jointorder.search.pricing import can_run, check_orders, classic_price, part, with_live_items
 from jointorder.search.qst import plans
@@ -71,11 +71,30 @@ def _solve_with_cover(problem: Problem, policy: str, seed: int) -> Plan:
         return up_to.unordered(problem, rule)
     cover = Cover(problem, seed)
     plan = service.settled([cover], [service.refitted(cover, rule)])[0]
-    return (
-        min(plan, simple or _solve_with_cover(problem, "qst", seed), key=lambda each: each.cost.total)
-        if policy == "best"
-        else plan
-    )
+    if policy not in ("best", "urgency"):
+        return plan
+    # A shape that was tuned for steady demand can lose to the simpler rules that these two include.
+    counted = "qs" if policy == "urgency" and not problem.max_wait else "qst"
+    for name in (counted, *["independent"] * (not problem.max_wait)):
+        rival = simple if simple and name == "qst" else _solve_with_cover(problem, name, seed)
+        if rival.cost.total < plan.cost.total:
+            plan = min(plan, rival if policy == "best" else _in_urgencies(rival, seed), key=_cost)
+    return plan
+
+
+def _cost(plan: Plan) -> float:
+    return plan.cost.total
+
+
+def _in_urgencies(plan: Plan, seed: int) -> Plan:
+    """Packs and lost sales part the count from the positions, so a Q rule then has to be levelled anew."""
+    from jointorder.search import service, urgency
+    from jointorder.search.cover import Cover
+
+    problem, rule = plan.problem, urgency.restated(plan.rule)
+    if plan.rule.quantity_trigger and (problem.has_quantity_terms or needs_stock(problem)):
+        return service.settled([Cover(problem, seed)], [rule])[0]
+    return replace(plan, rule=rule)
 
 
 def _without_terms(problem: Problem) -> Problem:

@@ -40,6 +40,9 @@ _ROOM_TO_ROUND = 1.02  # the least urgency of empty shelves, where no customer w
 # For a rule that `watches`: rounds of fitting the model, the shapes tried, and items up to which it is
 # simulated.
 _FITS, _OWN_SHARES, _MOST_SIMULATED = 2, np.array([0, 0.15, 0.3, 0.5, 0.7, 0.9]), 300
+# Averaged over the units: a correction of this share of S, or a fill rate so far below the one at which it
+# was made, is more than a sideways move can mend. The rule is then simulated.
+_LARGE_SHIFT, _FAR_BELOW = 0.2, 0.04
 _TOO_NOISY = 0.05  # a simulated fill rate with a wider interval knows less than the model
 
 
@@ -254,7 +257,10 @@ class Cover:
         results = self.model(rule, typed=True, items=steady).results[:, 0]
         net = np.array([result.on_hand - result.backorders for result in plan.items])
         self._steady = plan, np.nan_to_num(net - results[:, ON_HAND] + results[:, WAITING], neginf=0.0)
-        if watches(rule) and len(steady) <= _MOST_SIMULATED and not self.is_priced_truly:
+        is_rough = (
+            watches(rule) or shares @ np.abs(steady["shift"] / results[:, LEVEL].clip(1)) > _LARGE_SHIFT
+        )
+        if is_rough and len(steady) <= _MOST_SIMULATED and not self.is_priced_truly:
             self.is_priced_truly = self._is_simulated = True
 
     def _fit(self, plan: Plan, steady: np.ndarray) -> None:
@@ -303,6 +309,10 @@ class Cover:
             return replace(plan, problem=problem, items=tuple(items))
         if self._steady:
             plan, missed = self._steady
+            below = results[:, UNITS_SHORT] - 1 + [min(own.fill_rate, _REFERENCE_FILL) for own in plan.items]
+            is_far = np.average(below.clip(0), weights=self.items["demand"]) > _FAR_BELOW
+            if is_far and len(below) <= _MOST_SIMULATED:
+                return simulate(problem, rule, self._seed, None, _SIMULATION_EFFORT)
             results[:, ON_HAND] = np.maximum(results[:, ON_HAND] + missed * (1 - results[:, UNITS_SHORT]), 0)
             lines = plan.order_rate * np.array([result.order_share for result in plan.items])
             found = replace(found, line_rates=lines, order_rate=plan.order_rate, timer_share=plan.timer_share)

@@ -363,8 +363,8 @@ class Planner:
         from jointorder.search import urgency
 
         def alone() -> Plan:
-            levels = tuple(map(urgency.as_urgency, self._independent.rule.levels))
-            return replace(self._independent, rule=Rule(levels, None, self._longest_timer))
+            rule = replace(self._independent.rule, time_trigger=self._longest_timer)
+            return replace(self._independent, rule=urgency.restated(rule))
 
         if self._nothing_shared:
             return alone()

@@ -28,6 +28,8 @@ _PRICE_RANGE = 0.01, 1e4  # times the cost of holding a unit for an order cycle
 _FEW, _WIDE, _BINS = 40, 12, 2000
 _STRIDES, _MOST_STEPS = (0.3, 0.12), 8  # logarithms of factors on the cycle
 _CLEAR_GAIN = 0.002  # of the cost
+_BUMP = 0.01  # of the cost. If one unit in stock costs more, whole levels make dips that a descent would miss
+_LOT_FACTORS = 1.0, 0.3, 0.6, 1.4
 _ROUNDS = 4  # of pricing the levels truly and correcting the model
 _CLOSE = 0.03  # of the shortage that an overall target allows: leaving less unused is not worth another round
 _MARGIN = 0.5  # intervals of a simulated fill rate by which the levels aim above its target
@@ -64,7 +66,7 @@ def refitted(cover: Cover, rule: Rule) -> Rule:
     problem, items = cover.problem, cover.items.copy()
     rule = within_limits(cover, rule)
     if is_independent(rule) and not rule.quantity_trigger:
-        return rule
+        return rule if cover.overall.any() else _with_best_lots(cover, rule)
     if watches(rule):  # its cycle changes as a timer's would
         free = replace(problem, order_interval=None, order_spacing=(), max_wait=None)
         timer = Rule.up_to([1] * len(items), None, Pace.of(problem, rule).review)
@@ -92,15 +94,29 @@ def refitted(cover: Cover, rule: Rule) -> Rule:
         return float(stride * each[items["demand"] > 0].sum()) + problem.joint_order_cost * found.order_rate
 
     best, least, stretch = rule, cost(rule), 0.0
+    is_bumpy = items["holding"].max() > _BUMP * least
     for step in (sign * size for size in _STRIDES for sign in (-1, 1)):
-        for _ in range(_MOST_STEPS if step > 0 or not problem.minimum_order_value else 0):
-            tried = within_limits(cover, stretched(problem, rule, math.exp(stretch + step), cycle))
-            if tried != best and (found := cost(tried)) < least * (1 - _CLEAR_GAIN):
-                best, least = tried, found
-            elif tried != best:
+        steps = _MOST_STEPS if step > 0 or not problem.minimum_order_value else 0
+        for further in (stretch + step * np.arange(1, steps + 1)).tolist():
+            tried = within_limits(cover, stretched(problem, rule, math.exp(further), cycle))
+            if tried == best or (found := cost(tried)) < least * (1 - _CLEAR_GAIN):
+                best, least, stretch = tried, least if tried == best else found, further
+            elif not is_bumpy:
                 break
-            stretch += step * (tried == best)
     return best
+
+
+def _with_best_lots(cover: Cover, rule: Rule) -> Rule:
+    """Items that are ordered alone, each with its cheapest distance from s to S."""
+    problem = cover.problem
+    tried = [within_limits(cover, stretched(problem, rule, factor, 0)) for factor in _LOT_FACTORS]
+    costs = [
+        cover.costs(found, cover.items).sum(axis=(1, 2)) + problem.joint_order_cost * found.line_rates
+        for found in map(cover.model, tried)
+    ]
+    return replace(
+        rule, levels=tuple(tried[pick].levels[at] for at, pick in enumerate(np.argmin(costs, axis=0)))
+    )
 
 
 def within_limits(cover: Cover, rule: Rule) -> Rule:

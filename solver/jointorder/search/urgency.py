@@ -47,11 +47,19 @@ class _Point(NamedTuple):
     depth: float = 0.0
 
 
-def as_urgency(own: Levels) -> Levels:
-    """A must-order level is an urgency that jumps to 100%."""
-    if own.must_order is None:
-        return own
-    return Levels(own.order_up_to, own.can_order, urgency=((own.must_order + 1, 0.0), (own.must_order, 1.0)))
+def restated(rule: Rule) -> Rule:
+    """A must-order level is an urgency that jumps to 100%. With Q instead, each unit below S adds 1 / Q."""
+
+    def curve(own: Levels) -> Levels:
+        if own.must_order is not None:
+            calm, due = own.must_order + 1, own.must_order
+        elif rule.quantity_trigger and own.can_order is not None:
+            calm, due = own.order_up_to, own.order_up_to - rule.quantity_trigger
+        else:
+            return own
+        return Levels(own.order_up_to, own.can_order, urgency=((calm, 0.0), (due, 1.0)))
+
+    return Rule(tuple(map(curve, rule.levels)), None, rule.time_trigger)
 
 
 def tuned(tuner: Tuner, start: Trial, timer: float | None) -> Trial:
