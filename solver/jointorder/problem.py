@@ -73,7 +73,8 @@ class BatchSizes:
     def listed(cls, shares: Mapping[int, float]) -> BatchSizes:
         """Any distribution, as size -> weight. The weights are scaled to add up to 1."""
         for size, share in shares.items():
-            _require_at_least("Batch sizes", 0, share=share)
+            if not 0 <= share < math.inf:
+                _require_at_least("Batch sizes", 0, share=share)
             if not (size >= 1 and float(size).is_integer()):
                 raise ProblemError(f"Batch sizes: a size is {size}. Give whole numbers, 1 or more.")
         used = sorted((int(size), share) for size, share in shares.items() if share > 0)

@@ -15,7 +15,7 @@ from scipy.special import gammaincinv
 
 from jointorder.arrays import Floats
 from jointorder.demand.model import fit_model
-from jointorder.demand.observed import SHORTEST_GAP, UNLIKELY_GAP, listed, observe
+from jointorder.demand.observed import SHORTEST_GAP, UNLIKELY_GAP, line_batches, listed, observe
 from jointorder.demand.periods import WEEK, Periods, without_freaks
 from jointorder.demand.sales import YEAR, Sales, net_of_returns
 from jointorder.demand.season import cumulative, seasons
@@ -274,10 +274,7 @@ def _batch(sales: Sales, lumpiness: float, is_flat: bool) -> BatchSizes:
     if sales.totals and not is_flat:
         return BatchSizes.geometric(round((lumpiness + 1) / 2, 3))
     sales = replace(sales, quantities=without_freaks(sales.quantities, sales.times))
-    if sales.totals:
-        return observe(sales).batch
-    sizes, counts = np.unique(sales.whole_units(), return_counts=True)
-    return listed(sizes[sizes > 0], counts[sizes > 0].astype(float))
+    return observe(sales).batch if sales.totals else line_batches(sales)
 
 
 def _add_other_evidence(

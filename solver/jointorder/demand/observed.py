@@ -92,8 +92,7 @@ def _late_start(sales: Sales) -> float | None:
 
 def _evidence_and_batch(sales: Sales) -> tuple[Floats, BatchSizes]:
     if not sales.totals:
-        units = sales.whole_units()
-        return np.ones(len(units)), listed(units[units > 0], np.ones(np.count_nonzero(units)))
+        return np.ones(len(sales.times)), line_batches(sales)
     totals = Totals.fit(sales)
     if totals.is_sparse:
         rng = np.random.default_rng(0)
@@ -106,6 +105,11 @@ def _evidence_and_batch(sales: Sales) -> tuple[Floats, BatchSizes]:
         sizes, shares = as_points(batch)
         batch = listed(sizes * totals.lot, shares)
     return evidence, batch
+
+
+def line_batches(sales: Sales) -> BatchSizes:
+    sizes, counts = np.unique(sales.whole_units(), return_counts=True)
+    return listed(sizes[sizes > 0], counts[sizes > 0].astype(float))
 
 
 def as_points(batch: BatchSizes) -> tuple[Floats, Floats]:

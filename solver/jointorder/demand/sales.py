@@ -5,7 +5,6 @@ History is tied to the calendar, so every time in this package is in days.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -119,15 +118,16 @@ def net_of_returns(sales: Sales) -> tuple[Sales, Returns]:
     """
     times, left = sales.times, np.maximum(sales.quantities, 0)
     netted = unmatched = 0.0
-    for index in np.flatnonzero(sales.quantities < 0):
-        units = -float(sales.quantities[index])
-        first = np.searchsorted(times, times[index] - max(Returns.within_days, sales.resolution + ROUNDING))
-        recent = left[first : np.searchsorted(times, times[index], side="right")][::-1]  # a view
-        same = np.flatnonzero(np.abs(recent - units) < ROUNDING)
+    returned = np.flatnonzero(sales.quantities < 0)
+    firsts = np.searchsorted(times, times[returned] - max(Returns.within_days, sales.resolution + ROUNDING))
+    lasts = np.searchsorted(times, times[returned], side="right")
+    for units, first, last in zip((-sales.quantities[returned]).tolist(), firsts, lasts, strict=True):
+        recent = left[first:last][::-1]  # a view
+        (same,) = (np.abs(recent - units) < ROUNDING).nonzero()
         if same.size:
             recent[same[0]] = 0
-        elif math.fsum(recent) >= units - ROUNDING:
-            recent[:] = np.clip(np.cumsum(recent) - units, 0, recent)
+        elif recent.sum() >= units - ROUNDING:
+            recent[:] = np.minimum(np.maximum(recent.cumsum() - units, 0), recent)
         else:
             unmatched += units
             continue

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
@@ -116,7 +117,13 @@ class Reading:
     def column(self, place: int) -> tuple[list[Cell], np.ndarray]:
         """The distinct cells as shown, so that 17 in the format 0000 is 0017, and each row's."""
         if place not in self._columns:
-            cells = [row[place] if 0 <= place < len(row) else None for row in self.sheet.rows]
+            rows = self.sheet.rows
+            if place < 0:
+                return [None], np.zeros(len(rows), np.int64)
+            try:
+                cells = list(map(itemgetter(place), rows))
+            except IndexError:
+                cells = [row[place] if place < len(row) else None for row in rows]
             is_code = place == self.item_place
             self._columns[place] = factorised(
                 codes_as_shown(self.sheet, place, range(len(cells)), cells) if is_code else cells
