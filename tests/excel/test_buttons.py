@@ -43,6 +43,7 @@ def test_a_solved_workbook_reads_back_on_the_command_line(workbook, tmp_path, co
         assert given["cost"]["total"] == pytest.approx(group["cost"]["total"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_price_my_levels_takes_a_q_or_t_typed_in_any_one_cell(workbook, tmp_path, command):
     workbook.press("Solve")
     best = workbook.cell("Suppliers", BOLTS, "Total cost (per year)").Value
@@ -125,6 +126,7 @@ def test_order_today_raises_the_due_supplier_to_its_levels(workbook, tmp_path):
     assert not is_stale(workbook, "Items")
 
 
+@pytest.mark.slow
 def test_compare_and_sensitivity_get_sheets_with_charts(workbook, tmp_path, command):
     workbook.sheet("Items").Rows.removeByIndex(7, 6)
     saved = workbook.save_as(tmp_path / "two.xlsx")
@@ -143,6 +145,7 @@ def test_compare_and_sensitivity_get_sheets_with_charts(workbook, tmp_path, comm
     assert len(titles) == len(set(titles)) >= 3
 
 
+@pytest.mark.slow
 def test_fit_and_backtest_use_the_history_sheet(workbook, tmp_path, command):
     workbook.press("Fit demand")
     assert "History" in workbook.alerts[0]
@@ -168,6 +171,7 @@ def test_fit_and_backtest_use_the_history_sheet(workbook, tmp_path, command):
     assert all(is_stale(workbook, sheet) for sheet in ("Items", "Fitted demand", "Backtest"))
 
 
+@pytest.mark.slow
 def test_2000_rows_take_no_more_calls_into_excel_than_200(workbook, tmp_path, command):
     random = np.random.default_rng(2)
     rows = [
@@ -200,6 +204,7 @@ def test_2000_rows_take_no_more_calls_into_excel_than_200(workbook, tmp_path, co
     assert is_stale(workbook)
 
 
+@pytest.mark.slow
 def test_german_locale_and_a_path_with_spaces_and_accents(german_office, built, tmp_path, command):
     path = tmp_path / "Einkauf März" / "Plan für Müller & Söhne.xlsm"
     path.parent.mkdir()

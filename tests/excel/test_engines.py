@@ -93,16 +93,19 @@ def test_solve_twice_then_price_order_and_export(plan, built, tmp_path, command)
     assert (plan.app.Calculation, plan.app.ScreenUpdating, plan.app.StatusBar) == (-4105, True, False)
 
 
+@pytest.mark.slow
 def test_the_week_from_solve_to_outlook(opened, example_path):
     desk = opened(example_path)
     week.order_change_and_record(desk, desk.press, desk.put)
     assert desk.charts("Outlook") and desk.charts("Item picture") and desk.lists
 
 
+@pytest.mark.slow
 def test_a_column_is_corrected_from_the_drop_down(plan):
     week.correct_a_column(plan, plan.press, plan.put)
 
 
+@pytest.mark.slow
 def test_a_format_1_workbook_takes_every_step_of_the_week(opened, tmp_path):
     (tmp_path / "old.xlsx").write_bytes((DATA / "format_1" / "template.xlsx").read_bytes())
     desk = opened(tmp_path / "old.xlsx")
@@ -115,6 +118,7 @@ def test_a_format_1_workbook_takes_every_step_of_the_week(opened, tmp_path):
     assert desk.press("outlook") == []
 
 
+@pytest.mark.slow
 def test_compare_sensitivity_fit_and_backtest(own):
     own.stock.Range("A4:H5").ClearContents()
     for button, sheet in (("compare", "Compare totals"), ("sensitivity", "Sensitivity")):
@@ -254,6 +258,7 @@ engine.Apps.cleanup = engine.is_excel_running = lambda: print("touched")
 
 
 @pytest.mark.parametrize("system", ["windows", "mac"])
+@pytest.mark.slow
 def test_no_other_program_is_touched_at_exit(system):
     def printed(before, after):
         code = EXIT.format(system=system, before=before, after=after)

@@ -8,7 +8,7 @@ from tests.excel.bridge import properties, struct, uno
 from tests.excel.checks import assert_items_show, is_stale
 from tests.excel.crashes import LIVE
 
-pytestmark = LIVE
+pytestmark = [*LIVE, pytest.mark.slow]
 DEMAND = "Demand (per year)"
 
 

@@ -35,6 +35,7 @@ def example(office, example_path, monkeypatch):
     opened.close()
 
 
+@pytest.mark.slow
 def test_the_week_from_solve_to_outlook(example):
     week.order_change_and_record(*hands(example))
 
@@ -48,5 +49,6 @@ def test_the_week_from_solve_to_outlook(example):
     assert sum(shown[-13:]) == sum(row["Quantity"] for row in sold)
 
 
+@pytest.mark.slow
 def test_a_column_is_corrected_from_the_drop_down(workbook):
     week.correct_a_column(*hands(workbook))

@@ -38,6 +38,7 @@ def test_lines_give_back_the_rate_and_each_batch_size(rng):
 
 
 @pytest.mark.parametrize(("rate", "batch"), [(3, 1), (2, 5), (0.03, 1), (0.03, 40), (0.1, 3)])
+@pytest.mark.slow
 def test_weekly_totals_give_back_the_rate_and_the_mean_batch(rng, rate, batch):
     fit = fit_one(weekly(lines(rng, rate, 28_000, batch)))
     assert fit.demand == pytest.approx(rate * batch, rel=0.1)

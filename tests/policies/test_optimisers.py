@@ -122,6 +122,7 @@ def test_the_seed_decides_the_plan_and_the_order_of_items_does_not():
     assert (again.rule.levels[::-1], again.cost) == (first.rule.levels, first.cost)
 
 
+@pytest.mark.slow
 def test_the_units_of_time_and_money_change_nothing():
     problem, weeks, cents = mixed_group(2, 3), 52, 100
     items = [in_other_units(item, weeks, cents) for item in problem.items]
@@ -174,6 +175,7 @@ EXTREMES = {
 
 
 @pytest.mark.parametrize("name", EXTREMES)
+@pytest.mark.slow
 def test_extreme_suppliers_get_finite_costs_above_the_bound(name):
     comparison = compare(EXTREMES[name])
     best = comparison.plans[POLICIES.index("best")]

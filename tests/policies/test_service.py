@@ -53,10 +53,11 @@ def test_an_unsure_rate_makes_demand_negative_binomial():
         (4, "periodic", {"lost_sales": True}),
         (5, "qst", {"lost_sales": True}),
         (6, "qst", {"lead_time_spread": 0.5}),
-        pytest.param(7, "urgency", {}, marks=pytest.mark.slow),
-        pytest.param(8, "can-order", {}, marks=pytest.mark.slow),
+        (7, "urgency", {}),
+        (8, "can-order", {}),
     ],
 )
+@pytest.mark.slow
 def test_the_promise_holds_in_another_simulation(seed, policy, more):
     plan = solve(Problem(unsure(seed, fill_rate_target=0.95, **more), 30), policy)
     found = simulate(plan.problem, plan.rule, seed=99)

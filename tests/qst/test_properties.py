@@ -43,6 +43,7 @@ def extreme_problem(seed):
 
 
 @pytest.mark.parametrize("problem", [extreme_problem(seed) for seed in range(20)])
+@pytest.mark.slow
 def test_the_plan_is_finite_adds_up_and_prices_the_same_again(problem):
     plan = solve(problem)
     assert all(0 <= part < math.inf for part in astuple(plan.cost))

@@ -86,6 +86,7 @@ def test_a_supplier_not_worth_stocking(policy, batch):
 
 
 @pytest.mark.parametrize("batch", [1, 3])
+@pytest.mark.slow
 def test_a_million_units_a_year_beside_one(batch):
     fast = Item("fast", 1e6, 0.02, 0.5, backorder_cost=20, order_cost=10)
     slow = Item("slow", 1, 0.1, 50, backorder_cost=2000, order_cost=10, batch=BatchSizes.geometric(batch))

@@ -66,7 +66,9 @@ def check_promise(plan, weekdays, days, seed=0):
     return errors[0] / plan.cost.total
 
 
-@pytest.mark.parametrize("seed", range(len(POLICIES)))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, len(POLICIES)))]
+)
 def test_every_policy_keeps_its_promise(seed):
     problem, weekdays = random_supplier(seed)
     assert check_promise(solve(problem, POLICIES[seed]), weekdays, 1400, seed) < 0.2
@@ -107,11 +109,13 @@ WEEK = [
         ),
     ],
 )
+@pytest.mark.slow
 def test_trucks_late_deliveries_and_lost_sales_keep_the_promise(policy, items, terms):
     problem = replace(on(Problem([replace(item, **items) for item in WEEK], 30), (0, 3)), **terms)
     assert check_promise(solve(problem, policy), (0, 3), 1400) < 0.12
 
 
+@pytest.mark.slow
 def test_a_closure_costs_stock_and_no_service():
     plan = solve(on(Problem(WEEK, 30), (0,)))
     closed = tuple((MONDAY + timedelta(day), MONDAY + timedelta(day + 25)) for day in range(100, 2000, 180))
@@ -151,6 +155,7 @@ def test_q_waits_for_an_order_day():
 
 
 @pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.slow
 def test_the_stock_alone_nearly_tells_the_count(dated):
     """With can-order levels and packs, the sales since the last order have to be estimated."""
     sizes = [(5.5, 48), (2.5, 24), (0.3, 30), (0.1, 6)]
