@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.tables.study import read_study
+
 HEADER = "Item,Supplier,Category,Demand (per week),Lead time (days),Unit cost,On hand,Weight"
 ITEMS = f"{HEADER}\nA,Acme,Tools,70,7,10,120,2\nB,Acme,Toys,35,7,4,500,900\n"
 TERMS = (
@@ -101,3 +104,12 @@ def test_the_outlook_buys_what_is_sold(run):
     ).json
     (group,) = document["groups"]
     assert sum(week["spend"] for week in group["weeks"]) == pytest.approx(26 * 70 * 10, rel=0.03)
+
+
+def test_a_lists_column_is_corrected_on_the_columns_sheet():
+    rows = [["Item", "Quantity", "Left", "Due date"], ["A", 600, 40, "2026-03-05"]]
+    sheets = [Sheet("Items", [line.split(",") for line in ITEMS.splitlines()]), Sheet("Open orders", rows)]
+    chosen = Sheet("Columns", [["Table", "Header", "Use as"], ["open orders", "Left", "Quantity"]])
+    terms = {"holding_rate": "25%", "fill_rate_target": "95%", "joint_order_cost": "100"}
+    found = [read_study(each, terms).groups[0].rows[0].on_order for each in (sheets, [*sheets, chosen])]
+    assert found == [600, 40]

@@ -48,9 +48,7 @@ def record(book: xlwings.Book, inputs: Inputs) -> str:
         return "There is nothing to record: no line has a quantity."
     groups = list({id(line[0]): line[0] for line in lines}.values())
     with editing(book) as edit:
-        _add_open_orders(
-            edit, list_sheet("open_orders", inputs.sheets, inputs.settings), list(_records(lines, today))
-        )
+        _add_open_orders(edit, inputs, list(_records(lines, today)))
         kept = [name for group in groups for name in _restart(edit, study, group, today)]
         remember(edit, replace(inputs.memory, unrecorded=""))
     with formats.if_possible():
@@ -122,9 +120,11 @@ def _records(lines: Sequence[Line], today: dt.date) -> Iterator[dict[str, Any]]:
         yield {**naming, "quantity": quantity, "due_date": due, "order_date": today}
 
 
-def _add_open_orders(edit: Edit, listed: Sheet | None, records: Sequence[dict[str, Any]]) -> None:
+def _add_open_orders(edit: Edit, inputs: Inputs, records: Sequence[dict[str, Any]]) -> None:
+    listed = list_sheet("open_orders", inputs.sheets, inputs.settings)
     sheet = edit.add_sheet(OPEN_ORDERS) if listed is None else edit.book.sheets[listed.name]
-    header, rows = listed and find_header(listed, LISTS["open_orders"]), list(listed.rows) if listed else []
+    header = listed and find_header(listed, LISTS["open_orders"], inputs.settings.named("open_orders"))
+    rows = list(listed.rows) if listed else []
     top, places = (header.last_row + 1, dict(header.positions)) if header else (1, {})
     last = max([top, *(number for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))])
     free = len(rows[0]) if header else 0

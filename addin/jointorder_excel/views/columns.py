@@ -7,6 +7,7 @@ from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS
 from jointorder_excel.inputs.tables.column_uses import ColumnUse
 from jointorder_excel.inputs.tables.columns import COLUMNS
 from jointorder_excel.inputs.tables.headers import LOOSE
+from jointorder_excel.inputs.tables.lists import LISTS
 from jointorder_excel.inputs.tables.options import CHOICE_HEADERS
 from jointorder_excel.inputs.tables.settings import NOT
 from jointorder_excel.views.table import Column, Table, cells
@@ -19,7 +20,7 @@ _UNITS = ("second", "hour", "day", "working day", "week", "month", "year")
 def columns_table(uses: Sequence[ColumnUse]) -> Table:
     rows = [
         (
-            use.table,
+            use.table.replace("_", " "),
             use.sheet,
             use.letter,
             use.header,
@@ -36,9 +37,8 @@ def columns_table(uses: Sequence[ColumnUse]) -> Table:
 def correctable_tables(uses: Sequence[ColumnUse], choices: Mapping[str, Mapping[str, str]]) -> list[Table]:
     """With a drop-down beside each header, which shows the planner's choice so far."""
     table, taken = columns_table(uses), {use.name for use in uses}
-    known = list(
-        {column.name: column for column in (*COLUMNS, *HISTORY_COLUMNS) if column.role != "result"}.values()
-    )
+    declared = (*(each for listed in LISTS.values() for each in listed), *COLUMNS, *HISTORY_COLUMNS)
+    known = {column.name: column for column in declared if column.role != "result"}.values()
     names = [
         name
         for column in known

@@ -8,6 +8,7 @@ from jointorder_excel.inputs.values.dates import WEEKDAYS, OrderDays
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, listing, money
 
+_WHOLE_DAYS = 10  # from here a fraction of a day changes the time by 5% at most
 POLICY_NAMES = {
     "qst": "Quantity or timer (Q,S,T)",
     "qs": "Quantity only (Q,S)",
@@ -31,12 +32,11 @@ POLICY_USES = {
 
 
 def duration(time: float, time_unit: str) -> str:
-    """A length of time in the plan's unit, and in days where those are easier to picture."""
-    text = counted(float(time), time_unit)
+    """A length of time in days, which are easier to picture than 0.239 years."""
     days = time * DAYS[time_unit]
-    if time_unit in ("day", "hour") or not 0 < days < 730:
-        return text
-    return f"{text} ({counted(days, 'day') if days >= 1 else counted(days * 24, 'hour')})"
+    if time_unit == "hour" or days < 1:
+        return counted(days * 24, "hour")
+    return counted(round(days) if days >= _WHOLE_DAYS else days, "day")
 
 
 def joins_any(levels: Levels, plan: Plan) -> bool:

@@ -75,7 +75,8 @@ def read_list(
     sheet = list_sheet(key, sheets, settings)
     if sheet is None or all(is_blank(cell) for row in sheet.rows for cell in row):
         return None
-    header, names = find_header(sheet, LISTS[key]), {column.key: column.name for column in LISTS[key]}
+    header = find_header(sheet, LISTS[key], settings.named(key))
+    names = {column.key: column.name for column in LISTS[key]}
     for keys in _NEEDED[key]:
         if header is None or header.positions.keys().isdisjoint(keys):
             problem = (

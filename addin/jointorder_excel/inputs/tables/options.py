@@ -164,7 +164,7 @@ def _choices_on(sheet: Sheet | None) -> dict[str, dict[str, str]]:
             places = list(map(list(row).index, CHOICE_HEADERS))
         elif sheet and places and not is_blank(sheet.cell(index, places[-1])):
             table, header, name = (cell_text(sheet.cell(index, place)) for place in places)
-            choices.setdefault(table, {})[header] = name
+            choices.setdefault(table.replace(" ", "_"), {})[header] = name
     return choices
 
 

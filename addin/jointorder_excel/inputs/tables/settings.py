@@ -69,7 +69,7 @@ class Settings:
     refused: tuple[Fault, ...] = ()
 
     def named(self, table: str) -> dict[str, str]:
-        """The header for each named column of the "item", "supplier" or "history" table."""
+        """The header for each named column of the "item", "supplier" or "history" table, or of a list."""
         typed = {"item": self.columns, "history": self.history_columns}.get(table, {})
         return {
             **{
