@@ -20,8 +20,9 @@ from jointorder.exact.compound import deviation
 from jointorder.exact.epochs import Reviews
 from jointorder.problem import Item, Problem, economic_cycle
 from jointorder.rule import Levels, Rule
-from jointorder.search.item_levels import SEARCH_CELLS, ItemChoice, ItemModel
+from jointorder.search.item_levels import ROUGH_CELLS, SEARCH_CELLS, ItemChoice, ItemModel
 
+FEW = 20  # items: up to here whole levels make the cost uneven in Q and T
 _LARGEST, _SAMPLED = 70, 50  # items that are all in a large group's sample, and that stand for the rest
 _ROUNDS = 4, 1, 6  # of making the items agree: from a guess, from the last settings, and at most
 _SETTLED = 0.03  # change in the chance of an empty review
@@ -50,7 +51,7 @@ class _Outlook:
 class GroupModel:
     """A supplier whose items all have demand. A large one is searched on a weighted sample of them."""
 
-    def __init__(self, problem: Problem, cells: int = SEARCH_CELLS, waits: bool = False) -> None:
+    def __init__(self, problem: Problem, cells: int | None = None, waits: bool = False) -> None:
         """`waits`: the rules have a Q or must-order levels, whose orders wait for any order days."""
         gaps = OrderTimes.of(problem).gaps
         self._wait = float(gaps @ gaps / gaps.sum() / 2) if waits and gaps.size else 0.0
@@ -59,6 +60,7 @@ class GroupModel:
             problem = replace(problem, items=tuple(later))
         self.problem, self._sold_waiting = problem, self._wait * sum(item.demand for item in problem.items)
         self.cycle = economic_cycle(problem.items, problem.joint_order_cost)
+        cells = cells or (SEARCH_CELLS if len(problem.items) <= FEW else ROUGH_CELLS)
         self.models = [ItemModel(item, cells) for item in problem.items]
         self.sample, self.weights = self._draw_sample()
         self._quiet: tuple[Floats, Floats] | None = None

@@ -25,7 +25,8 @@ from jointorder.problem import Item
 from jointorder.rule import Levels
 
 NEVER_ORDERED = Levels(0, None)
-SEARCH_CELLS, FINAL_CELLS = 128, 4096  # the most grid points for an item's depths
+# The most grid points for an item's depths. The rough grid is off by up to 1%, which many items average out.
+ROUGH_CELLS, SEARCH_CELLS, FINAL_CELLS = 128, 256, 4096
 _DEVIATIONS, _ORDER_SIZES = 4.5, 2.5  # of an epoch's demand, and economic order sizes, that the grid spans
 _NEAR_THE_EDGE = 0.7  # of the grid: a best depth beyond it may have been held back by the edge
 

@@ -21,7 +21,7 @@ from jointorder.plan import Plan
 from jointorder.problem import Problem, economic_cycle
 from jointorder.rule import Rule
 from jointorder.search import reshaping
-from jointorder.search.group_levels import GroupModel, Settings
+from jointorder.search.group_levels import FEW, GroupModel, Settings
 from jointorder.search.item_levels import FINAL_CELLS
 from jointorder.search.pricing import Pricing, can_run, without_order_days
 from jointorder.search.qst import plans
@@ -35,11 +35,11 @@ WITH_TIMER = ("qst", "periodic", "mp", "pss", "best", "urgency")
 _SHORTEST_TIMER = 1 / 300  # economic cycles: reviewing more often gains nothing worth having
 _LONGEST = 1000  # times the first guess at Q or T
 _WIDE_INTERVAL = 0.002  # of the cost
-_FEW = 20  # items: up to here whole levels make the cost uneven in Q and T
 _POLISHED, _POLISHING_RUNS = 8, 120  # items, beyond which the model leaves too little to gain; runs x items
 _POLISHING_CAUTION = 0.6  # intervals: of so many moves, some would gain by luck
 _STRIDES, _POLISHING_STRIDES = (0.25, 0.12, 0.05), (0.25, 0.1, 0.1, 0.04)  # logarithms of factors
 _WORTH_SOLVING = 0.01  # a rival is solved in full if its rough cost is no more than this above the best
+_WORTH_PRICING = 0.003  # likewise for its cost on the same customers, as shortages make that noisy
 _TIMER_AND_Q_GAIN = 0.04  # the most that (Q,S,T) was seen to gain on the cheaper of its two limits
 _LARGE = 300  # items, from which a trial is dear and the model is good
 # `best` starts from (Q, T, reluctance), as multiples of the best Q, the best T and K. With must-order levels
@@ -69,7 +69,7 @@ class _Search:
         self.rough, self.rough_cost = self._scan.best, self._scan.least
 
     def best(self, problem: Problem) -> float:
-        few = len(problem.items) <= _FEW
+        few = len(problem.items) <= FEW
         self._scan.refine(
             12 if few else 5, few and any(item.fill_rate_target for item in problem.items), 5e-5
         )
@@ -117,7 +117,7 @@ class Planner:
         if not (self._is_uneven and rule.time_trigger and can_run(self.problem, rule)):
             return self._priced(rule)
         rule = replace(rule, time_trigger=reshaping.moved_timer(self.problem, rule.time_trigger, 0))
-        if rule.time_trigger and rule.time_trigger > _FEW * self._times.period:  # a few days make no odds
+        if rule.time_trigger and rule.time_trigger > FEW * self._times.period:  # a few days make no odds
             return self._priced(rule)
         return self._priced(self._tuned([(Settings(time=rule.time_trigger), rule)], 6)[1].rule)
 
@@ -293,27 +293,36 @@ class Planner:
         )
 
     @cached_property
+    def _qss_rule(self) -> Rule:
+        settings = Settings(self._counted(self._qss_search.best(self.problem)))
+        if self._unit_demand and len(self.problem.items) > _POLISHED / 2 and not self._interval:
+            return GroupModel(self.problem, FINAL_CELLS).rule(settings)
+        tuned = self._tuned([self._point(GroupModel(self.problem, waits=True), settings)], 8)[1]
+        return self._polished(tuned, 0.5).rule
+
+    @cached_property
     def _qss(self) -> Plan:
         alone = self._independent
         watching = Rule(tuple(replace(own, must_order=None) for own in alone.rule.levels), 1)
         rivals = [self._qs, replace(alone, rule=watching)]
-        if self._nothing_shared:
-            return _cheapest(*rivals[::-1])
-        settings = Settings(self._counted(self._qss_search.best(self.problem)))
-        if self._unit_demand and len(self.problem.items) > _POLISHED / 2 and not self._interval:
-            return _cheapest(self._priced(GroupModel(self.problem, FINAL_CELLS).rule(settings)), *rivals)
-        tuned = self._tuned([self._point(GroupModel(self.problem, waits=True), settings)], 8)[1]
-        return _cheapest(self._priced(self._polished(tuned, 0.5).rule), *rivals)
+        return (
+            _cheapest(*rivals[::-1])
+            if self._nothing_shared
+            else _cheapest(self._priced(self._qss_rule), *rivals)
+        )
+
+    @cached_property
+    def _can_order_trial(self) -> Trial:
+        """Its cost is infinite if no item is worth an order of its own."""
+        group = GroupModel(self.problem, waits=True)
+        tuned = self._tuned([self._point(group, Settings(reluctance=1.0))], 8, group)[1]
+        return self._polished(tuned) if math.isfinite(tuned.cost) else tuned
 
     @cached_property
     def _can_order(self) -> Plan:
-        if self._nothing_shared:
+        if self._nothing_shared or math.isinf(self._can_order_trial.cost):
             return self._independent
-        group = GroupModel(self.problem, waits=True)
-        tuned = self._tuned([self._point(group, Settings(reluctance=1.0))], 8, group)[1]
-        if math.isinf(tuned.cost):  # no item is worth an order of its own
-            return self._independent
-        return _cheapest(self._priced(self._polished(tuned).rule), self._independent)
+        return _cheapest(self._priced(self._can_order_trial.rule), self._independent)
 
     @cached_property
     def _best(self) -> Plan:
@@ -343,13 +352,13 @@ class Planner:
             (self._mp_search[1].rough_cost if self._mp_may_win(limit) else math.inf, lambda: self._mp),
             (min(limits) * (1 - _TIMER_AND_Q_GAIN), lambda: self._qst),
         ]
-        if not self.problem.max_wait and len(self.problem.items) <= _POLISHED:
-            must_order_alone = self._tuner.trial(starts[-1][1]).cost / tuned.cost * plan.cost.total
-            rough += [
-                (self._qss_search.rough_cost, lambda: self._qss),
-                (must_order_alone, lambda: self._can_order),
-            ]
         rivals = [solve() for cost, solve in rough if not cost > limit]
+        if not self.problem.max_wait and len(self.problem.items) <= FEW:
+            near, close = tuned.cost * (1 + _WORTH_SOLVING), tuned.cost * (1 + _WORTH_PRICING)
+            if not self._qss_search.rough_cost > limit and self._tuner.trial(self._qss_rule).cost <= close:
+                rivals.append(self._qss)
+            if self._tuner.trial(starts[-1][1]).cost <= near and self._can_order_trial.cost <= close:
+                rivals.append(self._can_order)
         best = _cheapest(plan, *rivals)
         if simple := [rival for rival in rivals if rival.basis != "simulated"]:
             # A gain that is lost in a wide interval is not worth a rule that is harder to run.
@@ -362,12 +371,12 @@ class Planner:
     def _urgency(self) -> Plan:
         from jointorder.search import urgency
 
-        def alone() -> Plan:
-            rule = replace(self._independent.rule, time_trigger=self._longest_timer)
-            return replace(self._independent, rule=urgency.restated(rule))
+        def restated(plan: Plan) -> Plan:
+            rule = replace(plan.rule, time_trigger=self._longest_timer)
+            return replace(plan, rule=urgency.restated(rule))
 
         if self._nothing_shared:
-            return alone()
+            return restated(self._independent)
         start = min(
             (self._tuner.trial(plan.rule) for plan in (self._even_periodic, self._instant_qs)),
             key=lambda trial: trial.cost,
@@ -377,9 +386,16 @@ class Planner:
             start = self._tuner.trial(self._point(group, self._starts()[0])[1])
         tuned = urgency.tuned(self._tuner, start, self._longest_timer) if math.isfinite(start.cost) else start
         if math.isinf(tuned.cost):
-            return alone()
-        plan = self._priced(tuned.rule)
-        return _cheapest(plan, alone()) if len(self.problem.items) <= _POLISHED else plan
+            return restated(self._independent)
+        rivals = [self._independent] if len(self.problem.items) <= _POLISHED else []
+        if len(self.problem.items) <= FEW and not self.problem.max_wait:
+            # Where one item's level tells nearly all, the best curves are steep, and far from the start's.
+            steep = self._can_order_trial
+            if steep.beats(tuned):
+                tuned = min(tuned, urgency.tuned(self._tuner, steep, None), key=lambda trial: trial.cost)
+            if steep.cost <= tuned.cost * (1 + _WORTH_PRICING):
+                rivals.append(self._can_order)
+        return _cheapest(self._priced(tuned.rule), *map(restated, rivals))
 
     def _mp_may_win(self, limit: float) -> bool:
         """Taking turns does what can-order levels do, but blindly. It wins only by lining the orders up."""
