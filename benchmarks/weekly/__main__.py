@@ -19,7 +19,7 @@ from benchmarks.markdown import table
 from jointorder import BatchSizes, Item, Problem, Rule, solve, warm_up
 
 _WEEKS, _DISCOUNT = 52, math.exp(-0.05 / 52)
-_DRAWS = 1_500_000  # order cycles x items
+_CYCLES = 125_000  # simulated for each price
 _SPAN = 3000  # units: no week's demand and no position is further from 0
 Rows = list[dict[str, str]]
 
@@ -47,7 +47,7 @@ def in_our_terms(items: Rows, joint: float) -> Problem:
     return Problem(tuple(ours), joint, order_interval=1 / _WEEKS)
 
 
-def their_cost(items: Rows, joint: float, rule: Rule) -> float:
+def their_cost(items: Rows, joint: float, rule: Rule, rng: np.random.Generator) -> float:
     """For a rule whose every order raises all items to S, so that each starts the same cycle afresh."""
     mean, variance, holding, backlog, price = _columns(items)
     units, positions, each = np.arange(_SPAN), np.arange(-_SPAN, _SPAN), np.arange(len(items))
@@ -62,12 +62,10 @@ def their_cost(items: Rows, joint: float, rule: Rule) -> float:
     ) / _WEEKS
     top = np.array([own.order_up_to for own in rule.levels])
     urgency = np.array([[own.urgency_at(y) for y in positions.tolist()] for own in rule.levels])
-    rng = np.random.default_rng(0)
 
     def until_order(start: np.ndarray) -> tuple[float, float]:
         """The discounted cost up to and with the next order, and the discount then."""
-        count = _DRAWS // len(items)
-        stock, cost, after, weight = np.tile(start, (count, 1)), 0.0, 0.0, 1 / count
+        stock, cost, after, weight = np.tile(start, (_CYCLES, 1)), 0.0, 0.0, 1 / _CYCLES
         while len(stock):
             orders = (urgency[each, stock + _SPAN].sum(axis=1) >= 1 - 1e-9) | (
                 (top - stock).sum(axis=1) >= (rule.quantity_trigger or math.inf)
@@ -75,7 +73,9 @@ def their_cost(items: Rows, joint: float, rule: Rule) -> float:
             cost += weight * (joint * orders.sum() + ((top - stock[orders]) @ price).sum())
             after, stock = after + weight * orders.sum(), stock[~orders]
             cost += weight * costs[each, stock + _SPAN].sum()
-            stock -= np.column_stack([np.searchsorted(own, rng.random(len(stock))) for own in below])
+            sold = np.column_stack([np.searchsorted(own, rng.random(len(stock))) for own in below])
+            cost -= weight * ((sold - mean / _WEEKS) @ price).sum()  # a control variate, whose mean is 0
+            stock -= sold
             weight *= _DISCOUNT
         return cost, after
 
@@ -88,6 +88,7 @@ def their_cost(items: Rows, joint: float, rule: Rule) -> float:
 
 def main() -> None:
     warm_up()
+    rng = np.random.default_rng(0)
     items, rows, gaps = _read("items.csv"), [], dict[str, list[tuple[float, ...]]]()
     for instance in _read("costs.csv"):
         own, joint = (
@@ -98,8 +99,8 @@ def main() -> None:
         started = time.process_time()
         ours = solve(in_our_terms(own, joint), "urgency").rule
         seconds = time.process_time() - started
-        check = their_cost(own, joint, theirs) / float(instance["aggregate_QS"]) - 1
-        gap = their_cost(own, joint, ours) / float(instance["mdp"] or instance["best"]) - 1
+        check = their_cost(own, joint, theirs, rng) / float(instance["aggregate_QS"]) - 1
+        gap = their_cost(own, joint, ours, rng) / float(instance["mdp"] or instance["best"]) - 1
         gaps.setdefault(instance["items"], []).append((check, gap, seconds))
         rows.append([instance["instance"], f"{check:+.2%}", f"{gap:+.2%}", f"{seconds:.1f} s"])
     print(

@@ -59,6 +59,8 @@ def test_open_orders_are_chased_brought_forward_and_put_off(run):
         (("--closed", "2026-04-10 to 2026-04-01"), {}, "--closed"),
         (("--closed", "2026-04-01 to 2026-04-10; 2026-04-05 to 2026-04-20"), {}, "overlap"),
         (("--truck-weight", "500"), {}, "items.csv!H3"),
+        ((), {"forecast_changes": "Item;To;Quantity\nA;2026-04-30;1.400"}, "thousands mark"),
+        ((), {"forecast_changes": "Item,To,Quantity\n,2026-04-30,5"}, "Give an Item or a Category"),
         (
             (),
             {"forecast_changes": "Item,From,To,Percentage\nA,2026-04-02,2026-04-01,50%"},
@@ -113,3 +115,10 @@ def test_a_lists_column_is_corrected_on_the_columns_sheet():
     terms = {"holding_rate": "25%", "fill_rate_target": "95%", "joint_order_cost": "100"}
     found = [read_study(each, terms).groups[0].rows[0].on_order for each in (sheets, [*sheets, chosen])]
     assert found == [600, 40]
+
+
+def test_names_that_differ_in_punctuation(run):
+    lines = "".join(f"Acme.,2026-01-0{day},2026-01-2{day}\n" for day in (1, 2, 3))
+    stores = ITEMS.replace("Category", "Location").replace("Tools", "North").replace("Toys", "North.")
+    found = run("order", items=stores, receipts=f"Supplier,Order date,Received date\n{lines}")
+    assert "different locations" in found.err and "Acme 20 ± 0 days" in found.err

@@ -83,9 +83,9 @@ def fit_model(
         tried.append((cost - weights @ _log_chance(sold, steady, spread + 1e-6), plain, None))
         if len(rows):
             mix, score = _fit_weights(terms, season, sold, weights)
-            level, excess, drift, _ = _mixed(mix, _terms(now, cover), 1 / cover)
+            level, excess, drift = _mixed(mix, _terms(now, cover), 1 / cover)
             fitted = Fitted(level, index, excess, drift, lumpiness, False)
-            tried.append((cost + margin - score, fitted, _mixed(mix, terms, season)[:3]))
+            tried.append((cost + margin - score, fitted, _mixed(mix, terms, season)))
     _, best, predicted = min(tried, key=lambda each: each[0])
     widening = _widening(*predicted, raw) if predicted else 1.0
     return replace(best, excess=best.excess * widening, drift=best.drift * widening)
@@ -147,19 +147,15 @@ def _terms(state: Floats, cover: int) -> list[Floats]:
     return [np.column_stack(each) for each in (level, [ones / 3, _robust_lumpiness(state) - 1], drift)]
 
 
-def _mixed(
-    mix: Floats, terms: list[Floats], season: Floats | float
-) -> tuple[Floats, Floats, Floats, list[Floats]]:
-    """μ, e and c for these logarithms of the weights, and each term's share in them."""
-    cuts = np.cumsum([each.shape[1] for each in terms])
-    parts = [each * np.exp(own) for each, own in zip(terms, np.split(mix, cuts), strict=False)]
-    level, excess, drift = sums = [part.sum(axis=1) for part in parts]
-    return (
-        season * level,
-        excess,
-        drift,
-        [part / total[:, None] for part, total in zip(parts, sums, strict=True)],
-    )
+def _split(mix: Floats, terms: list[Floats]) -> list[Floats]:
+    """The weights in μ, e and c, from the logarithms of all."""
+    return np.split(np.exp(mix), np.cumsum([each.shape[1] for each in terms[:-1]]))
+
+
+def _mixed(mix: Floats, terms: list[Floats], season: Floats | float) -> tuple[Floats, Floats, Floats]:
+    """μ, e and c."""
+    level, excess, drift = map(np.dot, terms, _split(mix, terms))
+    return season * level, excess, drift
 
 
 def _log_chance(sold: Floats, mean: Floats, extra: Floats) -> Floats:
@@ -176,7 +172,7 @@ def _fit_weights(terms: list[Floats], season: Floats, sold: Floats, weights: Flo
     mix = equal = np.concatenate([np.full(each.shape[1], -math.log(each.shape[1])) for each in terms])
 
     def score(tried: Floats) -> float:
-        mean, excess, drift, _ = _mixed(tried, terms, season)
+        mean, excess, drift = _mixed(tried, terms, season)
         return float(
             weights @ _log_chance(sold, mean, excess + drift * mean)
             - _PULL * np.sum((tried - equal) ** 2) / 2
@@ -184,7 +180,10 @@ def _fit_weights(terms: list[Floats], season: Floats, sold: Floats, weights: Flo
 
     best = score(mix)
     for _ in range(_STEPS):
-        mean, excess, drift, shares = _mixed(mix, terms, season)
+        mean, excess, drift = _mixed(mix, terms, season)
+        shares = [
+            each * own / (each @ own)[:, None] for each, own in zip(terms, _split(mix, terms), strict=True)
+        ]
         extra = excess + drift * mean
         shape, of_drift = mean / extra, (drift * mean / extra)[:, None]
         by_mean = shape * (digamma(sold + shape) - digamma(shape) - np.log1p(extra))

@@ -388,8 +388,8 @@ class Planner:
         if math.isinf(tuned.cost):
             return restated(self._independent)
         rivals = [self._independent] if len(self.problem.items) <= _POLISHED else []
-        if len(self.problem.items) <= FEW and not self.problem.max_wait:
-            # Where one item's level tells nearly all, the best curves are steep, and far from the start's.
+        if len(self.problem.items) <= FEW and not (self.problem.max_wait or self._interval):
+            # At any instant one item's level may tell nearly all. The best curves are then steep.
             steep = self._can_order_trial
             if steep.beats(tuned):
                 tuned = min(tuned, urgency.tuned(self._tuner, steep, None), key=lambda trial: trial.cost)

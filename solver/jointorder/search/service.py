@@ -66,7 +66,7 @@ def refitted(cover: Cover, rule: Rule) -> Rule:
     problem, items = cover.problem, cover.items.copy()
     rule = within_limits(cover, rule)
     if is_independent(rule) and not rule.quantity_trigger:
-        return rule if cover.overall.any() else _with_best_lots(cover, rule)
+        return rule if cover.overall.any() or len(items) >= LARGE else _with_best_lots(cover, rule)
     if watches(rule):  # its cycle changes as a timer's would
         free = replace(problem, order_interval=None, order_spacing=(), max_wait=None)
         timer = Rule.up_to([1] * len(items), None, Pace.of(problem, rule).review)

@@ -11,12 +11,12 @@ from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
 from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, in_our_words
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.items import Entry, supplier_key
+from jointorder_excel.inputs.tables.items import Entry, letters_of, supplier_key
 from jointorder_excel.inputs.tables.measures import in_steps, steps_of
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table, read_table
 from jointorder_excel.inputs.values.ranges import in_order
-from jointorder_excel.inputs.values.units import convert, words
+from jointorder_excel.inputs.values.units import convert
 
 SUPPLIER_KEYS = tuple(column.key for column in COLUMNS if column.scope == "supplier")
 # These fill the blanks of the supplier's items.
@@ -123,7 +123,8 @@ def gather_suppliers(
         for key in SUPPLIER_KEYS
         if key in replaced and COLUMN[key].role != "result"
     ]
-    findings.notes += _alike_names(suppliers.values())
+    findings.notes += _alike_names((each.name for each in suppliers.values()), "suppliers")
+    findings.notes += _alike_names((each.location for each in groups), "locations")
     return groups
 
 
@@ -136,16 +137,16 @@ def _by_location(supplier: Supplier) -> list[Supplier]:
     return list(places.values())
 
 
-def _alike_names(suppliers: Iterable[Supplier]) -> list[str]:
-    """Names such as "Acme Inc" and "Acme, Inc." are kept apart, but may be one supplier."""
-    spellings: dict[str, list[str]] = {}
-    for supplier in suppliers:
-        if any(map(str.isalpha, supplier.name)):
-            spellings.setdefault("".join(words(supplier.name)), []).append(quoted(supplier.name))
+def _alike_names(names: Iterable[str], kind: str) -> list[str]:
+    """Names such as "Acme Inc" and "Acme, Inc." are kept apart, but may be one."""
+    spellings: dict[str, dict[str, str]] = {}
+    for name in names:
+        if any(map(str.isalpha, name)):
+            spellings.setdefault(letters_of(name), {}).setdefault(supplier_key(name), quoted(name))
     return [
-        f"{' and '.join(names)} are planned as different suppliers. If they are one, spell them alike."
-        for names in spellings.values()
-        if len(names) > 1
+        f"{' and '.join(alike.values())} are planned as different {kind}. If they are one, spell them alike."
+        for alike in spellings.values()
+        if len(alike) > 1
     ]
 
 

@@ -11,16 +11,17 @@ from typing import NamedTuple
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import Unreadable, some
 from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.items import Entry, supplier_key
+from jointorder_excel.inputs.tables.items import Entry, letters_of, supplier_key
 from jointorder_excel.inputs.tables.lists import EXAMPLE, read_list, refuse_line
 from jointorder_excel.inputs.tables.model import ForecastChange, LeadTimes, OpenOrder
 from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.numbers import parse_figure
+from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_figure
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted
 
 _FEWEST_RECEIPTS = 3  # for a mean and a spread
+_AMOUNTS = ("percentage", "quantity", "change")
 _MOST_AS_SHARE = 5  # a workbook keeps 150% as 1.5, and nobody changes a forecast by 5% or less that way
 
 
@@ -113,6 +114,7 @@ def measure_lead_times(
     table, lines = read_list("receipts", sheets, settings, findings) or (None, [])
     items, unit_days = _Items.of(entries if lines else ()), DAYS[settings.time_unit]
     by_supplier: dict[str, list[int]] = {supplier_key(entry.supplier): [] for entry in entries}
+    spelt = {letters_of(key): key for key in by_supplier if letters_of(key)}
     by_row: dict[int, list[int]] = {}
     odd, foreign = [], 0
     for line in lines:
@@ -122,13 +124,13 @@ def measure_lead_times(
             line.values.get("received_date"),
             items.find(line),
         )
+        supplier = supplier_key(line.supplier)
+        if supplier not in by_supplier:
+            supplier = spelt.get(letters_of(supplier), supplier)
         rows = [
-            row
-            for row in rows
-            if not (line.supplier and row.supplier)
-            or supplier_key(row.supplier) == supplier_key(line.supplier)
+            row for row in rows if not (supplier and row.supplier) or supplier_key(row.supplier) == supplier
         ]
-        supplier = supplier_key(rows[0].supplier if rows else line.supplier)
+        supplier = supplier_key(rows[0].supplier) if rows else supplier
         if not (ordered and received) or received <= ordered:
             odd.append(str(table.sheet.first_row + line.index))
         elif supplier not in by_supplier or not (rows or line.supplier):
@@ -200,6 +202,7 @@ def add_changes(
     """Give each entry its "changes". A category's quantity is shared equally among its items."""
     table, lines = read_list("forecast_changes", sheets, settings, findings) or (None, [])
     items, said = _Items.of(entries if lines else ()), []
+    mark = _decimal_mark(table, settings) if table else None
     for line in lines:
         assert table is not None
         values, key = line.values, "item" if "item" in line.values else "category"
@@ -212,6 +215,9 @@ def add_changes(
         rows = [row for row in rows if "retired" not in row.values]
         first, last = values.get("first"), values.get("last")
         try:
+            if key not in values:
+                key = "item" if "item" in table.header.positions else key
+                raise Unreadable("The line does not say what changes.", "Give an Item or a Category.")
             if not rows:
                 raise Unreadable(
                     f"The item table has no such {key} that is still ordered.",
@@ -220,10 +226,8 @@ def add_changes(
             key = "last"
             if first and last and last < first:
                 raise Unreadable("To is before From.", "Put the earlier date first.")
-            key = next(
-                (each for each in ("percentage", "quantity", "change") if each in values), "percentage"
-            )
-            (share, units), *others = [*_amounts(table, line, settings)] or [(-math.inf, 0.0)]
+            key = next((each for each in _AMOUNTS if each in values), "percentage")
+            (share, units), *others = [*_amounts(table, line, mark)] or [(-math.inf, 0.0)]
             if others or share < -1:
                 raise Unreadable(
                     "A change is one percentage, from -100% up, or one quantity.", "Give one of them."
@@ -247,14 +251,18 @@ def add_changes(
         findings.notes.append(f"The forecast is changed: {some(said)}.")
 
 
-def _amounts(table: Table, line: Entry, settings: Settings) -> Iterator[tuple[float, float]]:
+def _decimal_mark(table: Table, settings: Settings) -> str | None:
+    places = [table.header.positions[key] for key in _AMOUNTS if key in table.header.positions]
+    cells = (table.sheet.cell(index, place) for index in table.indexes for place in places)
+    return settings.decimal_mark or infer_decimal_mark(cells, table.sheet.separator)
+
+
+def _amounts(table: Table, line: Entry, mark: str | None) -> Iterator[tuple[float, float]]:
     """A share and units, for each of the line's cells that has either."""
-    for key in line.values.keys() & {"percentage", "quantity", "change"}:
+    for key in line.values.keys() & _AMOUNTS:
         place = table.header.positions[key]
         cell, formats = table.sheet.cell(line.index, place), table.sheet.number_formats
-        if (
-            figure := parse_figure(cell, settings.decimal_mark or (None if "," in str(cell) else "."))
-        ) is None:
+        if (figure := parse_figure(cell, mark)) is None:
             continue
         is_share = figure.percent or "%" in ((formats and formats(place)) or {}).get(line.index, "")
         if is_share or (key != "quantity" and abs(figure.value) < 1):

@@ -20,7 +20,7 @@ from jointorder_excel.inputs.values.urgency import parse_urgency
 
 _NOT_USED = frozenset({"no timer", "no limit", "not used", "off", "no", "inf", "infinity", "∞", NEVER})
 _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "must_order"})
-_INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # no plan depends on them
+_INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # a plan can do without them
 _COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|ea|each|order) ?)*")
 _ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, in any time unit
 
