@@ -383,7 +383,10 @@ class Planner:
         )
         if any(item.order_cost for item in self.problem.items) or math.isinf(start.cost):
             group = GroupModel(self.problem, waits=True)
-            start = self._tuner.trial(self._point(group, self._starts()[0])[1])
+            shapes = [self._point(group, self._starts()[0])[1]]
+            if self._unit_demand and len(self.problem.items) <= FEW:
+                shapes.append(self._qss_rule)
+            start = min(map(self._tuner.trial, shapes), key=lambda trial: trial.cost)
         tuned = urgency.tuned(self._tuner, start, self._longest_timer) if math.isfinite(start.cost) else start
         if math.isinf(tuned.cost):
             return restated(self._independent)
