@@ -14,22 +14,23 @@ from pyopenvba import ExcelFile
 from jointorder_excel.workbook.new import write_workbook
 from tests.excel.office import Office
 
-WIDTH, HEIGHT = 1500, 1100
+WIDTH, HEIGHT, ZOOM, HEADER_ROWS = 1500, 1100, 80, 5
 SHEETS = (
-    ("Order today", "Order today", "order", 1000),
-    ("Outlook", "Outlook", "outlook", 1000),
-    ("Outlook", "Item picture", "picture", 700),
-    ("Backtest", "Backtest", "backtest", 1000),
-    ("Compare", "Compare totals", "compare", 860),
+    ("Order today", "Order today", "order", 465),
+    ("Outlook", "Outlook", "outlook", 500),
+    ("Outlook", "Item picture", "picture", 440),
+    ("Backtest", "Backtest", "backtest", 530),
+    ("Compare", "Compare totals", "compare", 550),
 )
 
 
 def picture(workbook, sheet, path, height, first_column=1):
     view = workbook.document.CurrentController
     view.setActiveSheet(workbook.sheet(sheet))
-    view.select(workbook.sheet(sheet).getCellByPosition(0, 60))
+    view.ZoomValue = ZOOM
+    view.select(workbook.sheet(sheet).getCellByPosition(0, 60))  # out of sight
     panes = view.getByIndex(view.Count - 1)
-    panes.FirstVisibleRow = view.SplitRow
+    panes.FirstVisibleRow = HEADER_ROWS if view.SplitRow else 0
     panes.FirstVisibleColumn = first_column if view.SplitColumn else 0
     time.sleep(2.5)
     crop = f"{WIDTH - 20}x{height}+0+0"
@@ -67,8 +68,8 @@ def main(target):
             workbook = office.open(new_workbook(Path(folder, "plan.xlsm")))
             fill_the_screen(workbook)
             workbook.press("Solve")
-            picture(workbook, "Items", target / "guide-items.png", 420)
-            picture(workbook, "Summary", target / "guide-summary.png", 980)
+            picture(workbook, "Items", target / "guide-items.png", 340)
+            picture(workbook, "Summary", target / "guide-summary.png", 880)
             for button, sheet, name, height in SHEETS:
                 workbook.press(button)
                 picture(workbook, sheet, target / f"guide-{name}.png", height)
@@ -76,7 +77,7 @@ def main(target):
             workbook.cell("Items", "P-140", "Lead time (days)").String = "soon"
             workbook.press("Check data")
             workbook.cell("Items", "P-140", "Lead time (days)").Annotation.IsVisible = True
-            picture(workbook, "Items", target / "guide-check.png", 470)
+            picture(workbook, "Items", target / "guide-check.png", 380)
         finally:
             office.stop()
 
