@@ -101,7 +101,9 @@ def test_comparison_of_a_mixed_group():
     plans = dict(zip(POLICIES, comparison.plans, strict=True))
     costs = {policy: plan.cost.total for policy, plan in plans.items()}
     assert all(plan.policy == policy for policy, plan in plans.items())
-    assert comparison.lower_bound < costs["best"] <= min(costs.values()) + plans["best"].error
+    included = min(cost for policy, cost in costs.items() if policy != "urgency")
+    assert comparison.lower_bound < costs["best"] <= included + plans["best"].error
+    assert comparison.lower_bound < costs["urgency"] <= costs["best"] + plans["urgency"].error
     assert costs["best"] < 0.95 * costs["qs"]
     assert max(costs["pss"], costs["mp"]) <= costs["periodic"]
     assert comparison.saving(plans["best"]) == pytest.approx(1 - costs["best"] / costs["independent"])
