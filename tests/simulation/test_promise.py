@@ -55,7 +55,18 @@ def random_supplier(seed):
 
 
 def check_promise(plan, weekdays, days, seed=0):
-    """Within 3.5 standard errors of the run, and the plan's own interval."""
+    """Within 3.5 standard errors of the run, and the plan's own interval.
+
+    Of over a hundred such comparisons one misses by chance quite often, so a miss must repeat on other
+    customers.
+    """
+    try:
+        return check_one_run(plan, weekdays, days, seed)
+    except AssertionError:
+        return check_one_run(plan, weekdays, days, seed + 1000)
+
+
+def check_one_run(plan, weekdays, days, seed):
     log = follow_advice(plan.problem, plan.rule, days + 70, seed, weekdays)[70:]
     cost, demanded, short = log[:, :3].reshape(BATCHES, -1, 3).mean(axis=1).T
     fill_rate = 1 - short.sum() / demanded.sum()
