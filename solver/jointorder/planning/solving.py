@@ -78,12 +78,9 @@ def _solve_with_cover(problem: Problem, policy: str, seed: int) -> Plan:
     for name in (counted, *["independent"] * (not problem.max_wait)):
         rival = simple if simple and name == "qst" else _solve_with_cover(problem, name, seed)
         if rival.cost.total < plan.cost.total:
-            plan = min(plan, rival if policy == "best" else _in_urgencies(rival, seed), key=_cost)
+            rival = rival if policy == "best" else _in_urgencies(rival, seed)
+            plan = min(plan, rival, key=lambda each: each.cost.total)
     return plan
-
-
-def _cost(plan: Plan) -> float:
-    return plan.cost.total
 
 
 def _in_urgencies(plan: Plan, seed: int) -> Plan:

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 WITH_TIMER = ("qst", "periodic", "mp", "pss", "best", "urgency")
 _SHORTEST_TIMER = 1 / 300  # economic cycles: reviewing more often gains nothing worth having
 _LONGEST = 1000  # times the first guess at Q or T
+_MANY_WEEKS = 20  # rounds of the order days: beside so long a T, their spacing makes no odds
 _WIDE_INTERVAL = 0.002  # of the cost
 _POLISHED, _POLISHING_RUNS = 8, 120  # items, beyond which the model leaves too little to gain; runs x items
 _POLISHING_CAUTION = 0.6  # intervals: of so many moves, some would gain by luck
@@ -117,7 +118,7 @@ class Planner:
         if not (self._is_uneven and rule.time_trigger and can_run(self.problem, rule)):
             return self._priced(rule)
         rule = replace(rule, time_trigger=reshaping.moved_timer(self.problem, rule.time_trigger, 0))
-        if rule.time_trigger and rule.time_trigger > FEW * self._times.period:  # a few days make no odds
+        if rule.time_trigger and rule.time_trigger > _MANY_WEEKS * self._times.period:
             return self._priced(rule)
         return self._priced(self._tuned([(Settings(time=rule.time_trigger), rule)], 6)[1].rule)
 
@@ -305,11 +306,9 @@ class Planner:
         alone = self._independent
         watching = Rule(tuple(replace(own, must_order=None) for own in alone.rule.levels), 1)
         rivals = [self._qs, replace(alone, rule=watching)]
-        return (
-            _cheapest(*rivals[::-1])
-            if self._nothing_shared
-            else _cheapest(self._priced(self._qss_rule), *rivals)
-        )
+        if self._nothing_shared:
+            return _cheapest(*rivals[::-1])
+        return _cheapest(self._priced(self._qss_rule), *rivals)
 
     @cached_property
     def _can_order_trial(self) -> Trial:

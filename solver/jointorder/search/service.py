@@ -7,6 +7,7 @@ multiplier). Each item takes its cheapest S at that price, and the price is the 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _FEW, _WIDE, _BINS = 40, 12, 2000
 _STRIDES, _MOST_STEPS = (0.3, 0.12), 8  # logarithms of factors on the cycle
 _CLEAR_GAIN = 0.002  # of the cost
 _BUMP = 0.01  # of the cost. If one unit in stock costs more, whole levels make dips that a descent would miss
-_LOT_FACTORS = 1.0, 0.3, 0.6, 1.4
+_LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
 _ROUNDS = 4  # of pricing the levels truly and correcting the model
 _CLOSE = 0.03  # of the shortage that an overall target allows: leaving less unused is not worth another round
 _MARGIN = 0.5  # intervals of a simulated fill rate by which the levels aim above its target
@@ -85,6 +86,7 @@ def refitted(cover: Cover, rule: Rule) -> Rule:
         )
         prices = ladder[[min(int(np.searchsorted(-short, -_allowed([cover]) / stride)), len(ladder) - 1)]]
 
+    @cache  # whole Q and order days make many stretches the same rule
     def cost(tried: Rule) -> float:
         found = cover.model(tried, prices, items=items)
         each = (
@@ -93,14 +95,14 @@ def refitted(cover: Cover, rule: Rule) -> Rule:
         )
         return float(stride * each[items["demand"] > 0].sum()) + problem.joint_order_cost * found.order_rate
 
-    best, least, stretch = rule, cost(rule), 0.0
-    is_bumpy = items["holding"].max() > _BUMP * least
+    best, stretch = rule, 0.0
+    is_bumpy = items["holding"].max() > _BUMP * cost(rule)
     for step in (sign * size for size in _STRIDES for sign in (-1, 1)):
         steps = _MOST_STEPS if step > 0 or not problem.minimum_order_value else 0
         for further in (stretch + step * np.arange(1, steps + 1)).tolist():
             tried = within_limits(cover, stretched(problem, rule, math.exp(further), cycle))
-            if tried == best or (found := cost(tried)) < least * (1 - _CLEAR_GAIN):
-                best, least, stretch = tried, least if tried == best else found, further
+            if tried == best or cost(tried) < cost(best) * (1 - _CLEAR_GAIN):
+                best, stretch = tried, further
             elif not is_bumpy:
                 break
     return best

@@ -8,7 +8,7 @@ from jointorder_excel.inputs.faults import Fault, fault_at
 from jointorder_excel.inputs.tables.columns import Column
 from jointorder_excel.inputs.tables.header_rows import Header
 from jointorder_excel.inputs.tables.headers import LOOSE, header_words
-from jointorder_excel.inputs.values.units import take_units, words
+from jointorder_excel.inputs.values.units import letters_of, take_units, words
 
 _OUR_RESULTS = re.compile(
     r"(Seen: |Expected (fill|line fill|stock|backorders|time between|order size|error of|trucks)"
@@ -31,7 +31,7 @@ def is_our_result(header: str) -> bool:
 def header_doubts(sheet: Sheet, header: Header, columns: tuple[Column, ...]) -> list[Fault]:
     """Headers that are misspelt, that may change the answer, or that have two likely meanings."""
     absent = {
-        "".join(words(column.name)): column.name
+        letters_of(column.name): column.name
         for column in columns
         if column.key not in header.positions and column.role == "input" and len(column.name) > 5
     }

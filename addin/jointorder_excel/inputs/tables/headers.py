@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, NUMERIC, Column
 from jointorder_excel.inputs.values.numbers import CURRENCY_CODES
-from jointorder_excel.inputs.values.units import take_units, words
+from jointorder_excel.inputs.values.units import letters_of, take_units, words
 
 NAME, ALIAS, LOOSE = range(3)  # how surely a header means its column
 
@@ -185,6 +185,6 @@ def _names(columns: tuple[Column, ...]) -> dict[str, tuple[Column, int]]:
         for column in columns:
             for text in ((column.name,), column.aliases, column.loose_aliases)[rank]:
                 said = header_words(text)
-                for key in ("".join(said), "".join(words(text)), " ".join(sorted(said))):
+                for key in ("".join(said), letters_of(text), " ".join(sorted(said))):
                     names.setdefault(key, (column, rank))
     return names

@@ -11,7 +11,6 @@ from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.plausibility import holding_mix_up
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.units import words
 
 HasSold = Callable[..., bool]  # of an item's code. With True after it: whatever its supplier
 
@@ -60,11 +59,6 @@ class Entry:
 def supplier_key(name: str) -> str:
     """The same for names that differ only in case or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def letters_of(name: str) -> str:
-    """The same for names that differ in punctuation or accents too."""
-    return "".join(words(name))
 
 
 def read_entries(table: Table) -> list[Entry]:

@@ -15,14 +15,14 @@ from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS, Settings
 from jointorder_excel.inputs.tables.sheets import COLUMNS_NAMES, SETTINGS_NAMES, sheet_named
 from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.values.numbers import parse_figure
-from jointorder_excel.inputs.values.units import in_working_days, take_units, words
+from jointorder_excel.inputs.values.units import in_working_days, letters_of, take_units, words
 
 Overrides = Mapping[str, Any]  # by setting key: text as typed, or a value. None is not given.
 
 REFUSED = "refused"  # the key of `Settings.refused` among the overrides
 CHOICE_HEADERS = ("Table", "Header", "Use as")  # on the Columns sheet
 
-_LABELS = {"".join(words(setting.label)): setting for setting in SETTINGS}
+_LABELS = {letters_of(setting.label): setting for setting in SETTINGS}
 _DEFAULTS = tuple(setting.column for setting in SETTINGS if setting.column)
 _NEEDED_TO_READ_ON = ("format_version", "sheet", "columns", "decimal_mark", "date_order")
 
@@ -136,7 +136,7 @@ def _entries_on(sheet: Sheet, findings: Findings) -> dict[str, _Entry]:
             continue
         label = cell_text(row[place])[:200]
         entry = _Entry(value, sheet.name, sheet.address(index, at))
-        setting = _LABELS.get("".join(words(label)))
+        setting = _LABELS.get(letters_of(label))
         bare = " ".join(part for part in label.split() if part.lower().strip("():") != "default")
         if setting is None and (meaning := meaning_of(bare, _DEFAULTS)):
             setting = SETTING[meaning.column.key]
@@ -169,6 +169,6 @@ def _choices_on(sheet: Sheet | None) -> dict[str, dict[str, str]]:
 
 
 def _unknown_label(label: str) -> tuple[str, str]:
-    close = difflib.get_close_matches("".join(words(label)), _LABELS, 1, 0.75)
+    close = difflib.get_close_matches(letters_of(label), _LABELS, 1, 0.75)
     remedy = f'Did you mean "{_LABELS[close[0]].label}"?' if close else "Check its spelling."
     return f'"{label[:40]}" is not a setting, and is not used.', remedy

@@ -14,7 +14,7 @@ from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, Column
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
-from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, take_units, words
+from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, letters_of, take_units, words
 
 FORMAT_VERSION = 2  # version 1 lacks some columns, settings and sheets, and reads as it is
 FILE_KEYS = ("history", "in_stock", "forecast_changes", "open_orders", "receipts")
@@ -108,7 +108,7 @@ class Setting:
 def _one_of(label: str, meanings: Mapping[str, Any], choices: tuple[str, ...]) -> Parser:
     def parse(cell: Cell, _: Settings) -> Any:
         text = cell_text(cell).casefold()
-        for key in (text, "".join(words(text))):
+        for key in (text, letters_of(text)):
             if key in meanings:
                 return meanings[key]
         raise Unreadable(
@@ -191,7 +191,7 @@ def _setting(key: str, section: str, help: str, parse: Parser, **more: Any) -> S
 
 
 def _choice(key: str, section: str, help: str, meanings: Mapping[str, Any], **synonyms: Any) -> Setting:
-    spelled = {"".join(words(text)): value for text, value in meanings.items()}
+    spelled = {letters_of(text): value for text, value in meanings.items()}
     spelled |= {value: value for value in meanings.values() if isinstance(value, str)}
     parse = _one_of(key.replace("_", " ").capitalize(), spelled | synonyms, tuple(meanings))
     return _setting(key, section, help, parse, choices=tuple(meanings))

@@ -11,12 +11,12 @@ from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
 from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, in_our_words
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.items import Entry, letters_of, supplier_key
+from jointorder_excel.inputs.tables.items import Entry, supplier_key
 from jointorder_excel.inputs.tables.measures import in_steps, steps_of
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table, read_table
 from jointorder_excel.inputs.values.ranges import in_order
-from jointorder_excel.inputs.values.units import convert
+from jointorder_excel.inputs.values.units import convert, letters_of
 
 SUPPLIER_KEYS = tuple(column.key for column in COLUMNS if column.scope == "supplier")
 # These fill the blanks of the supplier's items.

@@ -51,6 +51,11 @@ def words(text: str) -> tuple[str, ...]:
     return tuple({"/": "per", "#": "no"}.get(word, word) for word in found)
 
 
+def letters_of(text: str) -> str:
+    """The words run together: the same for texts that differ in case, spacing, punctuation or accents."""
+    return "".join(words(text))
+
+
 def days_in(unit: str) -> float:
     """The length of a unit in days."""
     if unit in DAYS:
