@@ -75,6 +75,7 @@ class Plan:
         optional_timer: when no timer is best, the shortest that costs at most 0.1% more.
         notes: the reasons for anything surprising, in a planner's words.
         truck_rate: trucks per time unit, for a supplier that has them.
+        checks: those of the notes that a planner must see: missed targets, and terms that cannot all hold.
     """
 
     problem: Problem
@@ -88,6 +89,7 @@ class Plan:
     optional_timer: float | None = None
     notes: tuple[str, ...] = ()
     truck_rate: float | None = None
+    checks: tuple[str, ...] = ()
 
     @property
     def cost(self) -> Costs:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,6 +86,11 @@ class BatchSizes:
         total = math.fsum(share for _, share in used)
         mean = math.fsum(size * share for size, share in used) / total
         return cls(max(mean, 1.0), tuple(s for s, _ in used), tuple(share / total for _, share in used))
+
+    @cached_property
+    def dispersion(self) -> float:
+        """The variance of the units demanded in any time, over their mean."""
+        return self.second_moment / self.mean
 
     @property
     def is_unit(self) -> bool:
@@ -189,6 +195,11 @@ class Item:
         """The fewest units that can be ordered: the minimum order, in whole packs."""
         return int(-(-max(self.minimum_order, 1) // self.pack_size) * self.pack_size)
 
+    @property
+    def largest_line(self) -> float:
+        """The most units that can be ordered: the maximum order in whole packs, or infinitely many."""
+        return self.maximum_order // self.pack_size * self.pack_size if self.maximum_order else math.inf
+
 
 def _net_holding_cost(item: Item) -> float:
     """h in the economic order quantity, when it may be cheaper to let customers wait."""
@@ -240,6 +251,7 @@ class Problem:
         truck_weight, truck_volume: what one truck holds. The joint order cost is then paid for each.
         step: what one unit counts for in an overall target, such as 0.01 where kilograms are planned in
             hundredths.
+        year: the time units in a year. No top-up then takes an item above a year's sales.
     """
 
     items: tuple[Item, ...]
@@ -253,6 +265,7 @@ class Problem:
     truck_weight: float | None = None
     truck_volume: float | None = None
     step: float = 1.0
+    year: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "items", tuple(self.items))
@@ -273,6 +286,7 @@ class Problem:
             order_interval=self.order_interval,
             truck_weight=self.truck_weight,
             truck_volume=self.truck_volume,
+            year=self.year,
         )
         object.__setattr__(self, "order_spacing", tuple(self.order_spacing))
         if self.order_spacing and not (
@@ -297,6 +311,12 @@ class Problem:
     def load(self, item: Item) -> tuple[float, float]:
         """The share of a truck that one unit takes, by weight and by volume."""
         return item.weight / (self.truck_weight or math.inf), item.volume / (self.truck_volume or math.inf)
+
+    def weight_in_target(self, item: Item) -> float:
+        """The units or the customers per time unit with which the item counts in an overall target."""
+        if not item.overall_fill_rate:
+            return 0.0
+        return item.arrival_rate if self.fill_rate_by_lines else item.demand * self.step
 
     @property
     def has_trucks(self) -> bool:
@@ -326,20 +346,14 @@ class Problem:
         )
 
 
-def needs_stock(problem: Problem) -> bool:
-    """Whether only a simulation that keeps stock and deliveries can price a rule."""
-    return problem.has_trucks or any(
-        item.lost_sales or item.lead_time_spread or item.maximum_order
-        for item in problem.items
-        if item.demand
-    )
-
-
-def is_classic(problem: Problem) -> bool:
-    """Whether it is the paper's setting, give or take order days, packs, minimums and items' own targets."""
-    return not needs_stock(problem) and not any(
+def is_steady(problem: Problem) -> bool:
+    """Whether demand and lead times are known, customers wait, and only packs and minimums bind an order."""
+    return not problem.has_trucks and not any(
         item.demand_error
+        or item.lead_time_spread
+        or item.lost_sales
         or item.overall_fill_rate
+        or item.maximum_order
         or item.shelf_life
         or (problem.fill_rate_by_lines and item.batch.sizes)
         for item in problem.items
@@ -347,27 +361,36 @@ def is_classic(problem: Problem) -> bool:
     )
 
 
-def classic(problem: Problem) -> Problem:
-    """The nearest problem that is. An overall target becomes each item's own."""
+def in_papers_setting(problem: Problem) -> bool:
+    """Whether it is the problem of the paper, or that with order days, Max wait and items' own targets."""
+    return is_steady(problem) and not problem.has_quantity_terms
+
+
+def papers_setting(problem: Problem) -> Problem:
+    """The problem with everything left out that is beyond the paper's setting.
+
+    Demand is steady, customers wait, the supplier has no terms, and an overall target becomes each item's own.
+    """
     items = (
         Item(
-            *(
-                item.name,
-                item.demand,
-                item.lead_time,
-                item.holding_cost,
-                item.backorder_cost * (not item.lost_sales),
-            ),
-            *(
-                item.shortage_cost,
-                item.order_cost,
-                item.batch,
-                item.fill_rate_target or item.overall_fill_rate,
-            ),
-            *(item.pack_size, item.minimum_order, item.unit_cost),
+            item.name,
+            item.demand,
+            item.lead_time,
+            item.holding_cost,
+            item.backorder_cost * (not item.lost_sales),
+            item.shortage_cost,
+            item.order_cost,
+            item.batch,
+            item.fill_rate_target or item.overall_fill_rate,
+            unit_cost=item.unit_cost,
         )
         for item in problem.items
     )
     return replace(
-        problem, items=tuple(items), fill_rate_by_lines=False, truck_weight=None, truck_volume=None
+        problem,
+        items=tuple(items),
+        minimum_order_value=0.0,
+        fill_rate_by_lines=False,
+        truck_weight=None,
+        truck_volume=None,
     )

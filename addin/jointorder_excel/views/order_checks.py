@@ -147,7 +147,7 @@ def stale_levels(problems: Sequence[Problem], typed: Sequence[Rule], wanted: Seq
         if (gap := abs(new.order_up_to - old.order_up_to))
         > max(
             _STALE * max(new.order_up_to, old.order_up_to),
-            _STALE_CUSTOMERS * item.batch.second_moment / item.batch.mean,
+            _STALE_CUSTOMERS * item.batch.dispersion,
             item.smallest_line,
         )
     ]

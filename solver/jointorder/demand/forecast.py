@@ -150,7 +150,7 @@ class Forecast:
             if self.bases[row] in ("typed", "none"):
                 found.append((rate, item.batch, item.demand_error))
                 continue
-            beyond = (lumpiness[at] - batch.second_moment / batch.mean) / max(mean[at], 1e-300)
+            beyond = (lumpiness[at] - batch.dispersion) / max(mean[at], 1e-300)
             error = (
                 math.sqrt(min(max(extra[at] + beyond, 0), MOST_UNCERTAINTY)) if drift[at] and rate else 0.0
             )
@@ -209,11 +209,7 @@ def forecast(
     if plain or not sold.size:
         for row in sold.tolist():
             seen = observe(history[row])
-            rates[row], batches[row], spreads[0, row] = (
-                seen.demand,
-                seen.batch,
-                seen.batch.second_moment / seen.batch.mean,
-            )
+            rates[row], batches[row], spreads[0, row] = (seen.demand, seen.batch, seen.batch.dispersion)
         indexes = np.ones_like(rates)
     else:
         own = replace(
@@ -256,9 +252,7 @@ def forecast(
         is_flat = fitted.is_steady and (fitted.index == 1).all()
         for row, ratio in zip(sold.tolist(), lumpiness.tolist(), strict=True):
             batches[row] = _batch(history[row], ratio, is_flat)
-            spreads[0, row] = (
-                batches[row].second_moment / batches[row].mean if fitted.is_steady else spreads[0, row]
-            )
+            spreads[0, row] = batches[row].dispersion if fitted.is_steady else spreads[0, row]
         faded = level < _FADED * own.units.sum(axis=1) / known.sum(axis=1)
         for row in sold[faded & (level * YEAR / length < _STOPPED * (1 + fitted.excess / 2))]:
             rates[row], bases[row] = 0, "stopped"
@@ -321,6 +315,6 @@ def _add_other_evidence(
                 np.linspace(1, each.maximum, _GUESSED_SIZES).round(), np.ones(_GUESSED_SIZES)
             )
             rates[row], bases[row] = batch.mean / (YEAR + 2 * days[row]) * season, "maximum"
-            spreads[:, row] = batch.second_moment / batch.mean, _GUESS_ERROR**2
+            spreads[:, row] = batch.dispersion, _GUESS_ERROR**2
         elif not days[row] and level and share_sold >= _USUALLY_SOLD:
             rates[row], bases[row], spreads[1, row] = level * season, "category", _GUESS_ERROR**2

@@ -20,8 +20,7 @@ NOT_KEPT = (
     "The compiled engine could not be saved in {}, so each run compiles it again. "
     "Free some space there, or set NUMBA_CACHE_DIR to a folder that you may write to."
 )
-# The loops allocate nothing, so counting references to their arrays would only slow them.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
 
 def _cache_folder() -> str:
@@ -59,9 +58,9 @@ class _Cache(FunctionCache):
             _say_not_kept(self.cache_path)
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, allocates: bool = False) -> Function:
     """If the user's cache folder cannot be made, numba tries other folders, and then we do without."""
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(_nrt=allocates, **_OPTIONS)(function)
     others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _FOLDER
     try:
         dispatcher._cache = _Cache(function)  # what cache=True does, with our class
@@ -72,12 +71,19 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, allocates: bool = False) -> Function:
     """For a function that only compiled code calls. It is cached with its callers."""
-    return cast(
-        Function,
-        numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function),
-    )
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": not allocates}
+    return cast(Function, numba.njit(_nrt=allocates, **options, **_OPTIONS)(function))
+
+
+def compiled_allocating(function: Function) -> Function:
+    """For a function that makes arrays. The event loop makes none, and counting references would slow it."""
+    return compiled(function, allocates=True)
+
+
+def inner_allocating(function: Function) -> Function:
+    return inner(function, allocates=True)
 
 
 class _Notice(event.Listener):

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammainc, gammaincinv
 
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.compiling import compiled
@@ -17,6 +17,7 @@ from jointorder.errors import ProblemError
 from jointorder.problem import BatchSizes, Item
 
 _SPARE_DEVIATIONS = 6  # of the number of customers: so many more are drawn than are expected
+_CERTAIN = 1e-6  # a variance of the rate that no run could tell from 0
 
 
 def random_stream(seed: int, stream: int = 0) -> np.random.Generator:
@@ -33,26 +34,32 @@ class Demand:
         rate: the events to follow per time unit.
     """
 
-    def __init__(self, items: Sequence[Item], slot: float = 0.0, factors: Floats | float = 1.0) -> None:
-        """`factors` multiply the items' rates."""
+    def __init__(self, items: Sequence[Item], slot: float = 0.0) -> None:
         self._items, self.slot = items, slot
-        self._rates = np.array([item.arrival_rate for item in items]) * factors
-        rates = self._rates.copy()
-        self.slotted = rates * slot > 1
-        rates[self.slotted] = 0
-        self._single_rate = float(rates.sum())
-        self.rate = self._single_rate + (float(self.slotted.sum()) / slot if slot else 0.0)
+        self._usual_rates = np.array([item.arrival_rate for item in items])
+        self.slotted = self._usual_rates * slot > 1
         # One kind of customer for each listed size. A geometric batch has size 0 here, and is drawn after.
         kinds = [
-            (index, size, rates[index] * share, item.batch.mean)
+            (index, size, share, item.batch.mean)
             for index, item in enumerate(items)
-            if rates[index]
+            if item.demand and not self.slotted[index]
             for size, share in zip(item.batch.sizes or (0,), item.batch.shares or (1.0,), strict=True)
         ]
-        owners, sizes, weights, means = np.array(kinds or [(0, 1, 1, 1)], dtype=float).T
+        owners, sizes, self._shares, means = np.array(kinds or [(0, 1, 0, 1)], dtype=float).T
         sizes[means == 1] = 1
         scales = -1 / np.log1p(-1 / np.maximum(means, 1 + 1e-15))
-        self._kinds = (*_alias_table(weights), owners.astype(np.int32), sizes.astype(np.int64), scales)
+        self._kinds = owners.astype(np.int32), sizes.astype(np.int64), scales
+        self.scale(1.0)
+
+    def scale(self, factors: Floats | float) -> None:
+        """From now on, draw each item's customers at so many times its usual rate."""
+        self._rates = self._usual_rates * factors
+        weights = self._rates[self._kinds[0]] * self._shares
+        self._single_rate = float(weights.sum())
+        self.rate = self._single_rate + (float(self.slotted.sum()) / self.slot if self.slot else 0.0)
+        self._chances = weights * len(weights) / (self._single_rate or 1)
+        self._aliases = np.arange(len(weights))
+        _make_alias_table(self._chances, self._aliases, np.argsort(self._chances >= 1, kind="stable"))
 
     def draw(self, start: float, end: float, rng: np.random.Generator) -> Customers:
         expected = self._single_rate * (end - start)
@@ -60,9 +67,10 @@ class Demand:
         drawn = Customers(
             rng.standard_exponential(count), np.zeros(count, np.int32), np.empty(count, np.int64)
         )
-        is_plain = len(self._kinds[0]) == 1 and self._kinds[3][0] > 0
+        is_plain = len(self._chances) == 1 and self._kinds[1][0] > 0
         picks = np.zeros(0) if is_plain else rng.random(count)
-        count = _fill(drawn, picks, float(start), float(end), 1 / (self._single_rate or 1), *self._kinds)
+        span = float(start), float(end), 1 / (self._single_rate or 1)
+        count = _fill(drawn, picks, *span, self._chances, self._aliases, *self._kinds)
         parts = [Customers(*(column[:count] for column in drawn))]  # type: ignore[arg-type]
         for index in np.flatnonzero(self.slotted).tolist():
             # The slots lie on one grid from call to call, shifted for each item so that no two coincide.
@@ -76,14 +84,15 @@ class Demand:
 
 
 def rate_factors(items: Sequence[Item], count: int, rng: np.random.Generator) -> Floats:
-    """As (count, items): each item's rate over its forecast.
+    """As (count, items): each item's rate over its forecast, which is gamma.
 
-    They are gamma, one from each equally likely band.
+    Each item has the mean of each of `count` equally likely bands once, in an order of its own.
     """
-    shapes = 1 / np.maximum([item.demand_error**2 for item in items], 1e-12)
-    bands = rng.permuted(np.tile(np.arange(count), (len(items), 1)), axis=1).T
-    factors: Floats = gammaincinv(shapes, (bands + rng.random(bands.shape)) / count) / shapes
-    return np.where(shapes < 1e12, factors, 1.0)
+    errors, which = np.unique([item.demand_error for item in items], return_inverse=True)
+    shapes = 1 / np.maximum(errors**2, _CERTAIN)
+    edges = gammaincinv(shapes, np.linspace(0, 1, count + 1)[:, None])
+    means = np.where(errors**2 > _CERTAIN, count * np.diff(gammainc(shapes + 1, edges), axis=0), 1.0)
+    return rng.permuted(means[:, which], axis=0)
 
 
 def merged(parts: Sequence[Customers]) -> Customers:
@@ -101,18 +110,20 @@ def _units(batch: BatchSizes, customers: Ints, rng: np.random.Generator) -> Ints
     return customers + rng.negative_binomial(np.maximum(customers, 1), 1 / batch.mean) * (customers > 0)
 
 
-def _alias_table(weights: Floats) -> tuple[Floats, Ints]:
-    """Walker's table: pick a column evenly, then keep it with its chance or else take its alias."""
-    chances, aliases = (weights * len(weights) / weights.sum()).tolist(), list(range(len(weights)))
-    low = [column for column, chance in enumerate(chances) if chance < 1]
-    high = [column for column, chance in enumerate(chances) if chance >= 1]
-    while low and high:
-        column = low.pop()
-        aliases[column] = high[-1]
-        chances[high[-1]] -= 1 - chances[column]
-        if chances[high[-1]] < 1:
-            low.append(high.pop())
-    return np.array(chances), np.array(aliases, dtype=np.int64)
+@compiled
+def _make_alias_table(chances: Floats, aliases: Ints, low_first: Ints) -> None:
+    """Walker's table: pick a column evenly, then keep it with its chance or else take its alias.
+
+    `chances` come with a mean of 1, and `low_first` lists the columns that are below 1 before the others.
+    Each low column is made up from a high one, which then becomes low itself when it has given enough.
+    """
+    high = 0
+    for low in range(chances.size):
+        while high < chances.size and chances[low_first[high]] < 1:
+            high += 1
+        if low < high < chances.size:
+            aliases[low_first[low]] = low_first[high]
+            chances[low_first[high]] -= 1 - chances[low_first[low]]
 
 
 @compiled

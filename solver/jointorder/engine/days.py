@@ -16,7 +16,7 @@ _PLAIN_SHORTFALL = 2.0
 
 class Days(NamedTuple):
     """As (days, items): S, the least that an order must raise each item to, that level if the day is the last
-    chance to reach it, and the lead time. `spreads` are the standard deviations of demand in an order cycle,
+    chance to reach it, the lead time, and the demand a day. `spreads` are the standard deviations of demand in an order cycle,
     and `quantities` each day's Q.
     """
 
@@ -24,6 +24,7 @@ class Days(NamedTuple):
     needs: Ints
     calls: Ints
     lead_times: Floats
+    rates: Floats
     spreads: Floats
     quantities: Ints
 
@@ -75,7 +76,7 @@ def run_days(
             rise = level - own.order_up_to
             supplier.count += level - days.levels[max(day - 1, 0), index]
             item.order_up_to, item.every, item.lead_time = level, own.every, days.lead_times[day, index]
-            item.rate = own.rate * level / max(own.order_up_to, 1)
+            item.rate = item.demand = days.rates[day, index]
             item.can_order = own.can_order + rise * (own.can_order > NEVER)
             item.must_order = own.must_order + rise * (own.must_order > NEVER)
             item.urgent_from = own.urgent_from + rise * (own.urgent_from > NEVER)
@@ -85,7 +86,7 @@ def run_days(
         cover(items, days.needs[day])
         loop.rearm(state, times)
         if day and falls_short(items, days.calls[day], days.spreads):
-            supplier.next_review = day
+            supplier.next_review, supplier.insists = day, True
         before = supplier.orders
         for until in (day + MORNING, day + 1.0):
             loop.advance(state, times, customers, until, math.inf, nowhere)

@@ -28,6 +28,7 @@ WARM_UP = 16  # order cycles
 _BUSY = 1.0  # customers in an order cycle
 _CELLS, _CELLS_PER_ITEM, _MOST_CELLS = 30_000, 256, 4096  # for all items, for each at least and at most
 _REVIEWS_LOGGED = 4096
+_SPARE_REACH = 1.5  # times the lowest depth seen, so that the next rules seldom need a second run
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,13 @@ class Depths:
 
     Attributes:
         times: spent in each cell. Item i has those from `bounds[i]` to `bounds[i + 1]`, the first of them at
-            depth `top[i]`, which packs can make negative, and the others `step[i]` apart.
+            S and the others `step[i]` apart.
         weights: each item's `times` added up.
-        counts: of all, timer and topped-up orders.
+        counts: of all orders, and of those that the timer fired.
     """
 
     times: Floats
     bounds: Ints
-    top: Ints
     step: Ints
     weights: Floats
     lines: Floats
@@ -69,55 +69,54 @@ class Sample:
         self.busy = self.rates * pace.cycle > _BUSY
         self.slotted = np.zeros_like(self.busy)
         self._reach = np.array([reach(item, 2 * pace.cycle, 5) for item in problem.items])
-        self._above = np.zeros(len(problem.items))
 
     @staticmethod
     def length(pace: Pace, cycles: float) -> float:
         return pace.cycle * (WARM_UP + cycles + 2)
 
     def run(self, rule: Rule) -> Depths:
-        """If a position falls outside its cells, the run is made again with more."""
-        while True:
-            state = State(self.problem, rule)
-            items, level = state.items, state.items["order_up_to"]
-            gap = np.where(items["can_order"] == NEVER, 0, level - items["can_order"])
-            above = np.maximum(items["smallest_line"] + items["pack"] - 2, self._above)
-            most = np.clip(_CELLS // len(items), _CELLS_PER_ITEM, _MOST_CELLS)
-            # An odd step keeps each cell's depths centred on it.
-            step = np.ceil((above + gap + self._reach) / most).astype(np.int64) | 1
-            top = -np.ceil(above / step).astype(np.int64) * step
-            bounds = np.append(0, np.cumsum((gap + self._reach - top) // step + 2)).astype(np.int64)
-            items["first_cell"], items["ceiling"] = bounds[:-1], level - top + step // 2
-            items["extent"] = np.where(gap > 0, (np.diff(bounds) - 1) * step, -NEVER)
-            items["cells_per_unit"] = np.where(gap > 0, -(-(2**CELL_BITS) // step), 0)
-            items["lowest"] = items["highest"] = level
-            items["time_weight"], items["customer_weight"] = ~self.busy, self.busy / self.rates
-            state.supplier["keeps_stock"], state.supplier["reviews"] = False, self._turn
-            state.restock(starting_positions(self.problem, items, self._draws))
-            arrays = state.arrays._replace(review_log=np.zeros(_REVIEWS_LOGGED))
-            times, lines = np.zeros((BATCHES + 1, bounds[-1])), np.zeros((BATCHES + 1, len(items)))
-            marks = np.zeros((BATCHES + 1, 5))
-            _run_batches(arrays, state.times, self._customers, self._edges, self._grace, times, lines, marks)
-            if (items["lowest"] == level).all() and (items["highest"] == level).all():
-                break
-            self._reach = np.maximum(self._reach, 1.5 * (level - items["lowest"] - gap))
-            self._above = np.maximum(self._above, 1.5 * (items["highest"] - level))
-        marks, times = np.diff(marks, axis=0), times[1:]
-        weights = np.add.reduceat(times, bounds[:-1], axis=1)
-        logged = arrays.review_log[: state.supplier["logged"]]
-        reviews = int(marks[:, 4].sum())
-        return Depths(
-            times,
+        """If a position falls below its cells, the run is made again with more.
+
+        The orders are the same whatever the cells, so the second run has room for the lowest position.
+        """
+        depths, lacking = self._run(rule)
+        if lacking.any():
+            self._reach = np.maximum(self._reach, _SPARE_REACH * lacking)
+            depths = self._run(rule)[0]
+        return depths
+
+    def _run(self, rule: Rule) -> tuple[Depths, Ints]:
+        """The depths, and how far below its can-order level each item fell if that was outside its cells."""
+        state = State(self.problem, rule)
+        items, level = state.items, state.items["order_up_to"]
+        gap = np.where(items["can_order"] == NEVER, 0, level - items["can_order"])
+        most = np.clip(_CELLS // len(items), _CELLS_PER_ITEM, _MOST_CELLS)
+        # An odd step keeps each cell's depths centred on it.
+        step = np.ceil((gap + self._reach) / most).astype(np.int64) | 1
+        bounds = np.append(0, np.cumsum((gap + self._reach) // step + 2)).astype(np.int64)
+        items["first_cell"], items["ceiling"], items["lowest"] = bounds[:-1], level + step // 2, level
+        items["extent"] = np.where(gap > 0, (np.diff(bounds) - 1) * step, -NEVER)
+        items["cells_per_unit"] = np.where(gap > 0, -(-(2**CELL_BITS) // step), 0)
+        items["time_weight"], items["customer_weight"] = ~self.busy, self.busy / self.rates
+        state.supplier["keeps_stock"], state.supplier["reviews"] = False, self._turn
+        state.restock(starting_positions(self.problem, items, self._draws))
+        arrays = state.arrays._replace(review_log=np.zeros(_REVIEWS_LOGGED))
+        times, lines = np.zeros((BATCHES + 1, bounds[-1])), np.zeros((BATCHES + 1, len(items)))
+        marks = np.zeros((BATCHES + 1, 4))
+        _run_batches(arrays, state.times, self._customers, self._edges, self._grace, times, lines, marks)
+        durations, orders, timer_orders, reviews = np.diff(marks, axis=0).T
+        depths = Depths(
+            times[1:],
             bounds,
-            top,
             step,
-            weights,
+            np.add.reduceat(times[1:], bounds[:-1], axis=1),
             np.diff(lines, axis=0),
-            marks[:, 0],
-            marks[:, 1:4],
-            reviews,
-            logged,
+            durations,
+            np.column_stack([orders, timer_orders]),
+            int(reviews.sum()),
+            arrays.review_log[: state.supplier["logged"]],
         )
+        return depths, np.maximum(level - items["lowest"] - gap, 0)
 
     def order_rates(self, depths: Depths) -> Floats:
         """Orders per time unit in each batch, less what the surplus of customers explains."""
@@ -153,9 +152,5 @@ def _run_batches(
         loop.advance(state, order_times, customers, edges[batch] + grace, edges[batch], times[batch])
         for index in range(state.items.size):
             lines[batch, index] = state.items[index].lines
-        marks[batch, 0], marks[batch, 1], marks[batch, 2] = (
-            supplier.now,
-            supplier.orders,
-            supplier.timer_orders,
-        )
-        marks[batch, 3], marks[batch, 4] = supplier.topped_up_orders, supplier.reviews
+        marks[batch, 0], marks[batch, 1] = supplier.now, supplier.orders
+        marks[batch, 2], marks[batch, 3] = supplier.timer_orders, supplier.reviews

@@ -14,6 +14,8 @@ from jointorder.problem import Problem
 
 ON_HAND, BACKORDERS, UNSERVED = range(3)
 _SAME = 1e-12  # costs this close differ by rounding
+# A stride doubles past any level that can be counted, and halves back to 1, several times within these.
+_MOST_STRIDES, _LONGEST_STRIDE = 2000, 2**56
 
 
 class LevelCosts:
@@ -29,14 +31,14 @@ class LevelCosts:
     def figures(self, depths: Depths, members: Ints, levels: Ints) -> Floats:
         """The mean ON_HAND, BACKORDERS and UNSERVED at these S, as (batches, members, 3)."""
         totals = np.zeros((*depths.weights.shape, 3))
-        cells = depths.bounds, depths.top, depths.step
+        cells = depths.bounds, depths.step
         _add_up(self._tables, members, *cells, depths.times, levels, totals)
         return batch_rates(totals, depths.weights[..., None])
 
     def best(self, depths: Depths, members: Ints, levels: Ints) -> Ints:
         """The cheapest S from 0 up. The whole interval of the fill rate meets any target, within reason."""
         targets, found, times = self.targets[members], levels.copy(), depths.times.sum(axis=0)
-        cells, room = (depths.bounds, depths.top, depths.step), np.where(targets > 0, 1 - targets, math.inf)
+        cells, room = (depths.bounds, depths.step), np.where(targets > 0, 1 - targets, math.inf)
         _descend(self._tables, members, *cells, times, self.prices, room, found)
         if targets.any():
             room -= np.minimum(mean_error(self.figures(depths, members, found)[..., UNSERVED].T), room / 2)
@@ -69,20 +71,11 @@ def _sums(
 
 @compiled
 def _add_up(
-    tables: Tables,
-    members: Ints,
-    bounds: Ints,
-    top: Ints,
-    step: Ints,
-    times: Floats,
-    levels: Ints,
-    out: Floats,
+    tables: Tables, members: Ints, bounds: Ints, step: Ints, times: Floats, levels: Ints, out: Floats
 ) -> None:
     for batch in range(len(times)):
         for at in range(members.size):
-            sums = _sums(
-                tables, members[at], times[batch], bounds[at], bounds[at + 1], levels[at] - top[at], step[at]
-            )
+            sums = _sums(tables, members[at], times[batch], bounds[at], bounds[at + 1], levels[at], step[at])
             out[batch, at, ON_HAND], out[batch, at, BACKORDERS], out[batch, at, UNSERVED] = sums
 
 
@@ -91,7 +84,6 @@ def _descend(
     tables: Tables,
     members: Ints,
     bounds: Ints,
-    top: Ints,
     step: Ints,
     times: Floats,
     prices: Floats,
@@ -104,7 +96,7 @@ def _descend(
         member, total, depth = members[at], 0.0, 0.0
         for cell in range(bounds[at], bounds[at + 1]):
             total += times[cell]
-            depth += times[cell] * (top[at] + (cell - bounds[at]) * step[at])
+            depth += times[cell] * (cell - bounds[at]) * step[at]
         if not total:
             continue
         least, typed = math.inf, levels[at]
@@ -113,9 +105,9 @@ def _descend(
                 attempt < 2
             )
             cost, stride, failures = math.inf, 0, 0
-            while failures < 2:
+            for _ in range(_MOST_STRIDES):
                 moved = max(level + stride, 0)
-                sums = _sums(tables, member, times, bounds[at], bounds[at + 1], moved - top[at], step[at])
+                sums = _sums(tables, member, times, bounds[at], bounds[at + 1], moved, step[at])
                 found = (
                     sums[0] * prices[member, 0] + sums[1] * prices[member, 1] + sums[2] * prices[member, 2]
                 )
@@ -130,5 +122,7 @@ def _descend(
                     stride = -(stride // 2)
                 else:
                     stride, failures = -stride, failures + 1
+                if failures == 2 or abs(stride) > _LONGEST_STRIDE:
+                    break
             if cost < least * (1 - _SAME):
                 levels[at], least = level, cost

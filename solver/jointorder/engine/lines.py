@@ -2,43 +2,88 @@
 
 At a review, an item at or below its can-order level needs S - position units, less any `forgone`. Its line is
 that need, raised to the item's minimum order and then to whole packs: minimum 100 in packs of 30 gives 120.
-An order worth less than the supplier's minimum is topped up. A minimum never causes an order. No line is
-above the item's maximum order, and the last truck is filled or left behind.
+No line is above the item's maximum order.
+
+An order that is worth less than the supplier's minimum is topped up by the ranking of packs, or waits for
+more sales if that is cheaper. A minimum never causes an order. Last, the order is fitted to whole trucks.
 """
 
-from jointorder.arrays import Floats, Ints
+import math
+
+from jointorder.arrays import Ints
 from jointorder.engine.compiling import inner
+from jointorder.engine.ranking import DROP_SPARE, REACH_MINIMUM, bring_to, can_move, change_line, set_prices
 from jointorder.engine.records import Record, Records
-from jointorder.engine.top_up import top_up
 from jointorder.engine.trucks import load
+from jointorder.engine.worth import cost_of_waiting
+
+WAITS = -1  # in place of a number of lines
 
 
 @inner
-def decide(supplier: Record, items: Records, due: Ints, scratch: Floats) -> int:
+def decide(supplier: Record, items: Records, due: Ints, tree: Records, wait: float) -> int:
     """Set `line` and `top_up` of the items to order, move those to the end of `due`, and count them.
 
     `due` lists the `supplier.due` items at or below their can-order levels. One whose turn it is not stays.
+    `wait` is the time until the next chance to order, or 0 if the order may not be put off to save money.
+    The result is WAITS, with no lines set, if the order is put off.
     """
-    staying, value = 0, 0.0
+    staying, supplier.value, supplier.weight, supplier.volume = 0, 0.0, 0.0, 0.0
     for place in range(supplier.due):
         item = items[due[place]]
         need = item.order_up_to - item.position - item.forgone
-        if need <= 0 or (item.every > 1 and supplier.reviews % item.every):
+        if need <= 0 or (item.every > 1 and (supplier.reviews + 1) % item.every):
             due[staying], due[place] = due[place], due[staying]
             staying += 1
             continue
-        item.line, item.top_up = need, 0
         if item.smallest_line > 1:
-            item.line = max(-(-item.line // item.pack) * item.pack, item.smallest_line)
-        item.line = min(item.line, item.largest_line)
-        value += item.line * item.unit_cost
-    if staying == supplier.due or (value >= supplier.minimum_value and not supplier.has_trucks):
+            need = max(-(-need // item.pack) * item.pack, item.smallest_line)
+        change_line(supplier, item, min(need, item.largest_line))
+        item.top_up = 0
+    if staying == supplier.due or (supplier.value >= supplier.minimum_value and not supplier.has_trucks):
         return supplier.due - staying
-    if value < supplier.minimum_value:
-        top_up(items, supplier.minimum_value - value, scratch)
+    for index in range(items.size):
+        items[index].top_up = 0
+    set_prices(items)
+    if supplier.value < supplier.minimum_value:
+        if not _tops_up(supplier, items, tree, wait):
+            for index in range(items.size):
+                items[index].line = items[index].top_up = 0
+            return WAITS
+        supplier.topped_up_orders += 1
     if supplier.has_trucks:
-        supplier.trucks += load(items, supplier.minimum_value)
-    # The list is made again, as those can add an item or leave one out.
+        supplier.trucks += load(supplier, items, tree)
+    return _list_again(supplier, items, due)
+
+
+@inner
+def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bool:
+    """Bring the order to the minimum value, and say whether that is possible and better than waiting.
+
+    Sales make what is lacking smaller, and a top-up's cost falls about with its square. That saving is set
+    against what waiting costs. A top-up that costs less than an order does is not worth upsetting the rule.
+    """
+    lacking = supplier.minimum_value - supplier.value
+    cost = bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+    if cost == math.inf:
+        return False
+    cost += bring_to(supplier, items, tree, DROP_SPARE, 0)
+    if not wait or cost <= supplier.joint_cost:
+        return True
+    spend = waiting = 0.0
+    for index in range(items.size):
+        item = items[index]
+        if can_move(item):
+            waiting += cost_of_waiting(item, wait)
+            is_sold_out = item.lost_sales and item.position <= 0
+            if not is_sold_out and item.line - item.top_up < item.largest_line:
+                spend += item.demand * item.unit_cost
+    return not spend or waiting >= 2 * cost * spend / lacking
+
+
+@inner
+def _list_again(supplier: Record, items: Records, due: Ints) -> int:
+    """Make `due` anew after the ranking has added items or left some out, and count the lines."""
     supplier.due = lines = 0
     for ordered in (False, True):
         for index in range(items.size):

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.calendar import OrderTimes, open_from, order_day_from, timer_day
 from jointorder.engine.compiling import compiled, inner
-from jointorder.engine.lines import decide
-from jointorder.engine.lost_sales import projected
+from jointorder.engine.lines import WAITS, decide
+from jointorder.engine.lost_sales import forgone
 from jointorder.engine.records import CELL_BITS, NONE, URGENT, Record, Records
 
 for _function in (open_from, order_day_from, timer_day):
@@ -42,7 +42,7 @@ class Arrays(NamedTuple):
     items: Records
     due: Ints
     open_orders: Records
-    scratch: Floats
+    offers: Records
     review_log: Floats
     curves: Floats
 
@@ -78,7 +78,7 @@ def _notice(state: Arrays, item: Record, index: int, times: OrderTimes, now: flo
         or item.position <= item.must_order
         or supplier.urgency >= _NEARLY_URGENT
     ):
-        day = max(order_day_from(times, now), now)
+        day = max(order_day_from(times, now), now, supplier.paused_until)
         supplier.called, supplier.at_once = True, day == now and not times.days.size
         supplier.next_review = min(supplier.next_review, day)
 
@@ -151,33 +151,42 @@ def _dwell(item: Record, depths: Floats, until: float, weight: float) -> None:
     if 0 <= below < item.extent:
         cell += below * item.cells_per_unit >> CELL_BITS
     else:
-        item.lowest, item.highest = min(item.lowest, item.position), max(item.highest, item.position)
+        item.lowest = min(item.lowest, item.position)
     depths[np.uint64(cell)] += (until - item.changed) * item.time_weight + weight
     item.changed = until
 
 
 @inner
-def _project(supplier: Record, item: Record, open_orders: Records, now: float) -> None:
-    _receive(supplier, item, open_orders, now)
-    stock, lost, place, arrival = float(item.net), 0.0, item.first_open, now + item.lead_time
-    while now < arrival:
-        until = arrival if place == NONE else min(open_orders[place].due, arrival)
-        stock, lost = projected(stock, lost, item.rate * (until - now), item.dispersion, item.uncertainty)
-        if place != NONE:
-            stock, place = stock + open_orders[place].units, open_orders[place].following
-        now = until
-    item.forgone = min(round(lost), item.most_forgone)
+def _project(state: Arrays, now: float) -> None:
+    """Set `forgone` for the items that are due, and for all the items if the ranking may take any."""
+    supplier = state.supplier[0]
+    takes_any = supplier.minimum_value > 0 or supplier.has_trucks
+    for place in range(state.items.size if takes_any else supplier.due):
+        item = state.items[place if takes_any else state.due[place]]
+        if item.room_to_forgo:
+            _receive(supplier, item, state.open_orders, now)
+            item.forgone = forgone(item, state.open_orders, now)
 
 
 @inner
 def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
-    """Order what is due, and restart the count and the timer. Returns whether anything was ordered."""
+    """Order what is due, and restart the count and the timer. Returns whether anything was ordered.
+
+    What a limit has kept off a line counts towards the next Q, and can call the next review by itself.
+    If the order is put off, its trigger stays reached, and the review is made again at the next chance.
+    """
     supplier, now = state.supplier[0], state.supplier[0].next_review
-    supplier.reviews += 1
-    for place in range(supplier.due if supplier.projects else 0):
-        _project(supplier, state.items[state.due[place]], state.open_orders, now)
-    lines, topped_up = decide(supplier, state.items, state.due, state.scratch), False
+    if supplier.projects:
+        _project(state, now)
+    chance = order_day_from(times, now + supplier.pause) if supplier.pause else now
+    may_wait = not supplier.insists and chance - supplier.reviewed <= supplier.longest_wait
+    lines = decide(supplier, state.items, state.due, state.offers, (chance - now) * may_wait)
+    if lines == WAITS:
+        supplier.now, supplier.at_once = now, False
+        supplier.next_review = supplier.paused_until = chance
+        return False
     supplier.due -= lines
+    left_behind = 0
     for place in range(supplier.due, supplier.due + lines):
         item = state.items[state.due[place]]
         if supplier.keeps_stock:
@@ -189,8 +198,8 @@ def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
         item.lines += 1
         _reckon(supplier, item, state.due[place], state.curves)
         item.line, item.is_due = 0, False
-        topped_up |= item.top_up > 0
         if item.position <= item.can_order:  # its line was cut, or was only a top-up
+            left_behind += max(item.order_up_to - item.position - item.forgone, 0)
             item.is_due, state.due[place], state.due[supplier.due] = (
                 True,
                 state.due[supplier.due],
@@ -199,13 +208,16 @@ def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
             supplier.due += 1
     supplier.orders += lines > 0
     supplier.timer_orders += lines > 0 and not supplier.called
-    supplier.topped_up_orders += topped_up
     if supplier.logged < state.review_log.size:
         state.review_log[supplier.logged] = now
         supplier.logged += 1
-    supplier.count, supplier.called, supplier.at_once = 0, False, False
+    supplier.count, supplier.called, supplier.at_once = left_behind, False, False
     supplier.now = supplier.reviewed = now
+    supplier.reviews, supplier.insists = supplier.reviews + 1, False
     supplier.next_review = timer_day(times, now, supplier.time_trigger)
+    for place in range(supplier.due if left_behind else 0):
+        supplier.paused_until = chance
+        _notice(state, state.items[state.due[place]], state.due[place], times, now)
     return lines > 0
 
 
@@ -216,7 +228,7 @@ def rearm(state: Arrays, times: OrderTimes) -> None:
     supplier.due, supplier.called, supplier.at_once = 0, False, False
     supplier.next_review = timer_day(times, supplier.reviewed, supplier.time_trigger)
     if supplier.next_review < supplier.now:
-        supplier.next_review = order_day_from(times, supplier.now)
+        supplier.next_review = max(order_day_from(times, supplier.now), supplier.paused_until)
     for index in range(state.items.size):
         _reckon(supplier, state.items[index], index, state.curves)
     for index in range(state.items.size):
@@ -255,6 +267,7 @@ def _serve(state: Arrays, times: OrderTimes, customers: Customers, until: float,
         now, index, units = customers.times[at], np.uint32(customers.items[at]), customers.units[at]
         item = items[index]
         at += np.uint64(1)
+        count += abs(units)  # a lost sale counts too, or an empty shelf would never bring an order
         if keeps_stock:
             if item.next_due < now:
                 _receive(supplier, item, state.open_orders, now)
@@ -263,7 +276,6 @@ def _serve(state: Arrays, times: OrderTimes, customers: Customers, until: float,
         else:
             _dwell(item, depths, now, item.customer_weight)
         item.position -= units
-        count += units
         if count >= quantity or item.position <= max(
             item.must_order if item.is_due else item.can_order, item.urgent_from
         ):

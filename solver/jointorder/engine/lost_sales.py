@@ -1,53 +1,53 @@
 """Ordering for customers who do not wait.
 
-Sales that will be lost before an order arrives take no stock, so the line is that much smaller. The stock is
-projected through the open orders, never below 0 (van Jaarsveld and Arts, 2024). It applies where demand is a
-forecast with an error. Steady demand keeps the plain rule, which the textbook prices describe.
+Sales that will be lost before an order arrives take no stock, so the line is that much smaller. They are
+found by projecting the stock through the open orders, never below 0. This is the projected inventory level
+policy of van Jaarsveld and Arts (2024).
 """
 
 import math
 
-import numpy as np
-from numba.extending import register_jitable
-
-from jointorder.arrays import Ints
-from jointorder.problem import Problem
-from jointorder.rule import Rule
-
-
-def most_forgone(problem: Problem, rule: Rule) -> Ints:
-    """The most that comes off each line, so that an empty shelf still gets an order cycle's share of S."""
-    items, rate = problem.items, math.fsum(item.demand for item in problem.items)
-    cycle = min(rule.time_trigger or math.inf, (rule.quantity_trigger or math.inf) / (rate or 1))
-    cycle, levels = (
-        max(cycle, problem.order_interval or 0),
-        np.array([own.order_up_to for own in rule.levels]),
-    )
-    leads = np.array([item.lead_time * bool(item.lost_sales and item.demand_error) for item in items])
-    most = (np.maximum(levels, 0) * leads / (leads + cycle)).astype(np.int64)
-    is_stuck = not rule.time_trigger and (levels - most).sum() < (rule.quantity_trigger or 0)
-    return most * (not is_stuck and not any(own.calls for own in rule.levels))
+from jointorder.engine.compiling import inner
+from jointorder.engine.gamma import gamma_loss, gamma_tail
+from jointorder.engine.records import NONE, Record, Records
+from jointorder.problem import Item, Problem
+from jointorder.rule import Levels, Rule
 
 
-@register_jitable
-def _above(shape: float, x: float) -> float:
-    """The chance that a standard gamma variable is above x (Wilson and Hilferty, 1931)."""
-    return math.erfc(((x / shape) ** (1 / 3) - 1 + 1 / (9 * shape)) * math.sqrt(4.5 * shape)) / 2
+def room_to_forgo(problem: Problem, rule: Rule, item: Item, own: Levels) -> float:
+    """The most that may come off the item's line without leaving it low enough to be ordered again at once.
+
+    An item that joins every order is not held to that, as long as it cannot call the next order at once.
+    """
+    if not (item.lost_sales and item.demand and item.lead_time) or own.can_order is None:
+        return 0.0
+    top = own.order_up_to
+    calling = [1] * (rule.quantity_trigger == 1)
+    calling += [] if own.must_order is None else [top - own.must_order]
+    calling += [top - math.ceil(own.urgency[0][0]) + 1] if own.urgency else []
+    depths = [depth for depth in calling if depth > 1 or not problem.order_interval]
+    depths += [top - own.can_order] if top - own.can_order > 1 else []
+    return max(min(depths, default=math.inf) - 1, 0)
 
 
-@register_jitable
-def gamma_loss(units: float, mean: float, variance: float) -> float:
-    """The mean demand beyond so many units."""
-    if units <= 0 or mean <= 0:
-        return mean
-    shape, x = mean**2 / variance, units * mean / variance
-    return max(mean * _above(shape + 1, x) - units * _above(shape, x), mean - units, 0.0)
+@inner
+def forgone(item: Record, open_orders: Records, now: float) -> int:
+    """The units that will be lost before a line of this moment arrives.
 
-
-@register_jitable
-def projected(
-    stock: float, lost: float, mean: float, dispersion: float, uncertainty: float
-) -> tuple[float, float]:
-    """The stock and the units lost so far, after a time with this mean demand."""
-    short = gamma_loss(stock, mean, mean * (dispersion + uncertainty * mean))
-    return stock - mean + short, lost + short
+    The stock is followed from one delivery to the next by its mean and its variance. Running out wipes out
+    what earlier sales did to it, so the variance is carried on only as often as some stock is left. The
+    result is limited so that an empty shelf still gets an order cycle's share of S.
+    """
+    stock, variance, demanded, lost = float(max(item.net, 0)), 0.0, 0.0, 0.0
+    place, arrival = item.first_open, now + item.lead_time
+    while now < arrival:
+        until = arrival if place == NONE else min(open_orders[place].due, arrival)
+        mean = item.rate * (until - now)
+        variance += mean * (item.dispersion + item.uncertainty * (mean + 2 * demanded))
+        short = gamma_loss(stock, mean, variance)
+        variance *= 1 - gamma_tail(stock, mean, variance)
+        stock, lost, demanded, now = stock - mean + short, lost + short, demanded + mean, until
+        if place != NONE:
+            stock, place = stock + open_orders[place].units, open_orders[place].following
+    share_of_level = max(item.order_up_to, 0) * item.lead_time / (item.lead_time + item.cycle)
+    return min(round(lost), int(share_of_level), item.room_to_forgo)

@@ -1,6 +1,6 @@
 """About how fast a rule moves, and a state to start it from.
 
-These estimates decide only how effort is spent, and never enter a result. Effort is counted in events and
+These estimates decide how effort is spent, and how far an order looks ahead. Effort is counted in events and
 not in seconds, so that a seed gives the same result on any machine.
 """
 
@@ -10,8 +10,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammaincc
 
-from jointorder.arrays import Ints
+from jointorder.arrays import Floats, Ints
 from jointorder.engine.customers import Demand
 from jointorder.engine.records import NEVER
 from jointorder.engine.urgency import curves_of, time_until_urgent
@@ -20,9 +21,11 @@ from jointorder.exact.compound import batch_tail
 from jointorder.exact.epochs import counted_demand, time_to_count
 from jointorder.problem import Item, Problem
 from jointorder.rule import Rule
+from jointorder.terms import shortest_cycle
 
 _LINE_EFFORT = 4  # an order line takes as long as this many customers
-_TOP_UP_EFFORT = 10  # and a top-up as this many for each item
+_RANKING_EFFORT = 60  # and the ranking of packs as this many for each item
+_PROJECTION_EFFORT = 5  # and projecting an item's lost sales as this many for each open order
 _PASSED_OVER = 0.1  # of the depth of its can-order level
 _SLOTS = (1000, 250)  # in an order cycle. The second is for runs that the first would make too short
 
@@ -63,9 +66,15 @@ class Pace:
         ]
         apart = [max(_time_to_sell(item, gap), own.every * review) for item, own, gap in bought]
         lines = math.fsum(1 / time for time in apart)
-        spend = math.fsum(item.demand * (item.unit_cost or 0) for item, *_ in bought)
-        cycle = max(review, 1 / lines, problem.minimum_order_value / (spend or 1))
-        top_ups = _TOP_UP_EFFORT * len(problem.items) / cycle if problem.minimum_order_value else 0
+        shortest = shortest_cycle(problem, [item for item, *_ in bought])
+        cycle = max(review, 1 / lines, shortest if shortest < math.inf else 0)
+        is_ranked = problem.minimum_order_value or problem.has_trucks
+        top_ups = _RANKING_EFFORT * len(problem.items) / cycle if is_ranked else 0
+        top_ups += _PROJECTION_EFFORT * math.fsum(
+            (1 + item.lead_time / max(time, cycle)) / max(time, cycle)
+            for (item, *_), time in zip(bought, apart, strict=True)
+            if item.lost_sales
+        )
         reviews = 1 / review if problem.order_interval or any(own.every > 1 for _, own in pairs) else 0
         return cls(review, cycle, max(cycle, *apart), _LINE_EFFORT * (lines + reviews) + top_ups)
 
@@ -77,6 +86,32 @@ class Pace:
             _SLOTS[-1],
         )
         return Demand(problem.items, self.cycle / slots)
+
+
+def can_order_anything(problem: Problem, rule: Rule) -> bool:
+    """Whether the rule has a trigger, and some item that sells may be ordered."""
+    selling = [own for item, own in zip(problem.items, rule.levels, strict=True) if item.demand]
+    has_trigger = rule.quantity_trigger or rule.time_trigger or any(own.calls for own in selling)
+    return bool(has_trigger) and any(own.can_order is not None for own in selling)
+
+
+def time_until_first(problem: Problem, position: Ints, level: Ints) -> float:
+    """The median time until some item is at or below its level.
+
+    With geometric batches of mean m it takes 1 + (gap - 1) / m customers on average to close a gap,
+    and the time for that many is taken to be gamma distributed.
+    """
+    if (position <= level).any():
+        return 0.0
+    rate = np.array([item.arrival_rate for item in problem.items])
+    batch = np.array([item.batch.mean for item in problem.items])
+    falls = (rate > 0) & (level > NEVER)
+    if not falls.any():
+        return math.inf
+    customers, rate = (1 + (position - level - 1) / batch)[falls], rate[falls]
+    times: Floats = (customers / rate).min() * np.geomspace(1e-4, 1, 200)
+    come = 1 - gammaincc(customers, rate * times[:, None]).prod(axis=1)
+    return float(np.interp(0.5, come, times))
 
 
 def _time_to_sell(item: Item, units: int) -> float:

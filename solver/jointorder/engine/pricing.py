@@ -1,4 +1,4 @@
-"""The cost of any rule by simulation, for a problem whose items all have demand.
+"""The cost of any rule in the paper's setting by simulation, for a problem whose items all have demand.
 
 An item that is ordered too seldom for the supplier's run to measure has almost no effect on the reviews.
 It is run again by itself, for much longer, against the reviews that were logged.
@@ -23,7 +23,6 @@ from jointorder.rule import Levels, Rule
 
 _PRICING_STREAM = 101
 EFFORT, _EFFORT_PER_ITEM = 3e6, 4e3  # events, for an interval of about 0.05% of the cost
-_SHARE_WITH_TERMS = 0.3  # every plan with packs is simulated, and a catalogue has many
 _FEWEST_CYCLES, _MOST_CYCLES = 400, 200_000
 _MOST_EVENTS = 8e6  # about 160 MB. Beyond it a run has fewer cycles, down to two a batch
 _SELDOM_LINES, _SELDOM_SHARE = 200, 0.25  # of the reviews
@@ -87,9 +86,9 @@ def price(
     """The plan on fresh random numbers. When `optimising`, S rises where a target needs that, and an item
     with many lines gets its best S."""
     rng = random_stream(seed, _PRICING_STREAM)
-    sample = draw(problem, rule, EFFORT * (_SHARE_WITH_TERMS if problem.has_quantity_terms else 1), rng)
-    # With packs S comes from a short trial, and under a target it carries that trial's wide margin.
-    movable = np.where(problem.has_quantity_terms | (costs.targets > 0), _SELDOM_LINES, _LINES_TO_MOVE)
+    sample = draw(problem, rule, EFFORT, rng)
+    # Under a target, S comes with the wide margin of a short trial.
+    movable = np.where(costs.targets > 0, _SELDOM_LINES, _LINES_TO_MOVE)
     found = measure(sample, costs, rule, movable if optimising else math.inf, optimising)
     depths, ordered = found.depths, np.array([own.can_order is not None for own in rule.levels])
     levels = np.array([own.order_up_to for own in found.rule.levels])
@@ -100,9 +99,7 @@ def price(
             not _HASTENS < own.urgency_at((own.can_order or 0) + 1 - problem.items[at].batch.mean) < 1
         )
     coarse = costs.coarse | (depths.step > 1) | sample.slotted
-    for index in (
-        np.flatnonzero(seldom) if len(depths.review_times) > 1 and not depths.counts[:, 2].any() else ()
-    ):
+    for index in np.flatnonzero(seldom) if len(depths.review_times) > 1 else ():
         alone, member = _alone(problem, rule, int(index), depths.review_times, rng), costs.everyone[[index]]
         level = np.array([rule.levels[index].order_up_to], dtype=np.int64)
         levels[[index]] = costs.best(alone, member, level) if optimising else level
@@ -115,7 +112,7 @@ def price(
 def _alone(problem: Problem, rule: Rule, index: int, reviews: Floats, rng: np.random.Generator) -> Depths:
     """One item against the reviews, over and over. Only the first after each customer can matter to it."""
     item, own = problem.items[index], rule.levels[index]
-    pair = replace(problem, items=(item, _REVIEWER), minimum_order_value=0.0, max_wait=None)
+    pair = replace(problem, items=(item, _REVIEWER), max_wait=None)
     levels = replace(own, every=1), Levels(0, -1, -1)
     single = replace(pair, items=(item,), order_interval=None, order_spacing=())
     pace = Pace.of(single, Rule((replace(levels[0], must_order=own.can_order, urgency=None),)))
@@ -154,7 +151,7 @@ def _plan(problem: Problem, found: Measured, costs: LevelCosts, coarse: np.ndarr
     )
     noise = float(mean_error(item_costs.sum(axis=1) + problem.joint_order_cost * found.orders))
     error = math.hypot(noise, GRID_TOLERANCE * item_costs.mean(axis=0)[coarse].sum())
-    orders, timer_orders, _ = found.depths.counts.sum(axis=0).tolist()
+    orders, timer_orders = found.depths.counts.sum(axis=0).tolist()
     return Plan(
         problem, "given", found.rule, results, order_rate, timer_orders / max(orders, 1), "simulated", error
     )

@@ -20,20 +20,23 @@ def record(wholes: str, reals: str, flags: str) -> np.dtype:
 
 TOTALS = ("on_hand", "backorders", "demanded", "short", "unseen", "lines", "customers", "disappointed")
 ITEM = record(
-    # The state: `net` is on hand less waiting customers. `line` and `top_up` are on the latest order.
-    "position net first_open last_open line top_up urgency "
+    # The state: `net` is on hand less waiting customers. `line` and `top_up` are on the latest order, and
+    # `other_line` keeps the line of one way to load the trucks while another is tried.
+    "position net first_open last_open line top_up other_line urgency "
     # The rule and the terms. The item has some urgency at and below `urgent_from`.
     "order_up_to can_order must_order urgent_from every pack smallest_line largest_line "
     # `forgone` is the units that will be lost before a line arrives.
-    "forgone most_forgone "
-    # For `depths`: the item's cells hold `extent` positions from `ceiling` down. `lowest` and `highest` are
-    # the extremes of those that fell outside.
-    "first_cell ceiling extent cells_per_unit lowest highest",
-    # `changed` is when the stock last did. `early_cost` is h / demand, and 0 for an item that does not sell.
-    "changed next_due lead_time lead_time_sigma unit_cost line_cost early_cost "
+    "forgone room_to_forgo "
+    # For `depths`: the item's cells hold `extent` positions from `ceiling` down. `lowest` is the lowest
+    # position that fell outside them.
+    "first_cell ceiling extent cells_per_unit lowest",
+    # `changed` is when the stock last did. `cycle` is the usual time between the item's reviews.
+    "changed next_due lead_time lead_time_sigma cycle "
+    # `price` is that of a shortage, and `top_up_limit` the highest position that a top-up may reach.
+    "unit_cost line_cost holding price top_up_limit "
     # `weight` and `volume` are one unit's shares of a truck.
     "demand weight volume "
-    # Units per unit of the clock, from which `forgone` is projected, and their spread.
+    # `rate` is the demand until a line arrives. `uncertainty` is its variance over its square.
     "rate dispersion uncertainty "
     # A wait counts in `depths` as its time times the one weight, plus the other.
     "time_weight customer_weight " + " ".join(TOTALS),
@@ -43,8 +46,17 @@ SUPPLIER = record(
     # `count` is the units towards Q, `due` the items at or below can-order, `next_customer` an index.
     "quantity_trigger count urgency reviews due next_customer first_free free logged draws "
     "orders timer_orders topped_up_orders trucks",
-    "time_trigger minimum_value now reviewed next_review",
+    "time_trigger minimum_value joint_cost now reviewed next_review "
+    # The totals of the order that is being made. The weight and the volume are in trucks.
+    "value weight volume "
+    # An order that was put off or cut is looked at again after `pause`, which is at `paused_until`. To save money
+    # it is put off only until `longest_wait` after the last review.
+    "pause paused_until longest_wait",
     # `called`: a trigger other than T has been reached. `at_once`: and the review comes before all else.
-    "called at_once keeps_stock has_trucks projects",
+    # `insists`: the next order may not be put off to save money.
+    "called at_once insists keeps_stock has_trucks projects",
 )
 OPEN_ORDER = record("units following", "due", "")
+# A node of the tree in `ranking`: the item whose offer is best below it, and that offer's cost. A leaf also has
+# the offer's change of `units`, and the worth that this would lose.
+OFFER = record("index units", "cost loss", "")

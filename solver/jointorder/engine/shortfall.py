@@ -1,274 +1,274 @@
-"""One item's stock and service at every S, by formula, when its rate of demand is itself uncertain.
+"""The one model of an item: its stock and service at every S, by formula.
 
-The rate is the mean times a gamma factor of variance u, so the customers in a time t are negative binomial.
-Their demand D(t) follows from Panjer's (1981) recursion, or is taken as gamma if they are many. With
-B(y, t) = E(D(t) - y)+, a position y just after a review leaves B(y, L + a) waiting at age a, and the units
-that go short between two ages are the rise in B.
+Let D(t) be the demand in a time t, and B(y, t) = E(D(t) - y)+. With lead time L, a position y just after a
+review leaves B(y, L + a) units waiting at age a, and the units that go short between two ages are the rise in
+B. The model averages these over the age of a review and over y.
 
-That position is S less a depth: the renewal density down to the can-order level, an even spread over what
-the item's own trigger allows, and one over a pack. A lead time that varies adds its variance to u.
+That position is S less a depth, which has three parts: the sales since the item was last on an order, an even
+spread over what its own trigger allows, and an even spread over a pack.
 
-Lost sales lie between two bounds: the units short if customers waited, and B(y, L + cycle) over the demand
-in that time. The second is reached when u dominates. Stock then follows from Little's law.
+D(t) comes from `demand_grid`, or is taken as gamma where customers are many. An uncertain rate and a lead
+time that varies both add to its variance. Lost sales are worked out from the figures for customers who wait.
 """
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from jointorder.arrays import Floats
-from jointorder.engine.compiling import compiled, inner
-from jointorder.engine.lost_sales import gamma_loss
+from jointorder.engine.compiling import compiled_allocating, inner_allocating
+from jointorder.engine.demand_grid import CellBatches, demand_chances, in_cells
+from jointorder.engine.gamma import gamma_loss
 from jointorder.engine.records import Record, Records, record
 
-MODEL = record(
-    # The item's batch sizes run from `first_size` to `last_size`. With none they are geometric.
+MODELLED_ITEM = record(
+    # Its listed batch sizes run from `first_size` to `last_size`. `gap` is S less the can-order level, and
+    # `stride` the greatest number of units that divides both its pack and all its batches.
     "first_size last_size gap pack stride smallest_line",
-    "demand batch dispersion largest lead_time lead_time_spread uncertainty holding backorder shortage "
-    # `exposure` scales the ages, and `epoch` is the mean time between reviews. `slack` is in units. `level`
-    # is S, or NaN to choose it up to `highest`. `shift` is added to S to correct the model.
-    "target weight exposure epoch slack level highest shift "
-    # Found: order lines per time unit, and the fractional S that just meets the target.
-    "line_rate crossing",
-    "lost_sales by_lines",
+    # `uncertainty` is the variance of the rate over its square, and `largest` the largest listed batch.
+    "demand batch dispersion largest lead_time lead_time_spread uncertainty target room_to_forgo "
+    # `exposure` scales the ages of a review, and `epoch` is the mean time between the item's reviews.
+    # `slack` is the units that it sells in a time that ends by its own trigger.
+    "exposure epoch slack "
+    # These are found: the S of the first cell, the units in a cell, and the order lines per time unit.
+    "origin step line_rate",
+    "lost_sales",
 )
-LEVEL, ON_HAND, WAITING, UNITS_SHORT, LINES_SHORT = range(5)  # of a result, and the first rows of `work`
-_LOSS, _EARLIER, _FIRST, _CHANCES, _DEPTHS, _SPLIT_AT, _SPLIT = range(5, 12)
-CELLS = 256  # over the range of demand. The errors are then under 0.1 points of fill rate
-WORK_ROWS = 12
+# The rows of a table: the mean units on hand and waiting, and the shares of units and of customers short.
+ON_HAND, WAITING, UNITS_SHORT, LINES_SHORT = range(4)
+CELLS = 258  # at most, over the range of demand. The errors are then under 0.1 points of fill rate
+
 _DEVIATIONS, _TAILS = 5.0, 8.0  # of demand, and lengths of its exponential tail, that the cells span
 _TOO_COARSE = 0.05  # of the variance: if cells add more than this to the batches', demand is taken as gamma
 _INSTANT = 1e-4  # customers between two reviews that are continuous
 _NEAR_LOWER_BOUND = 0.45  # its weight for steady demand, which matches Erlang's loss formula
+_FORESEEN = 0.5  # of the sales that an error in the rate loses, as the projection goes by the mean rate
 
 
-@inner
-def _split(
-    item: Record, sizes: Floats, shares: Floats, step: float, work: Floats
-) -> tuple[int, float, float]:
-    """Batches in cells, keeping their mean: how many sizes, the chance of a cell or more, the mean square."""
-    if item.first_size == item.last_size:
-        ratio = (1 - 1 / item.batch) ** step
-        some = item.batch * (1 - ratio) / step
-        return 0, some, some * (1 + ratio) / (1 - ratio) ** 2
-    count, some, square = 0, 0.0, 0.0
-    for at in range(2 * item.first_size, 2 * item.last_size):
-        cell, part = sizes[at // 2] // step + at % 2, sizes[at // 2] / step % 1
-        share = shares[at // 2] * (part if at % 2 else 1 - part)
-        if cell and share:
-            if not (count and work[_SPLIT_AT, count - 1] == cell):
-                work[_SPLIT_AT, count], work[_SPLIT, count] = cell, 0.0
-                count += 1
-            work[_SPLIT, count - 1] += share
-            some, square = some + share, square + share * cell**2
-    return count, some, square
+class _Grid(NamedTuple):
+    """Positions from `low`, `step` apart.
+
+    Attributes:
+        added: the variance that rounding to cells adds for each customer.
+        is_smooth: demand is taken as gamma.
+    """
+
+    low: float
+    step: float
+    cells: int
+    batches: CellBatches
+    added: float
+    is_smooth: bool
 
 
-@inner
-def _panjer(
-    customers: float, u: float, ratio: float, count: int, some: float, cells: int, work: Floats
-) -> None:
-    """The `_CHANCES` of each number of cells. `customers` counts those who take a cell or more."""
-    chances, scale = work[_CHANCES], customers / (1 + customers * u) / some
-    chances[0] = math.exp(-math.log1p(customers * u) / u if u else -customers)
-    plain = weighted = 0.0
-    for cell in range(1, cells):
-        if count:
-            plain = weighted = 0.0
-            for at in range(count):
-                if work[_SPLIT_AT, at] <= cell:
-                    term = work[_SPLIT, at] * chances[cell - int(work[_SPLIT_AT, at])]
-                    plain, weighted = plain + term, weighted + term * work[_SPLIT_AT, at]
-        else:
-            plain = ratio * plain + some * (1 - ratio) * chances[cell - 1]
-            weighted = ratio * weighted + plain
-        chances[cell] = max(scale * (u * plain + (1 - u) * weighted / cell), 0.0)
-
-
-@inner
+@inner_allocating
 def _variance(item: Record, time: float) -> float:
     late = (item.demand * item.lead_time_spread) ** 2 * (1 + item.uncertainty)
     return item.demand * time * (item.dispersion + item.uncertainty * item.demand * time) + late
 
 
-@inner
-def _spread(depths: Floats, length: int, width: float) -> int:
-    """Add to the depths an even spread over 0 to `width` cells. Returns their new length."""
-    whole = math.ceil(width)
-    last = whole * (width - whole + 1) / (2 * whole - width) if whole else 0.0  # its weight keeps the mean
-    for cell in range(length + whole - 1, -1, -1) if whole else range(0):
-        total = last * depths[cell - whole] if cell >= whole else 0.0
-        for earlier in range(max(cell - whole + 1, 0), min(cell + 1, length)):
-            total += depths[earlier]
-        depths[cell] = total / (whole + last)
-    return length + whole
+@inner_allocating
+def _reach(item: Record) -> int:
+    """The units that the item sells from the top of its range until it is ordered again, packs apart."""
+    return max(item.gap, item.smallest_line - item.pack + 1)
 
 
-@inner
-def _tabulate(
-    item: Record, sizes: Floats, shares: Floats, ages: Floats, weights: Floats, work: Floats
-) -> tuple[float, float, int]:
-    """Fill the first rows of `work`. Returns the S of the first cell, the step and the number of cells."""
-    rate = item.demand / item.batch
-    exposure = max(item.exposure, _INSTANT / rate / ages[-1])
-    reach = max(item.gap, item.smallest_line - item.pack + 1)
-    longest, deepest = item.lead_time + exposure * ages[-1], reach + item.slack + item.pack - 2
+@inner_allocating
+def _grid(item: Record, sizes: Floats, shares: Floats, longest: float) -> _Grid:
+    """A grid that spans every S worth having, when a position has to last for this time at most."""
     mean, variance = item.demand * longest, _variance(item, longest)
     tails = max(_TAILS, _TAILS / 2 - math.log1p(-item.target))
-    high = mean + _DEVIATIONS * math.sqrt(variance) + max(tails * variance / mean, item.largest) + deepest
-    low, step = 0.0, float(math.ceil(high / CELLS))
-    count, some, square = _split(item, sizes, shares, step, work)
-    added = max(square * step**2 - item.dispersion * item.batch, 0.0)
-    smooth = added * rate * longest > _TOO_COARSE * variance and mean**2 > variance
-    if smooth:
-        low = (
-            max(item.demand * item.lead_time - _DEVIATIONS * math.sqrt(_variance(item, item.lead_time)), 0)
-            // 1
-        )
-        step = float(math.ceil((high - low) / CELLS))
-        count, some, square = _split(item, sizes, shares, step, work)
-    cells, ratio = int((high - low) / step) + 2, (1 - 1 / item.batch) ** step
+    high = mean + _DEVIATIONS * math.sqrt(variance) + max(tails * variance / mean, item.largest)
+    high += _reach(item) + item.slack + item.pack - 2
+    low, step = 0.0, float(math.ceil(high / (CELLS - 2)))
+    batches = in_cells(item.batch, sizes, shares, step)
+    added = max(batches.square * step**2 - item.dispersion * item.batch, 0.0)
+    is_smooth = added * mean / item.batch > _TOO_COARSE * variance and mean**2 > variance
+    if is_smooth:
+        lead = item.lead_time
+        low = max(item.demand * lead - _DEVIATIONS * math.sqrt(_variance(item, lead)), 0.0) // 1
+        step = float(math.ceil((high - low) / (CELLS - 2)))
+        batches = in_cells(item.batch, sizes, shares, step)
+    return _Grid(low, step, int((high - low) / step) + 2, batches, added, is_smooth)
 
+
+@inner_allocating
+def _spread(chances: Floats, width: float) -> Floats:
+    """The chances of each depth, after a depth is added that is spread evenly over 0 to `width` cells."""
+    whole = math.ceil(width)
+    if not whole:
+        return chances
+    last = whole * (width - whole + 1) / (2 * whole - width)  # the last cell's weight, which keeps the mean
+    spread, window = np.zeros(chances.size + whole), 0.0
+    for cell in range(spread.size):
+        leaving = chances[cell - whole] if cell >= whole else 0.0
+        window += (chances[cell] if cell < chances.size else 0.0) - leaving
+        spread[cell] = (window + last * leaving) / (whole + last)
+    return spread
+
+
+@inner_allocating
+def _depths(item: Record, grid: _Grid) -> Floats:
+    """The chance of each depth, in cells, just after a review. It also sets the item's `line_rate`."""
+    reach, rate = (_reach(item) - 1) / grid.step, item.demand / item.batch
     epoch = max(item.epoch, _INSTANT / rate)
-    depths, length, chances = work[_DEPTHS], math.ceil((reach - 1) / step) + 1, work[_CHANCES]
-    packed = math.ceil(item.smallest_line / step)
-    _panjer(rate * some * epoch, item.uncertainty, ratio, count, some, max(length, packed), work)
-    visits = filled = below = 0.0
+    length, line_cells = math.ceil(reach) + 1, math.ceil(item.smallest_line / grid.step)
+    sales = demand_chances(grid.batches, rate * epoch, item.uncertainty, max(length, line_cells))
+    visits, reviews = np.zeros(length), 0.0  # the reviews at each depth between two lines, and in all
     for cell in range(length):
-        total = 0.0 if cell else 1.0
+        arrivals = 0.0 if cell else 1.0
         for earlier in range(cell):
-            total += depths[earlier] * chances[cell - earlier]
-        depths[cell] = total / (1 - chances[0]) * min((reach - 1) / step + 1 - cell, 1.0)
-        visits += depths[cell]
-    for cell in range(packed):
-        below += chances[cell]
-        filled += (1 - below) * min(step, item.smallest_line - cell * step) / item.smallest_line
-    nobody = rate * epoch * item.uncertainty
-    anyone = -math.expm1(-math.log1p(nobody) / item.uncertainty if nobody else -rate * epoch)
-    lines = min(anyone, 1 / visits if reach > 1 else 1.0, filled if item.smallest_line > step else 1.0)
-    item.line_rate = 1 / (epoch / lines + item.slack / item.demand)
-    length = _spread(depths, _spread(depths, length, item.slack / step), (item.pack - item.stride) / step)
-
-    used = cells + length - 1  # from the deepest position of the lowest S
-    work[WAITING, :used] = work[UNITS_SHORT, :used] = work[_LOSS, :used] = 0.0
-    exposed = item.demand * item.lead_time
-    for edge in range(ages.size):
-        time = item.lead_time + exposure * ages[edge]
-        mean, variance, loss, below = item.demand * time, _variance(item, time), 0.0, 0.0
-        if mean and not smooth:
-            u = max(variance - mean * item.dispersion - added * rate * time, 0.0) / mean**2
-            _panjer(rate * some * time, u, ratio, count, some, cells, work)
-        for at in range(used):
-            cell, earlier = at - length + 1, work[_LOSS, at]
-            y = low + cell * step
-            if cell <= 0 or not mean:
-                loss = max(mean - y, 0.0)
-            elif smooth:
-                loss = gamma_loss(y, mean, variance) * (loss > 1e-9)
-            else:
-                below += chances[cell - 1]
-                loss = max(loss - step * (1 - below), 0.0)
-            work[_LOSS, at] = loss
-            if edge:
-                sold = item.demand * exposure * (ages[edge] - ages[edge - 1])
-                work[WAITING, at] += weights[edge - 1] * (loss + earlier) / 2
-                work[UNITS_SHORT, at] += weights[edge - 1] * min(max((loss - earlier) / sold, 0.0), 1.0)
-            elif cell >= 0:
-                work[_FIRST, cell] = loss
-        if edge:
-            exposed += weights[edge - 1] * item.demand * exposure * (ages[edge] + ages[edge - 1]) / 2
-
-    depth = 0.0
+            arrivals += visits[earlier] * sales[cell - earlier]
+        visits[cell] = arrivals / (1 - sales[0]) * min(reach + 1 - cell, 1.0)
+        reviews += visits[cell]
     for cell in range(length):
-        depths[cell] /= visits
-        depth += depths[cell] * cell * step
+        visits[cell] /= reviews
+
+    # A review has a line only if somebody has come, the item is low enough, and a smallest line has sold.
+    line_sold = below = 0.0
+    for cell in range(line_cells):
+        below += sales[cell]
+        line_sold += (1 - below) * min(grid.step, item.smallest_line - cell * grid.step) / item.smallest_line
+    unsure = rate * epoch * item.uncertainty
+    anyone = -math.expm1(-math.log1p(unsure) / item.uncertainty if unsure else -rate * epoch)
+    chance = min(anyone, 1 / reviews if reach else 1.0, line_sold if item.smallest_line > grid.step else 1.0)
+    item.line_rate = 1 / (epoch / chance + item.slack / item.demand)
+    return _spread(_spread(visits, item.slack / grid.step), (item.pack - item.stride) / grid.step)
+
+
+@inner_allocating
+def _losses(item: Record, grid: _Grid, time: float, below: int) -> Floats:
+    """B(y, time) at each position of the grid, and first at so many positions below it."""
+    mean, variance, customers = item.demand * time, _variance(item, time), item.demand * time / item.batch
+    losses = np.zeros(below + grid.cells)
+    for at in range(losses.size if not mean else below + 1):
+        losses[at] = max(mean - grid.low - (at - below) * grid.step, 0.0)
+    if mean and grid.is_smooth:
+        for at in range(below + 1, losses.size):
+            if losses[at - 1] > 1e-9:
+                losses[at] = gamma_loss(grid.low + (at - below) * grid.step, mean, variance)
+    elif mean:
+        uncertainty = max(variance - mean * item.dispersion - grid.added * customers, 0.0) / mean**2
+        chances, above = demand_chances(grid.batches, customers, uncertainty, grid.cells), 1.0
+        for at in range(below + 1, losses.size):
+            above -= chances[at - below - 1]
+            losses[at] = max(losses[at - 1] - grid.step * above, 0.0)
+    return losses
+
+
+@inner_allocating
+def _tabulate(
+    item: Record, sizes: Floats, shares: Floats, ages: Floats, weights: Floats, table: Floats
+) -> None:
+    exposure = max(item.exposure, _INSTANT * item.batch / item.demand / ages[-1])
+    longest = item.lead_time + exposure * ages[-1]
+    grid = _grid(item, sizes, shares, longest)
+    depths = _depths(item, grid)
+    below = depths.size - 1
+    item.origin = grid.low - (_reach(item) - item.gap + item.pack - item.stride)
+    item.step = grid.step
+
+    # For each position just after a review, averaged over the ages.
+    earlier = in_lead_time = _losses(item, grid, item.lead_time, below)
+    waiting, short, aged = np.zeros(earlier.size), np.zeros(earlier.size), 0.0
+    for band in range(weights.size):
+        later = _losses(item, grid, item.lead_time + exposure * ages[band + 1], below)
+        sold = item.demand * exposure * (ages[band + 1] - ages[band])
+        for at in range(later.size):
+            waiting[at] += weights[band] * (earlier[at] + later[at]) / 2
+            short[at] += weights[band] * min(max((later[at] - earlier[at]) / sold, 0.0), 1.0)
+        aged += weights[band] * exposure * (ages[band] + ages[band + 1]) / 2
+        earlier = later
+
+    # For each S, averaged over the depths. `taken` is the mean distance from S to the stock, less those waiting.
+    taken = item.demand * (item.lead_time + aged)
+    for depth in range(depths.size):
+        taken += depths[depth] * depth * grid.step
+        for cell in range(grid.cells):
+            table[WAITING, cell] += depths[depth] * waiting[cell + below - depth]
+            table[UNITS_SHORT, cell] += depths[depth] * short[cell + below - depth]
+    for cell in range(grid.cells):
+        table[ON_HAND, cell] = grid.low + cell * grid.step - taken + table[WAITING, cell]
+    steady_share = item.demand * longest * item.dispersion / _variance(item, longest)
+    if item.lost_sales:
+        _lose_sales(item, table[:, : grid.cells], in_lead_time[below:], taken, steady_share)
+    _count_lines(item.batch / grid.step, grid.batches, table[:, : grid.cells])
+    for cell in range(CELLS):
+        last = min(cell, grid.cells - 1)
+        table[ON_HAND, cell] = max(table[ON_HAND, last], 0.0) + (cell - last) * grid.step
+        for row in (WAITING, UNITS_SHORT, LINES_SHORT):
+            table[row, cell] = table[row, last]
+    if item.room_to_forgo:
+        _forgo(item, table, steady_share + _FORESEEN * (1 - steady_share))
+
+
+@inner_allocating
+def _lose_sales(item: Record, table: Floats, in_lead_time: Floats, taken: float, steady_share: float) -> None:
+    """Turn the figures for customers who wait into those for customers who leave.
+
+    The share that is lost lies between two bounds: the share short if they waited, and B(y, L + cycle) over
+    the demand in that time. The second is reached when the rate's error dominates, and `steady_share` is the
+    part of the variance that is not that error. The stock then follows from Little's law.
+    """
     cycle, lead = item.demand / item.line_rate, item.demand * item.lead_time
-    lower_weight = 1 - (1 - _NEAR_LOWER_BOUND) * mean * item.dispersion / variance
-    for cell in range(cells):
-        waiting = short = 0.0
-        for at in range(length):
-            waiting += depths[at] * work[WAITING, cell + length - 1 - at]
-            short += depths[at] * work[UNITS_SHORT, cell + length - 1 - at]
-        net = low + cell * step - depth - exposed
-        if item.lost_sales:
-            short *= (
-                min((cycle + work[_FIRST, cell] / max(short, 1e-300)) / (cycle + lead), 1.0) ** lower_weight
-            )
-            net, waiting = net + short * (exposed + depth), 0.0
-        work[ON_HAND, cell], work[WAITING, cell], work[UNITS_SHORT, cell] = (
-            max(net + waiting, 0),
-            waiting,
-            short,
-        )
-    _count_lines(item.batch / step, count, some, cells, work)
-    return low - (reach - item.gap + item.pack - item.stride) - item.shift, step, cells
+    weight = 1 - (1 - _NEAR_LOWER_BOUND) * steady_share
+    for cell in range(table.shape[1]):
+        short = table[UNITS_SHORT, cell]
+        short *= min((cycle + in_lead_time[cell] / max(short, 1e-300)) / (cycle + lead), 1.0) ** weight
+        table[ON_HAND, cell] += short * taken - table[WAITING, cell]
+        table[WAITING, cell], table[UNITS_SHORT, cell] = 0.0, short
 
 
-@inner
-def _count_lines(batch: float, count: int, some: float, cells: int, work: Floats) -> None:
-    """Geometric batches go short as often as their units. For listed ones, undo the spread of a unit's place
-    in its batch, which gives the chance that a customer finds each shortfall or less."""
-    found, short = work[_EARLIER], work[UNITS_SHORT]
+@inner_allocating
+def _forgo(item: Record, table: Floats, foreseen: float) -> None:
+    """Lines are cut by the sales that will be lost, so the same figures take an S that is that much higher."""
+    lead, cycle = item.demand * item.lead_time, item.demand / item.line_rate
+    plain, places = table.copy(), np.zeros(CELLS)
+    for cell in range(CELLS):
+        level = max(item.origin + cell * item.step, 0.0)
+        forgone = min(foreseen * lead * plain[UNITS_SHORT, cell], level * lead / cycle, item.room_to_forgo)
+        places[cell] = max(cell + forgone / item.step, places[cell - 1] + 1e-6 if cell else 0.0)
+    source = 0
+    for cell in range(CELLS):
+        while source < CELLS - 2 and places[source + 1] < cell:
+            source += 1
+        part = max(cell - places[source], 0.0) / (places[source + 1] - places[source])
+        for row in range(len(table)):
+            table[row, cell] = plain[row, source] + part * (plain[row, source + 1] - plain[row, source])
+
+
+@inner_allocating
+def _count_lines(batch: float, batches: CellBatches, table: Floats) -> None:
+    """Fill in the share of customers who are not served in full, where their mean batch is so many cells.
+
+    Geometric batches go short as often as their units do. For listed ones, the share of units short is the
+    distribution of the stock that a customer finds, spread by a unit's place in its batch. Undoing that spread
+    gives the distribution, and a customer is served where it is at least the batch.
+    """
+    short, cells = table[UNITS_SHORT], table.shape[1]
+    found = np.zeros(cells)
     for cell in range(cells):
         served = 0.0
-        for at in range(count):
-            if work[_SPLIT_AT, at] <= cell:
-                served += work[_SPLIT, at] * found[cell - int(work[_SPLIT_AT, at])]
-        found[cell] = (batch * (short[cell] - short[min(cell + 1, cells - 1)]) + served) / some
-        served += (1 - some) * found[cell] * (short[cell] < 1)
-        work[LINES_SHORT, cell] = min(max(1 - served, 0.0), 1.0) if count else short[cell]
+        for at in range(batches.cells.size):
+            if batches.cells[at] <= cell:
+                served += batches.shares[at] * found[cell - batches.cells[at]]
+        found[cell] = (batch * (short[cell] - short[min(cell + 1, cells - 1)]) + served) / batches.some
+        served += (1 - batches.some) * found[cell] * (short[cell] < 1)
+        table[LINES_SHORT, cell] = min(max(1 - served, 0.0), 1.0) if batches.cells.size else short[cell]
 
 
-@inner
-def _read(
-    item: Record, level: float, origin: float, step: float, cells: int, work: Floats, out: Floats
-) -> float:
-    """The result at this S. Returns its cost rate."""
-    place = min(max((level - origin) / step, 0.0), cells - 1.0)
-    cell, beyond = min(int(place), cells - 2), level - origin - place * step
-    for row in range(ON_HAND, LINES_SHORT + 1):
-        out[row] = work[row, cell] + (place - cell) * (work[row, cell + 1] - work[row, cell])
-    out[LEVEL], out[ON_HAND] = level, out[ON_HAND] + max(beyond, 0.0)
-    out[WAITING] += max(-beyond, 0.0) * (not item.lost_sales)
-    if level <= 0 and item.smallest_line == 1:
-        out[ON_HAND], out[UNITS_SHORT], out[LINES_SHORT] = 0.0, 1.0, 1.0
-    return item.holding * out[ON_HAND] + item.backorder * out[WAITING] + item.shortage * out[UNITS_SHORT]
-
-
-@compiled
-def results(
-    items: Records,
-    sizes: Floats,
-    shares: Floats,
-    ages: Floats,
-    weights: Floats,
-    prices: Floats,
-    work: Floats,
-    out: Floats,
+@compiled_allocating
+def tabulate(
+    items: Records, sizes: Floats, shares: Floats, ages: Floats, weights: Floats, tables: Floats
 ) -> None:
-    """Into `out`, as (items, prices, 5), the results at the cheapest S that meets the item's target.
+    """Fill `tables`, which is zeros as (items, 4, CELLS), for S from each item's `origin` in its `step`s.
 
-    `weights` are the shares of time between evenly spaced `ages` since a review. Being short for all the time
-    costs an item a further price times its `weight`.
+    `sizes` and `shares` are the listed batches of all the items. `weights` are the shares of time that lie
+    between successive `ages` since a review. An item without demand is passed over.
     """
     for index in range(items.size):
-        item, tried, least = items[index], work[_EARLIER], work[_LOSS]
-        origin, step, cells = _tabulate(item, sizes, shares, ages, weights, work)
-        row, cell = LINES_SHORT if item.by_lines else UNITS_SHORT, 0
-        while cell < cells - 2 and work[row, cell + 1] > 1 - item.target:
-            cell += 1
-        part = (work[row, cell] - 1 + item.target) / max(work[row, cell] - work[row, cell + 1], 1e-300)
-        item.crossing = origin + step * (cell + min(max(part, 0.0), 1.0))
-        lowest = max(math.ceil(item.crossing - 1e-9), 1) if item.target else 0
-        lowest = int(min(lowest, item.highest))
-        least[: prices.size] = math.inf
-        for cell in range(-1, cells if math.isnan(item.level) else 0):
-            level = float(lowest if cell < 0 else round(origin + cell * step))
-            if cell < 0 or lowest < level <= item.highest:
-                cost = _read(
-                    item, level if math.isnan(item.level) else item.level, origin, step, cells, work, tried
-                )
-                for at in range(prices.size):
-                    priced = cost + prices[at] * item.weight * tried[row]
-                    if priced < least[at]:
-                        least[at] = priced
-                        for column in range(5):
-                            out[index, at, column] = tried[column]
+        item = items[index]
+        if item.demand:
+            first, last = item.first_size, item.last_size
+            _tabulate(item, sizes[first:last], shares[first:last], ages, weights, tables[index])

@@ -5,17 +5,19 @@ cycle at each end would swamp the result when cycles are few and regular. Both e
 same way, so what is cut from one is on average added at the other.
 """
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from jointorder.engine.customers import Demand, random_stream, rate_factors
+from jointorder.engine.customers import Demand, rate_factors
 from jointorder.engine.pace import Pace, starting_positions
 from jointorder.engine.state import State
 from jointorder.engine.statistics import Stretch, summary
 from jointorder.errors import ProblemError
 from jointorder.plan import Plan, every_sale_short
-from jointorder.problem import Problem, needs_stock
+from jointorder.problem import Problem, in_papers_setting
 from jointorder.rule import Rule
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
@@ -23,56 +25,89 @@ _MOST_EFFORT = 4e9
 # Customers in memory at once, few enough to stay in the processor's cache.
 _BLOCK, _BLOCK_PER_ITEM = (30_000, 100)
 _RUNS, _FEWEST_RUNS = 32, 16  # independent ones, fewer where warming up takes much of the time
-_MOST_RUNS = 600  # with an error of demand, of which each run draws one value
+# With an error of demand, each run has one band of it. A target needs enough runs that the highest band lies
+# beyond what it covers. Starting a run takes as long as some thousands of events, so it should have more.
+_FEWEST_BANDS, _MOST_BANDS, _BANDS_FOR_A_TARGET, _RUN_EFFORT = 40, 600, 200, 2e4
+_TOP_BAND = 0.3  # of the error, over the bands: the share of demand that lies beyond the highest band's mean
 _LATE = 4  # standard deviations of a lead time
 _FEWEST_CYCLES = 2000  # of the slowest item, for which slots are drawn in place of single customers
 _WARM_UP_CYCLES = 2, 5  # at least this many orders, and if affordable this many of the slowest item's
+_TOP_UPS_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
 _SLOTTED = (
     "There are too many customers to follow one by one, so the busiest items' demand was drawn in "
     "{slots:,.0f} steps between orders. The intervals are widened to allow for that."
 )
 
 
-def simulate(problem: Problem, rule: Rule, seed: int, horizon: float | None, effort: float = 1.0) -> Plan:
+class TooLong(ProblemError):
+    """Even the shortest simulation that would tell anything has too many events."""
+
+
+class _Schedule(NamedTuple):
+    """So many runs, each of which discards `warm_up` and measures `span`, between orders within `grace`."""
+
+    runs: int
+    warm_up: float
+    span: float
+    grace: float
+    demand: Demand
+
+
+def simulate(
+    problem: Problem, rule: Rule, rng: np.random.Generator, horizon: float | None = None, effort: float = 1.0
+) -> Plan:
     """See `jointorder.simulate`. At least one item must be ordered. `effort` scales the default."""
-    rng, pace, first = random_stream(seed), Pace.of(problem, rule), State(problem, rule)
-    effort *= _EFFORT + _EFFORT_PER_ITEM * len(problem.items)
-    # When every review restores S, the past is forgotten once the first orders have arrived.
-    least = full = max(
-        item.lead_time + _LATE * item.lead_time_spread for item in problem.items if item.demand
-    )
-    if problem.has_quantity_terms or needs_stock(problem) or not rule.raises_all:
-        least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
-        full = least + _WARM_UP_CYCLES[1] * pace.slowest
-    useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
-    demand = pace.demand(problem, useful / pace.cycle, _MOST_EFFORT / 10 if horizon else effort)
-    work = demand.rate + pace.buying_effort
-    time = horizon or effort / work
-    runs = int(np.clip(time / (10 * (min(full, 5 * least) + 2 * pace.cycle)), _FEWEST_RUNS, _RUNS))
-    is_uncertain = any(item.demand_error for item in problem.items)
-    if is_uncertain:
-        runs = int(np.clip(time / (3 * (min(full, 5 * least) + 2 * pace.cycle)), _RUNS, _MOST_RUNS))
-    span = time / runs if horizon else max(time / runs, 2 * pace.cycle, least)
-    warm_up, grace = max(least, min(full, span / 3)), min(2 * pace.cycle, span / 2)
-    if runs * (warm_up + span + grace) * work > _MOST_EFFORT:
-        raise ProblemError(
-            "This simulation would take too long. Give a shorter horizon or a rule that orders less often, "
-            "or count demand in larger units such as cases."
-        )
+    pace, first = Pace.of(problem, rule), State(problem, rule)
+    runs, warm_up, span, grace, demand = _schedule(problem, rule, pace, horizon, effort)
+    factors = rate_factors(problem.items, runs, rng) if any(i.demand_error for i in problem.items) else None
+    positions = starting_positions(problem, first.items, rng.random((2, runs, len(problem.items))))
     stretches: list[Stretch] = []
-    for factors in rate_factors(problem.items, runs, rng) if is_uncertain else [None] * runs:
-        state, drawn = (
-            first.copy(),
-            demand if factors is None else Demand(problem.items, demand.slot, factors),
-        )
-        state.supplier["reviews"], state.supplier["draws"] = rng.integers(2**40), rng.integers(2**62)
-        state.restock(starting_positions(problem, state.items, rng.random((2, len(problem.items)))))
+    for run in range(runs):
+        if factors is not None:
+            demand.scale(factors[run])
+        state = first.copy()
+        state.supplier["reviews"], state.supplier["draws"] = rng.integers(2**62, size=2) >> [22, 0]
+        state.restock(positions[run])
         opens = warm_up + max(pace.cycle, state.times.period * bool(problem.order_interval)) * rng.random()
-        walk = _Walk(state, drawn, rng, opens + span + grace)
+        walk = _Walk(state, demand, rng, opens + span + grace)
         start = walk.to_order(opens, grace)
         state.take_totals()
         stretches.append((walk.to_order(opens + span, grace) - start, *state.take_totals()))
-    return _long_run(summary(problem, rule, stretches), stretches, demand, pace)
+    plan = summary(problem, rule, stretches, None if factors is None else factors.T)
+    return _long_run(plan, stretches, demand, pace)
+
+
+def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, effort: float) -> _Schedule:
+    """How to spend the horizon or, without one, the effort."""
+    selling = [item for item in problem.items if item.demand]
+    events = effort * (_EFFORT + _EFFORT_PER_ITEM * len(problem.items))
+    # When every review restores S, the past is forgotten once the first orders have arrived.
+    least = full = max(item.lead_time + _LATE * item.lead_time_spread for item in selling)
+    if not (rule.raises_all and in_papers_setting(problem)):
+        least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
+        full = least + _WARM_UP_CYCLES[1] * pace.slowest
+    useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
+    demand = pace.demand(problem, useful / pace.cycle, _MOST_EFFORT / 10 if horizon else events)
+    work = demand.rate + pace.buying_effort
+    time, settling = horizon or events / work, min(full, 5 * least) + 2 * pace.cycle
+    runs = int(np.clip(time / (10 * settling), _FEWEST_RUNS, _RUNS))
+    if any(item.demand_error for item in selling):
+        needed = max(item.demand_error / (1 - (item.fill_rate_target or 0)) for item in selling)
+        affordable = min(time / (3 * settling), time * work / _RUN_EFFORT, _MOST_BANDS)
+        runs = int(max(affordable, min(needed, _BANDS_FOR_A_TARGET), _FEWEST_BANDS))
+    span = time / runs if horizon else max(time / runs, 2 * pace.cycle, least)
+    if any(item.demand_error and item.maximum_order and not item.lost_sales for item in selling):
+        # At a rate above the maximum order a backlog would grow for as long as the run lasts. So here an error
+        # lasts a set time, as it does until the next forecast, and more effort buys more runs.
+        span = 3 * (least + 2 * pace.cycle)
+        runs = int(max(runs, min(time / span, 4 * time * work / _RUN_EFFORT, 4 * _MOST_BANDS)))
+    warm_up, grace = max(least, min(full, span / 3)), min(2 * pace.cycle, span / 2)
+    if runs * (warm_up + span + grace) * work > _MOST_EFFORT * math.sqrt(effort):
+        raise TooLong(
+            "This simulation would take too long. Give a shorter horizon or a rule that orders less often, "
+            "or count demand in larger units such as cases."
+        )
+    return _Schedule(runs, warm_up, span, grace, demand)
 
 
 class _Walk:
@@ -107,8 +142,14 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
             results[index] = every_sale_short(item)
         elif item.demand:
             # Seeing no shortage among n customers only shows that fewer than 3 in n are short.
-            unseen = 3 * item.batch.second_moment / item.batch.mean / max(demanded[index], 1)
+            unseen = 3 * item.batch.dispersion / max(demanded[index], 1)
             error = max(results[index].fill_rate_error, unseen) + slip
+            error += _TOP_BAND * item.demand_error / len(stretches)
             results[index] = replace(results[index], fill_rate_error=float(min(error, 1.0)))
-    notes = (_SLOTTED.format(slots=0.5 / slip),) if slip else ()
-    return replace(plan, items=tuple(results), error=plan.error + slip * plan.cost.total, notes=notes)
+    notes = [_SLOTTED.format(slots=0.5 / slip)] if slip else []
+    orders, _, topped_up, _ = np.sum([counts for *_, counts in stretches], axis=0)
+    if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):
+        notes.append(
+            f"About {topped_up / orders:.0%} of orders need a top-up to reach the minimum order value."
+        )
+    return replace(plan, items=tuple(results), error=plan.error + slip * plan.cost.total, notes=tuple(notes))

@@ -5,6 +5,9 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,17 +16,33 @@ from jointorder.arrays import Floats, Ints
 from jointorder.engine import loop
 from jointorder.engine.calendar import OrderTimes
 from jointorder.engine.loop import Customers
-from jointorder.engine.lost_sales import most_forgone
-from jointorder.engine.records import ITEM, NEVER, NONE, OPEN_ORDER, SUPPLIER, TOTALS
-from jointorder.engine.top_up import SCRATCH_ROWS
+from jointorder.engine.lost_sales import room_to_forgo
+from jointorder.engine.pace import Pace, can_order_anything
+from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPPLIER, TOTALS
 from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
 from jointorder.rule import Rule
+from jointorder.terms import shortest_cycle, top_up_limits
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
+# An order that waits for the minimum is looked at on each order day, but at most so many times in an order
+# cycle. That is about daily for a cycle of a month.
+_LOOKS = 32
 _NO_DEPTHS = np.zeros(0)
 _COUNTS = ("orders", "timer_orders", "topped_up_orders", "trucks")
+
+
+class Review(NamedTuple):
+    """Each item's units, the top-up among them and its sales that will be lost before they arrive.
+
+    `waits` says that there are no units because the order is below the minimum, and is put off.
+    """
+
+    units: Ints
+    top_up: Ints
+    forgone: Ints
+    waits: bool
 
 
 class State:
@@ -42,7 +61,7 @@ class State:
             np.zeros(count, ITEM),
             np.zeros(count, dtype=np.int64),
             np.zeros(0, OPEN_ORDER),
-            np.zeros((SCRATCH_ROWS, count)),
+            np.zeros(2 * count, OFFER),
             np.zeros(0),
             np.zeros((count, 0, 2)),
         )
@@ -75,27 +94,49 @@ class State:
         ]
         self.arrays = self.arrays._replace(curves=curves_of(rule.levels))
         self.arrays.curves[..., 0] -= (items["order_up_to"] - items["urgent_from"])[:, None]
-        items["pack"] = [item.pack_size for item in listed]
-        items["smallest_line"] = [item.smallest_line for item in listed]
-        items["largest_line"] = [(i.maximum_order or -NEVER) // i.pack_size * i.pack_size for i in listed]
-        for name in ("demand", "lead_time", "lost_sales"):
-            items[name] = [getattr(item, name) for item in listed]
-        items["forgone"], items["most_forgone"] = 0, most_forgone(problem, rule)
-        self.supplier["projects"], items["rate"] = items["most_forgone"].any(), items["demand"]
-        items["dispersion"] = [item.batch.second_moment / item.batch.mean for item in listed]
-        items["uncertainty"] = [item.demand_error**2 for item in listed]
-        spreads = np.array([item.lead_time_spread / (item.lead_time or math.inf) for item in listed])
-        items["lead_time_sigma"] = np.sqrt(np.log1p(spreads**2))
-        self.supplier["has_trucks"] = problem.has_trucks
-        if problem.has_trucks:
-            items["weight"], items["volume"] = np.transpose([problem.load(item) for item in listed])
-        items["unit_cost"] = [item.unit_cost or 0.0 for item in listed]
-        items["line_cost"] = [item.order_cost for item in listed]
-        items["early_cost"] = [item.holding_cost / item.demand if item.demand else 0.0 for item in listed]
         self.supplier["quantity_trigger"] = min(rule.quantity_trigger or -NEVER, -NEVER)
         self.supplier["time_trigger"] = rule.time_trigger or math.inf
-        self.supplier["minimum_value"] = problem.minimum_order_value * (1 - _ROUNDING)
+        for name in ("demand", "lead_time", "lost_sales", "smallest_line"):
+            items[name] = [getattr(item, name) for item in listed]
+        items["pack"] = [item.pack_size for item in listed]
+        items["largest_line"] = [min(item.largest_line, -NEVER) for item in listed]
+        items["unit_cost"] = [item.unit_cost or 0.0 for item in listed]
+        spreads = np.array([item.lead_time_spread / (item.lead_time or math.inf) for item in listed])
+        items["lead_time_sigma"] = np.sqrt(np.log1p(spreads**2))
+        items["forgone"] = items["room_to_forgo"] = self.supplier["minimum_value"] = 0
+        self.supplier["projects"] = self.supplier["has_trucks"] = False
+        is_limited = any(item.maximum_order for item in listed)
+        if problem.minimum_order_value or problem.has_trucks or is_limited or items["lost_sales"].any():
+            self._look_ahead(problem, rule)
         loop.rearm(self.arrays, self.times)
+
+    def _look_ahead(self, problem: Problem, rule: Rule) -> None:
+        """Set what the ranking of packs and the projection of lost sales need to know of the time to come."""
+        if not can_order_anything(problem, rule):
+            return
+        items, supplier, listed = self.items, self.supplier, problem.items
+        is_ordered = (items["can_order"] > NEVER).tolist()
+        shortest = shortest_cycle(problem, list(compress(listed, is_ordered)))
+        if shortest == math.inf:  # no order can reach the minimum, so each goes as it is
+            problem, shortest = replace(problem, minimum_order_value=0.0), 0.0
+        review = max(Pace.of(problem, rule).review, shortest)
+        items["cycle"] = review * items["every"]
+        items["rate"] = items["demand"]
+        items["dispersion"] = [item.batch.dispersion for item in listed]
+        items["uncertainty"] = [item.demand_error**2 for item in listed]
+        items["holding"] = [item.holding_cost for item in listed]
+        items["line_cost"] = [item.order_cost for item in listed]
+        items["weight"], items["volume"] = np.transpose([problem.load(item) for item in listed])
+        items["top_up_limit"] = top_up_limits(problem, is_ordered)
+        items["room_to_forgo"] = [
+            min(room_to_forgo(problem, rule, *pair), -NEVER) for pair in zip(listed, rule.levels, strict=True)
+        ]
+        supplier["projects"], supplier["has_trucks"] = items["room_to_forgo"].any(), problem.has_trucks
+        supplier["minimum_value"] = problem.minimum_order_value * (1 - _ROUNDING)
+        supplier["joint_cost"] = problem.joint_order_cost
+        supplier["pause"] = review / _LOOKS
+        keeps_max_wait = problem.max_wait and shortest <= problem.max_wait
+        supplier["longest_wait"] = (problem.max_wait or 0) * (1 + _ROUNDING) if keeps_max_wait else math.inf
 
     def move_levels(self, order_up_to: Ints) -> None:
         """Set S, and keep the other levels as far below it."""
@@ -142,12 +183,15 @@ class State:
             self.make_room(2 * len(self.items))
         return self
 
-    def review(self) -> tuple[Ints, Ints]:
-        """The units of each item, and the top-up among them, that a review now would order."""
+    def review(self) -> Review:
+        """What a review at this moment would do."""
         other = self.copy()
         other.items["top_up"], other.supplier["next_review"], other.supplier["at_once"] = 0, self.now, True
         other.advance(self.now)
-        return other.items["position"] - self.items["position"], other.items["top_up"].copy()
+        units, waits = other.items["position"] - self.items["position"], other.supplier["paused_until"]
+        return Review(
+            units, other.items["top_up"], other.items["forgone"], bool(waits > self.now and not units.any())
+        )
 
     def take_totals(self) -> tuple[Floats, Floats]:
         """The items' `TOTALS` as rows, and the counts of all, timer and topped-up orders, and trucks."""

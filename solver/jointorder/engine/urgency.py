@@ -44,7 +44,7 @@ def time_until_urgent(items: Sequence[Item], curves: Floats, depths: Floats) -> 
     demand = np.array([item.demand for item in items])
     if not curves.size or not (sells := (demand > 0) & (curves[:, -1, 1] > 0)).any():
         return math.inf
-    lump = np.array([item.batch.second_moment / item.batch.mean for item in items])
+    lump = np.array([item.batch.dispersion for item in items])
     now = shares_at(curves, depths)
     time, step = float(np.min((curves[:, -1, 0] + lump)[sells] / demand[sells], initial=1e100)), _RANGE / 2
     time = max(time, 1 / demand.sum())

@@ -23,7 +23,7 @@ import numpy as np
 from jointorder.arrays import Floats
 from jointorder.exact.compound import dwell_times, series
 from jointorder.exact.position_cost import DepthShares, PositionCost
-from jointorder.problem import Problem, economic_cycle, is_classic
+from jointorder.problem import Problem, economic_cycle, is_steady
 
 _CELLS = 512
 _FEW = 20  # items: up to here a search for the best premiums is quick enough
@@ -32,6 +32,7 @@ _ROUNDING = 1e-9  # the bound can be attained, and must not then come out above 
 _WIDE = 1.6 ** np.arange(-11.0, 1)  # cost rates to try first, as shares of the most that an item could bear
 _NARROW = 1.35 ** np.linspace(-1, 1, 12)  # and then around the best of those
 _COARSE_STEP, _FINE_STEP = 1.3, 1.07  # of a target's premium. Any premium gives a valid bound
+_MOST_STEPS = 100  # of each size, which reach a factor of 10^11
 
 
 def lower_bound(problem: Problem) -> float:
@@ -39,7 +40,7 @@ def lower_bound(problem: Problem) -> float:
 
     It is 0 where no better bound is known: with lost sales, uncertain demand, an overall target and the like.
     """
-    curves = [PositionCost(item) for item in problem.items if item.demand > 0] if is_classic(problem) else []
+    curves = [PositionCost(item) for item in problem.items if item.demand > 0] if is_steady(problem) else []
     if not curves:
         return 0.0
     joint = problem.joint_order_cost
@@ -162,7 +163,9 @@ class _Alone:
             return self
         best, most = self, part(self)
         for factor in (1 / _COARSE_STEP, _COARSE_STEP, 1 / _FINE_STEP, _FINE_STEP):
-            while (value := part(other := _Alone(self.curve, best.premium * factor))) > most * 1.0001:
+            for _ in range(_MOST_STEPS):
+                if (value := part(other := _Alone(self.curve, best.premium * factor))) <= most * 1.0001:
+                    break
                 best, most = other, value
         return best
 

@@ -61,7 +61,7 @@ def chance_below(demand: Floats, times: Floats, limits: Floats) -> Floats:
 
 def grid_shift(item: Item, step: int) -> float:
     """How far the depths that a grid point stands for lie beyond it, when batches are smaller than a step."""
-    return max(0.0, (step - item.batch.second_moment / item.batch.mean) / 2)
+    return max(0.0, (step - item.batch.dispersion) / 2)
 
 
 def slice_dwell(item: Item, edges: Floats, step: int, length: int) -> tuple[Floats, float]:

@@ -26,9 +26,12 @@ from jointorder.planning.moving_average import MovingAverage
 from jointorder.planning.replays import Replay, Run, Score, scores
 from jointorder.planning.solving import evaluate, solve
 from jointorder.problem import Problem
+from jointorder.route.later import hold_to_rules, levels_for
+from jointorder.route.model import Model, model_of
 from jointorder.rule import Levels, Rule
 
 _SLOT = 0.1  # days: unrecorded demand is drawn no more finely
+_SHAPED_FOR = 0.5  # of the demand. With less, the rule would be mostly made of guesses for new items
 
 
 @dataclass(frozen=True)
@@ -87,19 +90,17 @@ def backtest(
     days = np.arange(window.split, window.end - ROUNDING, hold).tolist()
     runs: dict[str, list[Run]] = {}
     average = MovingAverage()
+    planners = {"plan": _Planner(policy, seed), "independent": _Planner("independent", seed)}
     for number, (day, until) in enumerate(pairwise([*days, window.end])):
         progress(number, len(days))
         coming = forecast(evidence, window.start, day, hold=hold, plain=plain)
         problems = [
             coming.problem(each.problem, each.rows, day, each.calendar.unit_days) for each in suppliers
         ]
-        plans = {
-            name: share_target([solve(problem, chosen, seed=seed) for problem in problems], seed=seed)
-            for name, chosen in (("plan", policy), ("independent", "independent"))
-        }
+        plans = {name: planner.plans_for(problems) for name, planner in planners.items()}
         if any(each.limits for each in suppliers):
             pairs = zip(suppliers, plans["independent"], strict=True)
-            plans["min_max"] = tuple(_min_max(alone, each.limits, seed) for each, alone in pairs)
+            plans["min_max"] = [_min_max(alone, each.limits, seed) for each, alone in pairs]
         if not runs:
             fresh = [
                 _run(each, problem, coming, window, seed)
@@ -121,6 +122,41 @@ def backtest(
     fill_rate = scores(replays["plan"])[1].fill_rate
     average_of, replays["moving_average"], curve = average.best(fresh, rhythms, fill_rate)
     return Backtest(tuple(days), replays, curve, average_of)
+
+
+class _Planner:
+    """Solves the suppliers on the first day, and on later days sets their levels anew within those shapes.
+
+    A supplier is solved again if it had nothing worth ordering, or its range has changed too much since.
+    """
+
+    def __init__(self, policy: str, seed: int) -> None:
+        self._policy, self._seed = policy, seed
+        self._models: dict[int, Model] = {}
+
+    def plans_for(self, problems: Sequence[Problem]) -> list[Plan]:
+        kept = {at: model for at, model in self._models.items() if _still_fits(model, problems[at])}
+        solved = {
+            at: solve(problem, self._policy, seed=self._seed)
+            for at, problem in enumerate(problems)
+            if at not in kept
+        }
+        plans = dict(zip(solved, share_target(list(solved.values()), seed=self._seed), strict=True))
+        fresh = {at: model_of(plan) for at, plan in plans.items() if plan.order_rate}
+        hold_to_rules(list(fresh.values()))
+        self._models = kept | fresh
+        if kept:
+            days = levels_for(list(self._models.values()), [problems[at] for at in self._models])
+            plans |= {
+                at: replace(day.plan, policy=self._policy) for at, day in zip(self._models, days, strict=True)
+            }
+        return [plans[at] for at in range(len(problems))]
+
+
+def _still_fits(model: Model, problem: Problem) -> bool:
+    """Whether most of the supplier's demand is still for items that the model's rule was shaped for."""
+    demand = np.array([item.demand for item in problem.items])
+    return bool(demand @ model.is_ordered > _SHAPED_FOR * demand.sum())
 
 
 def _min_max(alone: Plan, limits: Sequence[tuple[int, int] | None] | None, seed: int) -> Plan:

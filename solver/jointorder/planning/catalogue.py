@@ -4,17 +4,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from jointorder.exact.renewal import at_level
+import numpy as np
+
+from jointorder.engine.pace import can_order_anything
+from jointorder.engine.shortfall import LINES_SHORT, ON_HAND, UNITS_SHORT
 from jointorder.plan import Plan
 from jointorder.planning.notes import explained
 from jointorder.planning.solving import solve
 from jointorder.problem import Problem
+from jointorder.route.checks import judged_rates, missed_overall_target
+from jointorder.route.later import hold_to_rules, levels_for
+from jointorder.route.levels import Options, options_of, price_for
+from jointorder.route.model import Model, model_of
+from jointorder.route.settle import settle
+from jointorder.route.shape import Shape
 from jointorder.rule import Levels, Rule
-from jointorder.search import service
-from jointorder.search.cover import Cover, watches
-from jointorder.search.pricing import can_run, live_items, part, whole
+from jointorder.search.pricing import live_items, part, whole
 
 _SERVICE_SHOWN = 0.7, 0.995
+_POINTS = 32  # of the curve of stock against service
 
 
 @dataclass(frozen=True)
@@ -27,103 +35,103 @@ class StockPoint:
     stock_value: float | None
 
 
-def _covers(plans: Sequence[Plan], seed: int) -> list[tuple[int, Cover, Rule, list[int]]]:
-    lives = ((at, *live_items(plan.problem)) for at, plan in enumerate(plans) if plan.order_rate)
-    return [(at, Cover(live, seed), part(plans[at].rule, order), order) for at, live, order in lives if live]
-
-
-def _fit_watchers(covers: Sequence[Cover], rules: Sequence[Rule]) -> None:
-    """For other rules the model is near enough as it is."""
-    for cover, rule in zip(covers, rules, strict=True):
-        if watches(rule):
-            cover.correct(rule)
-
-
 def share_target(plans: Sequence[Plan], *, seed: int = 0) -> tuple[Plan, ...]:
     """The suppliers' plans, with the levels that meet their items' overall target together at the least cost.
 
     In each plan's problem that target becomes the supplier's own part of it.
     """
-    sharing = [any(item.overall_fill_rate for item in plan.problem.items if item.demand) for plan in plans]
-    found = [each for each in _covers(plans, seed) if sharing[each[0]]] if sum(sharing) > 1 else []
-    if not found:
+    sharing = [
+        at
+        for at, plan in enumerate(plans)
+        if plan.order_rate and any(item.overall_fill_rate for item in plan.problem.items if item.demand)
+    ]
+    if len(sharing) < 2:
         return tuple(plans)
-    shared, (places, covers, rules, orders) = list(plans), zip(*found, strict=True)
-    for at, cover, order, plan in zip(places, covers, orders, service.settled(covers, rules), strict=True):
-        problem, weights = plans[at].problem, cover.items["weight"]
-        served = (
-            plan.line_fill_rates if problem.fill_rate_by_lines else [each.fill_rate for each in plan.items]
-        )
-        own = min(max(float(weights @ served / weights.sum()) - 1e-9, 1e-9), 1 - 1e-9)
+    lives, orders = zip(*(_live_part(plans[at]) for at in sharing), strict=True)
+    settled = settle([Shape(model_of(plan), doubt=1.0) for plan in lives], seed)
+    settled = [replace(plan, policy=plans[at].policy) for at, plan in zip(sharing, settled, strict=True)]
+    shared, checks = list(plans), tuple(missed_overall_target(settled))
+    for at, plan, order in zip(sharing, settled, orders, strict=True):
+        weights = list(map(plan.problem.weight_in_target, plan.problem.items))
+        own = min(max(float(np.average(judged_rates(plan), weights=weights)) - 1e-9, 1e-9), 1 - 1e-9)
+        problem = plans[at].problem
         items = (replace(item, overall_fill_rate=item.overall_fill_rate and own) for item in problem.items)
         plan = whole(replace(problem, items=tuple(items)), None, plan, order)
-        shared[at] = explained(replace(plan, policy=plans[at].policy))
+        shared[at] = explained(replace(plan, checks=checks if at == sharing[0] else ()))
     return tuple(shared)
+
+
+def _live_part(plan: Plan) -> tuple[Plan, list[int]]:
+    """The plan for the items that have demand, and their places."""
+    live, order = live_items(plan.problem)
+    results = tuple(plan.items[at] for at in order)
+    return replace(plan, problem=live or plan.problem, rule=part(plan.rule, order), items=results), order
 
 
 def stock_curve(plans: Sequence[Plan]) -> tuple[StockPoint, ...]:
     """Stock against one overall fill rate, from 70% to 99.5%, under the plans' own triggers."""
-    found = _covers(plans, 0)
-    _fit_watchers([each[1] for each in found], [each[2] for each in found])
-    rows = (
-        service.frontier([each[1] for each in found], [each[2] for each in found]).tolist() if found else []
-    )
+    models = [_for_service_alone(model_of(plan)) for plan in plans if plan.order_rate]
+    if not models:
+        return ()
+    each = list(map(options_of, models))
+    options = Options(*map(np.vstack, zip(*each, strict=True)))
+    stock = np.hstack([model.stock_at(own.levels) for model, own in zip(models, each, strict=True)])
+    items = [item for model in models for item in model.problem.items]
+    units, lines = np.transpose([(item.demand, item.arrival_rate) for item in items])
+    values = np.array([item.unit_cost if item.demand else 0 for item in items], dtype=float)
+    weight = math.fsum(model.costs["weight"].sum() for model in models)
+    lowest, highest = (price_for(options, weight * (1 - rate)) for rate in _SERVICE_SHOWN)
+    points = []
+    for price in np.geomspace(lowest or highest / 1e3, highest, _POINTS) if highest else [0.0]:
+        found = stock[:, np.arange(len(items)), options.cheapest(price)]
+        value = float(values @ found[ON_HAND])
+        points.append(
+            StockPoint(
+                float(1 - units @ found[UNITS_SHORT] / units.sum()),
+                float(1 - lines @ found[LINES_SHORT] / lines.sum()),
+                float(found[ON_HAND].sum()),
+                None if math.isnan(value) else value,
+            )
+        )
     return tuple(
-        StockPoint(units, lines, stock, None if math.isnan(value) else value)
-        for units, lines, stock, value in dict.fromkeys(map(tuple, rows))
-        if _SERVICE_SHOWN[0] <= units <= _SERVICE_SHOWN[1]
+        point for point in dict.fromkeys(points) if _SERVICE_SHOWN[0] <= point.fill_rate <= _SERVICE_SHOWN[1]
     )
+
+
+def _for_service_alone(model: Model) -> Model:
+    """Let one overall target take the place of the shortage costs, and of own targets that are not its floors."""
+    items, costs = model.items, model.costs
+    items["target"] *= costs["overall"] > 0
+    costs["weight"] = items["demand"] / (items["batch"] if model.problem.fill_rate_by_lines else 1)
+    costs["backorder"] = costs["shortage"] = 0
+    return model
 
 
 def relevelled(problems: Sequence[Problem], rules: Sequence[Rule]) -> list[Rule]:
     """The rules with their triggers kept and each S about where these problems need it, far faster than
     solving.
     """
-    lives = [(at, *live_items(problem)) for at, problem in enumerate(problems) if can_run(problem, rules[at])]
-    found = [(at, Cover(live), order) for at, live, order in lives if live]
-    shapes = [service.within_limits(cover, part(rules[at], order)) for at, cover, order in found]
-    moved = [
-        replace(
-            rule,
-            levels=tuple(
-                own if item.demand else Levels(0, -1)
-                for item, own in zip(problem.items, rule.levels, strict=True)
-            ),
-        )
-        for problem, rule in zip(problems, rules, strict=True)
-    ]
-    _fit_watchers([each[1] for each in found], shapes)
-    for (at, _, order), rule in zip(
-        found, service.best_levels([each[1] for each in found], shapes), strict=True
-    ):
-        levels = dict(enumerate(moved[at].levels)) | dict(zip(order, rule.levels, strict=True))
-        moved[at] = replace(rule, levels=tuple(levels.values()))
-    return moved
+    found, pairs = list(map(_without_idle_stock, problems, rules)), list(zip(problems, rules, strict=True))
+    ordering = [at for at, pair in enumerate(pairs) if can_order_anything(*pair)]
+    days = levels_for([Model(*pairs[at]) for at in ordering], [problems[at] for at in ordering])
+    for at, day in zip(ordering, days, strict=True):
+        found[at] = day.rule
+    return found
+
+
+def _without_idle_stock(problem: Problem, rule: Rule) -> Rule:
+    pairs = zip(problem.items, rule.levels, strict=True)
+    return replace(rule, levels=tuple(own if item.demand else Levels(0, -1) for item, own in pairs))
 
 
 def later_rules(plan: Plan, problems: Sequence[Problem]) -> list[Rule]:
     """The plan's rule carried to the same items at other times of the year, far faster than solving each."""
-
-    def modelled(problem: Problem) -> Rule:
-        return relevelled(
-            [problem],
-            [service.carried(plan, problem) if any(item.demand for item in problem.items) else plan.rule],
-        )[0]
-
     if not plan.order_rate:
         return [solve(problem, plan.policy).rule for problem in problems]
-    # The model's error today is taken off, in proportion, so that the same demand gives the same levels.
-    ratios = [
-        own.order_up_to / guess.order_up_to if guess.order_up_to > 0 else 1.0
-        for own, guess in zip(plan.rule.levels, modelled(plan.problem).levels, strict=True)
-    ]
+    today = hold_to_rules([model_of(plan)])
     return [
-        replace(
-            rule,
-            levels=tuple(
-                at_level(own, round(own.order_up_to * ratio))
-                for own, ratio in zip(rule.levels, ratios, strict=True)
-            ),
-        )
-        for rule in map(modelled, problems)
+        levels_for(today, [problem])[0].rule
+        if any(item.demand for item in problem.items)
+        else _without_idle_stock(problem, plan.rule)
+        for problem in problems
     ]

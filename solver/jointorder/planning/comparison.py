@@ -53,7 +53,7 @@ def likely_saving(plan: Plan) -> float:
             item.demand,
             item.holding_cost,
             item.lead_time,
-            item.batch.second_moment / item.batch.mean,
+            item.batch.dispersion,
             own.cost.item_order,
             own.cost.total,
             own.order_share,

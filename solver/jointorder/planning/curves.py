@@ -1,13 +1,14 @@
 """How the cost moves with Q, with T and with the service level, for charts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from jointorder.exact.qst.group import Group
 from jointorder.exact.qst.pricing import Evaluator, triggers
 from jointorder.plan import Plan
-from jointorder.problem import Problem, classic, is_classic
-from jointorder.rule import QST_FAMILY
+from jointorder.problem import Problem, in_papers_setting, papers_setting
+from jointorder.rule import QST_FAMILY, Rule
 from jointorder.search.qst.plans import optimise, with_best_levels
 from jointorder.search.qst.triggers import Search
 from jointorder.search.reshaping import stretched
@@ -22,7 +23,7 @@ _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 class CostCurves:
     """(Q, cost) at the plan's T and (T, cost) at the plan's Q, with the best S at every point.
 
-    They leave out order days, packs and minimums, and are empty for a plan outside the (Q,S,T) family.
+    They are empty for a plan outside the (Q,S,T) family. In the paper's setting they leave out order days.
     """
 
     against_quantity: tuple[tuple[int, float], ...] = ()
@@ -43,30 +44,50 @@ class ServicePoint:
 
 
 def cost_curves(plan: Plan) -> CostCurves:
-    """The cost around a plan's Q and T. For a large group the points are numerical, to about 0.5%."""
-    if not (plan.order_rate and is_classic(plan.problem)) or not (
-        plan.policy in QST_FAMILY or plan.rule.raises_all
-    ):
+    """The cost around a plan's Q and T.
+
+    In the paper's setting the points are as precise as a plan, or for a large group numerical to about 0.5%.
+    Beyond it they come from the model of each item, corrected to the plan's own figures.
+    """
+    if not (plan.order_rate and (plan.policy in QST_FAMILY or plan.rule.raises_all)):
         return CostCurves()
-    group = Group(plan.problem)
-    evaluator = Evaluator(group)
-    search = Search(evaluator, None)
-
-    def cost(quantity: float, timer: float) -> float:
-        if len(group.live) <= _FEW_ITEMS:
-            return float(evaluator.pricer(quantity, timer).costs(quantity, timer)[0])
-        return search.rough_cost(quantity, timer)
-
+    cost = _by_formula(plan) if in_papers_setting(plan.problem) else _by_model(plan)
     quantity, timer = triggers(plan.rule)
-    is_best = plan.policy in QST_FAMILY and plan.cost.total > 0 and plan.basis != "simulated"
-    scale = plan.cost.total / cost(quantity, timer) if is_best and len(group.live) > _FEW_ITEMS else 1.0
-    middle = quantity if quantity < math.inf else 1.25 * float(group.demand.sum()) * timer
+    demand = math.fsum(item.demand for item in plan.problem.items)
+    middle = quantity if quantity < math.inf else 1.25 * demand * timer
     quantities = sorted({max(1, round(middle * factor)) for factor in _FACTORS})
     timers = [factor * (timer if timer < math.inf else 1 / plan.order_rate) for factor in _FACTORS]
     return CostCurves(
-        tuple((point, scale * cost(float(point), timer)) for point in quantities),
-        tuple((point, scale * cost(quantity, point)) for point in timers),
+        tuple((point, cost(float(point), timer)) for point in quantities),
+        tuple((point, cost(quantity, point)) for point in timers),
     )
+
+
+def _by_formula(plan: Plan) -> Callable[[float, float], float]:
+    """The cost at any Q and T, of which one may be infinite, with the best S."""
+    group = Group(plan.problem)
+    evaluator = Evaluator(group)
+    if len(group.live) <= _FEW_ITEMS:
+        return lambda quantity, timer: float(evaluator.pricer(quantity, timer).costs(quantity, timer)[0])
+    rough = Search(evaluator, None).rough_cost
+    is_best = plan.policy in QST_FAMILY and plan.cost.total > 0 and plan.basis != "simulated"
+    scale = plan.cost.total / rough(*triggers(plan.rule)) if is_best else 1.0
+    return lambda quantity, timer: scale * rough(quantity, timer)
+
+
+def _by_model(plan: Plan) -> Callable[[float, float], float]:
+    """As `_by_formula`, beyond the paper's setting."""
+    from jointorder.route.levels import best_levels
+    from jointorder.route.model import model_of
+
+    today = model_of(plan)
+
+    def cost(quantity: float, timer: float) -> float:
+        rule = Rule(plan.rule.levels, *(None if each == math.inf else each for each in (quantity, timer)))  # type: ignore[arg-type]
+        model = today.under(rule)
+        return model.total(model.figures(best_levels([model])[0]))
+
+    return cost
 
 
 def service_curve(problem: Problem) -> tuple[ServicePoint, ...]:
@@ -78,7 +99,7 @@ def service_curve(problem: Problem) -> tuple[ServicePoint, ...]:
     live = sum(item.demand > 0 for item in problem.items)
     if not live:
         return ()
-    problem = classic(problem)
+    problem = papers_setting(problem)
 
     def aiming_at(target: float) -> Problem:
         items = (

@@ -23,16 +23,13 @@ class Horizon:
     """
 
     def __init__(self, problem: Problem, items: Records, review: float, calendar: Calendar) -> None:
-        """`review` is the usual time between reviews, in the problem's unit."""
-        days, self._calendar, self._times = calendar.unit_days, calendar, calendar.order_times(problem)
-        self.rates, self.leads = items["demand"] / days, items["lead_time"] * days
+        """The problem's time unit is the day. `review` is the usual time between reviews."""
+        self._calendar, self._times = calendar, calendar.order_times(problem)
+        self.rates, self.leads = items["demand"].copy(), items["lead_time"].copy()
         self.lumps, self.errors, self.delays = np.transpose(
-            [
-                (item.batch.second_moment / item.batch.mean, item.demand_error, item.lead_time_spread * days)
-                for item in problem.items
-            ]
+            [(item.batch.dispersion, item.demand_error, item.lead_time_spread) for item in problem.items]
         )
-        level, self._review = items["order_up_to"], min(review * days, _LONGEST_CYCLE)
+        level, self._review = items["order_up_to"], min(review, _LONGEST_CYCLE)
         usual = np.maximum(
             items["smallest_line"], level - np.where(items["can_order"] > NEVER, items["can_order"], 0)
         )

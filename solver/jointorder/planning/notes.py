@@ -6,22 +6,35 @@ from dataclasses import replace
 
 from jointorder.engine.calendar import OrderTimes
 from jointorder.plan import Plan
-from jointorder.problem import Item, is_classic
+from jointorder.problem import Item, in_papers_setting, is_steady
+from jointorder.route.checks import conflicts, missed_overall_target, missed_targets, named
 
 _WITHOUT_TIMER = ("qs", "qss", "can-order", "independent")
-_NAMES_SHOWN = 3
 
 
 def explained(plan: Plan) -> Plan:
-    """The plan with these notes added to its own."""
-    notes = [*_on_triggers(plan), *_on_items(plan), *plan.notes]
-    return replace(plan, notes=tuple(dict.fromkeys(notes)))
+    """The plan with its checks, which also head its notes, and with these notes added to its own."""
+    checks = (*plan.checks, *missed_targets(plan), *missed_overall_target([plan]), *conflicts(plan.problem))
+    notes = [*checks, *_on_triggers(plan), *_on_items(plan), *plan.notes]
+    return replace(plan, notes=tuple(dict.fromkeys(notes)), checks=tuple(dict.fromkeys(checks)))
+
+
+def cost_of_packs(start: Plan, plan: Plan) -> Iterator[str]:
+    """What packs and minimums changed, if they are all that `start` leaves out of the plan's problem."""
+    if not (is_steady(plan.problem) and start.order_rate):
+        return
+    before, rule, added = start.rule, plan.rule, plan.cost.total - start.cost.total
+    if added > plan.error + start.error:
+        yield f"Packs and minimums add about {added / start.cost.total:.1%} to the cost of this plan."
+    if (rule.quantity_trigger, rule.time_trigger) != (before.quantity_trigger, before.time_trigger):
+        yield "The triggers were moved to suit the packs and minimums."
+    pairs = zip(before.levels, rule.levels, strict=True)
+    if dropped := sum(new.can_order is None and old.can_order is not None for old, new in pairs):
+        yield f"Items no longer worth stocking in such quantities: {dropped:,}. They are never ordered."
 
 
 def _named(items: list[Item]) -> str:
-    names = ", ".join(item.name for item in items[:_NAMES_SHOWN])
-    more = len(items) - _NAMES_SHOWN
-    return f"{names} and {more:,} more" if more > 0 else names
+    return named([item.name for item in items])
 
 
 def _on_triggers(plan: Plan) -> Iterator[str]:
@@ -61,7 +74,7 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
             "order, so orders are further apart than Max wait. If the supplier must get one that often, use "
             "policy qst."
         )
-    if plan.policy == "qst" and not problem.order_interval and is_classic(problem):
+    if plan.policy == "qst" and not problem.order_interval and in_papers_setting(problem):
         if plan.rule.quantity_trigger is None:
             yield "No quantity trigger (Q) lowers the cost, so the timer (T) alone decides."
         elif plan.rule.quantity_trigger == 1:
@@ -73,17 +86,8 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
 def _on_items(plan: Plan) -> Iterator[str]:
     rows = list(zip(plan.problem.items, plan.rule.levels, plan.items, strict=True))
     live = [item for item in plan.problem.items if item.demand]
-    by_lines = plan.line_fill_rates if plan.problem.fill_rate_by_lines else [None] * len(rows)
-    missed = [
-        item
-        for (item, _, result), lines in zip(rows, by_lines, strict=True)
-        if (lines or result.fill_rate) + result.fill_rate_error < (item.fill_rate_target or 0) - 1e-9
-    ]
     if plan.policy == "given":
-        yield from [f"Below the fill rate target: {_named(missed)}."] if missed else []
         return
-    if perishing := [item for item in missed if item.shelf_life]:
-        yield f"Below the fill rate target, as more stock would outlast the shelf life: {_named(perishing)}."
     if idle := [item for item in plan.problem.items if not item.demand]:
         yield f"No demand, so no stock (S = 0): {_named(idle)}."
     if not plan.order_rate:

@@ -1,44 +1,33 @@
-"""The one rule, applied to today's stock: the engine is given today's state, and says what it does.
-
-The count and the timer restart at a review that orders nothing, too. Planners seldom record those. The
-timer's are worked out from the last order date. Q stays reached until some item is low enough to order, which
-is never later than the rule.
-
-An open order that is due after today's would be counts only as far as the stock lasts until then.
-"""
+"""Today's order: the engine is given this morning's state, and says what the rule does."""
 
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.calendar import order_day_from, timer_day
+from jointorder.engine.days import cover, falls_short
+from jointorder.engine.pace import time_until_first
 from jointorder.engine.records import NEVER
+from jointorder.engine.state import Review, State
 from jointorder.engine.urgency import curves_of, shares_at, time_until_urgent
-from jointorder.errors import ProblemError
-from jointorder.exact.compound import reach
 from jointorder.exact.epochs import time_to_count
 from jointorder.planning.calendar import Calendar
-from jointorder.planning.horizon import Horizon
-from jointorder.planning.risk import chance_of_running_out, lost_by_waiting, time_until_first
-from jointorder.planning.since_order import since_order
-from jointorder.planning.supply import Rescheduling, Stock, Supply
+from jointorder.planning.morning import Morning
+from jointorder.planning.risk import chance_of_running_out, lost_by_waiting
+from jointorder.planning.supply import Rescheduling, Stock
 from jointorder.problem import Problem
-from jointorder.rule import Levels, Rule
+from jointorder.route.checks import conflicts
+from jointorder.rule import Rule
 
-if TYPE_CHECKING:
-    from jointorder.engine.state import State
-
-_SURELY = 3.5  # standard deviations of demand
-_PLAUSIBLE = 0.01  # the chance of a review that orders nothing
-
-_LATE = 3  # standard deviations of the lead time, beyond which a delivery is late and not just slow
+_MOST_DOUBLINGS = 15  # of a day, which reach about a century ahead
 Trigger = Literal["must_order", "quantity", "timer", "urgency", "closure", "late_delivery"]
 
 
@@ -84,6 +73,9 @@ class Advice:
         restarts: today is a review, with or without an order, so the count and the timer start again.
         lost_by_asking_daily: about the fill rate that the rule loses without order days, since it was priced
             for orders that go out at any instant.
+        waits_for_minimum: the order is put off until `order_date`, later than its triggers would have it,
+            because it is below the minimum order value and waiting for sales is better than a top-up.
+        checks: the supplier's terms that cannot all hold.
     """
 
     order_now: bool
@@ -96,6 +88,8 @@ class Advice:
     items: tuple[ItemAdvice, ...]
     restarts: bool
     lost_by_asking_daily: float
+    waits_for_minimum: bool = False
+    checks: tuple[str, ...] = ()
 
 
 def order(
@@ -113,285 +107,177 @@ def order(
         demand: the units expected each day from today, as (items, days), if that is not steady. It dates the
             risks.
     """
-    return Morning(problem, rule, stock, calendar, sold, demand).advice()
+    return advice_for(Morning(problem, rule, stock, calendar, sold, demand))
 
 
-class Morning:
-    """Today's state, whose clock counts days from today, and what lies ahead of each item."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        rule: Rule,
-        stock: Sequence[Stock | None],
-        calendar: Calendar,
-        sold: int | None,
-        demand: Floats | None,
-    ) -> None:
-        from jointorder.engine.lost_sales import most_forgone
-        from jointorder.engine.pace import Pace
-        from jointorder.engine.state import State
-
-        if len(stock) != len(problem.items):
-            raise ProblemError(f"There is stock for {len(stock)} items of {len(problem.items)}.")
-        rule.check_fits(problem)
-        levels = (
-            own if held else Levels(own.order_up_to, None)
-            for own, held in zip(rule.levels, stock, strict=True)
-        )
-        rule, shelves = replace(rule, levels=tuple(levels)), [held or Stock(0) for held in stock]
-        self.problem, self.rule, self.calendar, self.times = (
-            problem,
-            rule,
-            calendar,
-            calendar.order_times(problem),
-        )
-        unit_days, known = calendar.unit_days, calendar.days_since_order
-        timer = rule.time_trigger and rule.time_trigger * unit_days
-        if timer and self.times is calendar.every_day:  # rounded down, so that Max wait is kept
-            timer = max(math.floor(timer + 1e-6), 1)
-        self.state = state = State(problem, replace(rule, time_trigger=timer), self.times)
-        state.items["most_forgone"], state.items["rate"] = (
-            most_forgone(problem, rule),
-            state.items["rate"] / unit_days,
-        )
-        state.supplier["projects"] = state.items["most_forgone"].any()
-        live = [
-            own
-            for item, own in zip(problem.items, rule.levels, strict=True)
-            if item.demand and own.can_order is not None
-        ]
-        self._orders = bool(live and (rule.quantity_trigger or timer or any(own.calls for own in live)))
-        self._review = review = Pace.of(problem, rule).review if self._orders else math.inf
-        self.horizon = horizon = Horizon(problem, state.items, review if self._orders else 0, calendar)
-        self.soonest = calendar.arrival(order_day_from(self.times, 0.0), horizon.leads)
-
-        def since() -> tuple[float, float, bool]:
-            count, elapsed, certain = since_order(
-                problem, state.items, review, None if known is None else known / unit_days
-            )
-            if sold is not None:
-                rate = math.fsum(item.demand for item in problem.items)
-                count, certain, elapsed = sold, True, sold / rate if rate else 0.0
-            return count, elapsed * unit_days if known is None else known, certain
-
-        state.restock([own.position for own in shelves])
-        count, self._days_gone, self._is_certain = since()
-        self.rates = horizon.rates[:, None] if demand is None else demand
-        if self.rates.ndim != 2 or len(self.rates) != len(shelves) or not (self.rates >= 0).all():
-            raise ProblemError("Give the demand as a row of days for each item, 0 or more.")
-        self.sales = np.pad(self.rates.cumsum(axis=1), ((0, 0), (1, 0)))
-        self.supplies = list(map(self._supply, range(len(shelves)), shelves))
-        self.hidden = np.array(
-            [self._hidden(at, supply) for at, supply in enumerate(self.supplies)], dtype=np.int64
-        )
-        if self.hidden.any():
-            state.restock(state.items["net"] - self.hidden)
-            count = since()[0]
-        self._count = round(count)
-        state.supplier["reviewed"], state.supplier["count"] = -math.floor(self._days_gone), self._count
-        _catch_up(state, problem, calendar)
-        _take_turns(state, problem, calendar, review)
-        state.restock(state.items["net"])
-
-    def _supply(self, at: int, stock: Stock) -> Supply:
-        """Orders without dates are taken to be of the usual size, an order cycle apart, the last of them
-        placed with the supplier's last. All are counted from when the first comes.
-        """
-        rate, lead, cycle = self.horizon.rates[at], self.horizon.leads[at], self.horizon.cycles[at]
-        earlier = max(round(stock.on_order / (rate * cycle)) - 1, 0) if rate * cycle else 0
-        undated = max(lead - self._days_gone - earlier * cycle, 0.0)
-        return Supply(
-            stock,
-            self.calendar.today,
-            float(undated),
-            float(self.soonest[at]),
-            self.sales[at],
-            float(self.horizon.lumps[at]),
-        )
-
-    def late(self, at: int) -> list[tuple[float, int]]:
-        return self.supplies[at].late(self.soonest[at] + 1 + _LATE * self.horizon.delays[at])
-
-    def _hidden(self, at: int, supply: Supply) -> int:
-        """The units on order that do not count, as they leave a gap that only a new order can bridge."""
-        if not (supply.stock.due and (late := self.late(at)) and self.horizon.rates[at]):
-            return 0
-        units, lacking = supply.stock.position - sum(more for _, more in late), 0.0
-        early = units
-        for day, more in late:
-            lacking = max(lacking, supply.sold_by(day) + max(self.horizon.safety[at], 0) - units)
-            units += more
-        return (
-            max(units - max(early, self.rule.levels[at].order_up_to - round(lacking)), 0)
-            if lacking >= 1
-            else 0
-        )
-
-    def _forgone(self, at: int) -> int:
-        """The units that will be lost before an order of today arrives."""
-        from jointorder.engine.lost_sales import projected
-
-        supply, item, arrival = self.supplies[at], self.state.items[at], self.soonest[at]
-        stock, lost, sold = float(max(supply.stock.free, 0)), 0.0, 0.0
-        for day, units in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
-            mean = supply.sold_by(day) - sold
-            stock, lost = projected(stock, lost, mean, item["dispersion"], item["uncertainty"])
-            stock, sold = stock + units, sold + mean
-        return int(min(round(lost), item["most_forgone"]))
-
-    def _calls(self, arrivals: Floats) -> tuple[dict[Trigger, float], Ints]:
-        """The days on which the calendar calls for an order, and the levels that today's must reach."""
-        from jointorder.engine.days import falls_short
-
-        items, horizon, (needs, calls) = self.state.items, self.horizon, self.horizon.needs(0.0)
-        chances = [(0.0, calls), *horizon.last_chances()] if self.calendar.closed else []
-        days: dict[Trigger, float] = {
-            "closure": next(
-                (day for day, level in chances if falls_short(items, level, horizon.spreads)), math.inf
-            )
-        }
-        for at in np.flatnonzero((self.hidden > 0) & (items["can_order"] > NEVER)).tolist():
-            if self.supplies[at].run_out_day() < min(arrivals[at], self.late(at)[-1][0]):
-                days["late_delivery"], needs[at] = (
-                    0.0,
-                    max(needs[at], min(items["position"][at] + 1, items["order_up_to"][at])),
-                )
-        return days, needs
-
-    def advice(self) -> Advice:
-        from jointorder.engine.days import cover
-
-        problem, rule, calendar, state, times = self.problem, self.rule, self.calendar, self.state, self.times
-        unit_days, leads = calendar.unit_days, self.horizon.leads
-        days = _days_to_triggers(state, problem, rule, unit_days)
-        due = time_until_first(problem, state.items["position"], state.items["can_order"]) * unit_days
-        by_rule = max(min(days.values()), due)
-        called, needs = self._calls(calendar.arrival(_next_order_day(state, by_rule, True), leads))
-        days, ordered = days | called, state.copy()
-        cover(ordered.items, needs)
-        ordered.supplier["projects"] = False  # it has no dated deliveries
-        for at in np.flatnonzero(state.items["most_forgone"]).tolist():
-            ordered.items["forgone"][at] = self._forgone(at)
-        ordered.restock(ordered.items["net"])
-        units, top_up = ordered.review()
-        restarts = bool(
-            state.supplier["next_review"] <= 0 or min(called.values()) <= 0 == order_day_from(times, 0.0)
-        )
-        order_day = 0.0
-        if not (restarts and units.any()):
-            order_day = _next_order_day(state, min(by_rule, *called.values()), bool(units.any()))
-        # An item that is not on today's order has its next chance at the next review, or when it causes one.
-        waits = np.where(
-            state.items["can_order"] == NEVER,
-            math.inf,
-            order_day or _next_order_day(state, self._review * unit_days, False),
-        )
-        waits[state.items["must_order"] > NEVER] = order_day_from(times, 0.0 if order_day else 1.0)
-        arrivals = calendar.arrival(np.where((units > 0) & (order_day == 0), 0.0, waits), leads).tolist()
-        wanted = ordered.items["order_up_to"] - ordered.items["position"] - ordered.items["forgone"]
-        wanted *= units > top_up
-        lines = zip(wanted.tolist(), units.tolist(), top_up.tolist(), arrivals, strict=True)
-        instant = (
-            self._orders
-            and not problem.order_interval
-            and (rule.quantity_trigger or any(own.calls for own in rule.levels))
-        )
-        return Advice(
-            order_now=order_day == 0,
-            reached=tuple(trigger for trigger, day in days.items() if day <= 0),
-            order_date=calendar.date_in(order_day),
-            expected_trigger=min(days, key=days.__getitem__) if 0 < min(days.values()) < math.inf else None,
-            sold=self._count,
-            sold_is_certain=self._is_certain,
-            days_since_order=self._days_gone,
-            items=tuple(self._item(at, *line) for at, line in enumerate(lines)),
-            restarts=restarts,
-            lost_by_asking_daily=lost_by_waiting(problem, rule, self._review, 0.5 / unit_days)
-            if instant
-            else 0.0,
-        )
-
-    def _item(self, at: int, need: int, units: int, top_up: int, arrival: float) -> ItemAdvice:
-        item, supply, calendar = self.problem.items[at], self.supplies[at], self.calendar
-        stock, chance = supply.stock.free, 0.0
-        # On the eve of each.
-        for day, more in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
-            chance, stock = (
-                max(chance, chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))),
-                stock + more,
-            )
-        return ItemAdvice(
-            *(need, units, top_up, calendar.date_in(arrival), chance),
-            calendar.date_in(supply.run_out_day() // 1),
-            calendar.date_in(self.soonest[at]),
-            self.rule.levels[at].urgency_at(int(self.state.items["position"][at])),
-            float(self.horizon.rates[at] * self.horizon.cycles[at]),
-            supply.reschedulings(calendar, self.horizon.safety[at], self.horizon.cycles[at]),
-        )
-
-
-def _catch_up(state: State, problem: Problem, calendar: Calendar) -> None:
-    """Pass the timer's reviews since the last order as empty, unless an order was surely missed at one."""
-    supplier, items, times = state.supplier, state.items, state.times
-    last = started = float(supplier["reviewed"])
-    while (day := timer_day(times, last, supplier["time_trigger"])) < 0:
-        last = day
-    if last == started:
-        return
-    since = [reach(item, -last / calendar.unit_days, _SURELY) if item.demand else 0 for item in problem.items]
-    demand = np.array([item.demand for item in problem.items]) * (items["can_order"] > NEVER)
-    line = np.maximum(items["order_up_to"] - items["can_order"], items["smallest_line"])
-    lines = demand / np.maximum(line, [item.batch.mean for item in problem.items]) / items["every"]
-    rate = min(
-        lines.sum(),
-        demand @ items["unit_cost"] / problem.minimum_order_value
-        if problem.minimum_order_value
-        else math.inf,
+def advice_for(morning: Morning) -> Advice:
+    problem, rule, calendar, state = morning.problem, morning.rule, morning.calendar, morning.state
+    days = _days_to_triggers(morning)
+    by_rule = max(
+        min(days.values()), time_until_first(problem, state.items["position"], state.items["can_order"])
     )
-    was_due = (items["position"] + since <= items["can_order"]) & (items["every"] == 1)
-    if not was_due.any() and math.exp(-rate * supplier["time_trigger"] / calendar.unit_days) > _PLAUSIBLE:
-        supplier["reviewed"], supplier["count"] = last, round(supplier["count"] * last / started)
-    elif not calendar.weekdays:  # "monthly" is not put off for a month by being a day late
-        state.times = calendar.every_day
-        supplier["time_trigger"] = 1
+    called, needs = _calls(morning, _next_order_day(state, by_rule, may_be_today=True))
+    days |= called
+
+    # The state in which the order is made: with the levels raised for a closure or a late delivery.
+    ready = state.copy()
+    cover(ready.items, needs)
+    ready.supplier["insists"] = min(called.values()) <= 0
+    ready.restock(ready.items["net"])
+    review = ready.review()
+    is_order_day = order_day_from(morning.times, 0.0) == 0
+    is_review = bool(state.supplier["next_review"] <= 0 or (ready.supplier["insists"] and is_order_day))
+    is_any_due, order_day = bool(review.waits or review.units.any()), 0.0
+    if not (is_review and is_any_due):
+        order_day = _next_order_day(state, min(by_rule, *called.values()), may_be_today=is_any_due)
+    by_triggers = order_day
+    if review.waits:
+        order_day = min(
+            _first_day_worth_ordering(morning, ready, order_day), _later(state, called, order_day)
+        )
+        review = _if_ordered_anyway(ready)
+
+    arrivals = _arrivals(morning, review.units, order_day).tolist()
+    wanted = (ready.items["order_up_to"] - ready.items["position"] - review.forgone) * (
+        review.units > review.top_up
+    )
+    lines = zip(wanted.tolist(), review.units.tolist(), review.top_up.tolist(), arrivals, strict=True)
+    is_instant = not problem.order_interval and (
+        rule.quantity_trigger or any(own.calls for own in rule.levels)
+    )
+    return Advice(
+        order_now=order_day == 0,
+        reached=tuple(trigger for trigger, day in days.items() if day <= 0),
+        order_date=calendar.date_in(order_day),
+        expected_trigger=min(days, key=days.__getitem__) if 0 < min(days.values()) < math.inf else None,
+        sold=round(morning.since.sold),
+        sold_is_certain=morning.since.certain,
+        days_since_order=morning.since.elapsed,
+        items=tuple(_item_advice(morning, at, *line) for at, line in enumerate(lines)),
+        restarts=is_review and order_day == by_triggers,
+        lost_by_asking_daily=(
+            lost_by_waiting(problem, rule, morning.review, 0.5)
+            if is_instant and morning.review < math.inf
+            else 0.0
+        ),
+        waits_for_minimum=order_day > by_triggers,
+        checks=tuple(conflicts(problem)),
+    )
 
 
-def _take_turns(state: State, problem: Problem, calendar: Calendar, review: float) -> None:
-    """On a timer the date tells whose turn it is, and an item that has surely missed its own need not wait.
-    Otherwise an item's turn has come when it has sold about its turns' worth."""
+def _days_to_triggers(morning: Morning) -> dict[Trigger, float]:
+    """The days until each of the rule's triggers, at average demand. 0 or less for one that has been reached."""
+    problem, state = morning.problem, morning.state
     supplier, items = state.supplier, state.items
-    dated = calendar.last_order and supplier["time_trigger"] < math.inf
-    if dated:
-        wait = timer_day(state.times, supplier["reviewed"], supplier["time_trigger"]) - supplier["reviewed"]
-        supplier["reviews"] = (calendar.today.toordinal() + max(supplier["reviewed"] + wait, 0)) // wait - 1
-    for index in np.flatnonzero(items["every"] > 1):
-        item, own = problem.items[index], items[index]
-        time = min(review, 1e100) * (own["every"] - (1 if dated else 0.5))
-        if own["can_order"] + 1 - own["position"] >= (
-            reach(item, time, _SURELY) if dated else item.demand * time
-        ):
-            own["every"] = 1
-
-
-def _days_to_triggers(state: State, problem: Problem, rule: Rule, unit_days: float) -> dict[Trigger, float]:
-    """At average demand. 0 or less for one that has been reached."""
-    supplier, items = state.supplier, state.items
-    left = int(supplier["quantity_trigger"] - supplier["count"])
-    curves, depths = curves_of(rule.levels), (items["order_up_to"] - items["position"]).astype(float)
+    left = morning.rule.quantity_trigger and morning.rule.quantity_trigger - int(supplier["count"])
+    curves, depths = curves_of(morning.rule.levels), (items["order_up_to"] - items["position"]).astype(float)
     is_urgent = curves.size and shares_at(curves, depths).sum() >= 1 - 1e-9
     return {
-        "must_order": time_until_first(problem, items["position"], items["must_order"]) * unit_days,
-        "quantity": time_to_count(problem.items, left if supplier["quantity_trigger"] < -NEVER else None)
-        * unit_days
-        if left > 0
-        else 0.0,
+        "must_order": time_until_first(problem, items["position"], items["must_order"]),
+        "quantity": time_to_count(problem.items, left) if left is None or left > 0 else 0.0,
         "timer": timer_day(state.times, supplier["reviewed"], supplier["time_trigger"]),
-        "urgency": 0.0 if is_urgent else time_until_urgent(problem.items, curves, depths) * unit_days,
+        "urgency": 0.0 if is_urgent else time_until_urgent(problem.items, curves, depths),
     }
 
 
-def _next_order_day(state: State, day: float, from_today: bool) -> float:
-    """What has not happened yet is not today's."""
-    soonest = 0 if from_today and day <= 0 else 1
+def _calls(morning: Morning, by_rule: float) -> tuple[dict[Trigger, float], Ints]:
+    """The days on which a closure or a late delivery calls for an order, and the levels that today's must reach.
+
+    `by_rule` is the day on which the rule alone would order.
+    """
+    items, horizon = morning.state.items, morning.horizon
+    needs, calls = horizon.needs(0.0)
+    chances = [(0.0, calls), *horizon.last_chances()] if morning.calendar.closed else []
+    short = (day for day, levels in chances if falls_short(items, levels, horizon.spreads))
+    days: dict[Trigger, float] = {"closure": next(short, math.inf)}
+    arrivals = morning.calendar.arrival(by_rule, horizon.leads)
+    for at in np.flatnonzero((morning.hidden > 0) & (items["can_order"] > NEVER)).tolist():
+        if morning.supplies[at].run_out_day() < min(arrivals[at], morning.late(at)[-1][0]):
+            days["late_delivery"] = 0.0
+            needs[at] = max(needs[at], min(items["position"][at] + 1, items["order_up_to"][at]))
+    return days, needs
+
+
+def _next_order_day(state: State, day: float, may_be_today: bool) -> float:
+    """The first order day from this one. It is after today for anything that is only expected to happen."""
+    soonest = 0 if may_be_today and day <= 0 else 1
     return order_day_from(state.times, float(max(round(day), soonest))) if day < math.inf else day
+
+
+def _later(state: State, called: dict[Trigger, float], day: float) -> float:
+    """The order day of a closure's call, if that is still to come. No order is put off beyond it."""
+    return max(_next_order_day(state, called["closure"], False), day) if called["closure"] > 0 else math.inf
+
+
+def _first_day_worth_ordering(morning: Morning, ready: State, earliest: float) -> float:
+    """The first order day from `earliest` on which the order would not be put off, at the expected demand."""
+
+    def waits(delay: int) -> bool:
+        day, later = order_day_from(ready.times, earliest + delay), ready.copy()
+        if not day:
+            return True
+        sold = np.round([supply.sold_by(day) for supply in morning.supplies]).astype(np.int64)
+        sold = np.where(later.items["lost_sales"], np.clip(later.items["position"], 0, sold), sold)
+        later.supplier["now"], later.supplier["projects"], later.supplier["insists"] = day, False, False
+        later.restock(later.items["net"] - sold)
+        return later.review().waits
+
+    if earliest == math.inf or not waits(0):
+        return earliest
+    enough = next((2**times for times in range(_MOST_DOUBLINGS + 1) if not waits(2**times)), None)
+    if enough is None:
+        return math.inf
+    delays = range(enough // 2 + 1, enough + 1)
+    return order_day_from(
+        ready.times, earliest + delays[bisect_left(delays, True, key=lambda at: not waits(at))]
+    )
+
+
+def _if_ordered_anyway(ready: State) -> Review:
+    """The lines of an order that is put off: topped up if that can be done, and otherwise as they are."""
+    anyway = ready.copy()
+    anyway.supplier["insists"] = True
+    if (review := anyway.review()).waits:
+        anyway.supplier["minimum_value"] = 0
+        return anyway.review()
+    return review
+
+
+def _arrivals(morning: Morning, units: Ints, order_day: float) -> Floats:
+    """When each item's next line arrives.
+
+    An item that is not on today's order has its next chance at the next review, or when it causes one.
+    """
+    state, items = morning.state, morning.state.items
+    next_review = order_day or _next_order_day(state, morning.review, may_be_today=False)
+    ordered = np.where(items["can_order"] == NEVER, math.inf, next_review)
+    if not morning.problem.minimum_order_value:
+        ordered[items["must_order"] > NEVER] = order_day_from(morning.times, 0.0 if order_day else 1.0)
+    return morning.calendar.arrival(
+        np.where((units > 0) & (order_day == 0), 0.0, ordered), morning.horizon.leads
+    )
+
+
+def _item_advice(morning: Morning, at: int, need: int, units: int, top_up: int, arrival: float) -> ItemAdvice:
+    item, supply, calendar, horizon = (
+        morning.problem.items[at],
+        morning.supplies[at],
+        morning.calendar,
+        morning.horizon,
+    )
+    stock, chance = supply.stock.free, 0.0
+    for day, more in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
+        on_the_eve = chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))
+        chance, stock = max(chance, on_the_eve), stock + more
+    return ItemAdvice(
+        need,
+        units,
+        top_up,
+        delivery=calendar.date_in(arrival),
+        run_out_chance=chance,
+        runs_out=calendar.date_in(supply.run_out_day() // 1),
+        soonest=calendar.date_in(morning.soonest[at]),
+        urgency=morning.rule.levels[at].urgency_at(int(morning.state.items["position"][at])),
+        usual=float(horizon.rates[at] * horizon.cycles[at]),
+        reschedulings=supply.reschedulings(calendar, horizon.safety[at], horizon.cycles[at]),
+    )

@@ -2,12 +2,12 @@
 
 It is an average over runs of the engine from today's state. A day's demand is negative binomial, with the
 item's mean and variance. The levels move with the demand ahead, as they would if they were planned again as
-time goes on.
+time goes on: they are set anew every few weeks, and pass evenly from one setting to the next.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -18,10 +18,16 @@ from jointorder.engine.days import MORNING, NOON, Days, run_days
 from jointorder.engine.loop import Customers
 from jointorder.errors import ProblemError
 from jointorder.planning.calendar import Calendar
-from jointorder.planning.ordering import Morning
+from jointorder.planning.morning import Morning
+from jointorder.planning.ordering import advice_for
 from jointorder.planning.supply import Stock
 from jointorder.problem import Problem
+from jointorder.route.later import hold_to_rules, levels_for
+from jointorder.route.model import Model
 from jointorder.rule import Rule
+
+_SET_EVERY = 14  # days. The demand over a lead time and a cycle bends little within so few
+_HARDLY_MOVED = 0.01  # of an item's demand: the levels are not set anew for less
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +66,18 @@ def outlook(
         7 * weeks,
         random_stream(seed),
     )
-    horizon, first, advice = morning.horizon, morning.state.copy(), morning.advice()
+    horizon, first, advice = morning.horizon, morning.state.copy(), advice_for(morning)
     rates = np.pad(morning.rates, ((0, 0), (0, max(count - morning.rates.shape[1], 0))), "edge")
     sales = np.pad(rates.cumsum(axis=1), ((0, 0), (1, 0)))
     days = _days(morning, sales, count)
     first.times, first.items["every"] = morning.times, [own.every for own in rule.levels]
-    first.supplier["time_trigger"] = (
-        max(math.floor(rule.time_trigger * calendar.unit_days + 1e-6), 1) if rule.time_trigger else math.inf
-    )
+    first.supplier["time_trigger"] = morning.rule.time_trigger or math.inf
     lines = np.array([line.units for line in advice.items]) * advice.order_now
-    coming = [
-        (at, units, day) for at, supply in enumerate(morning.supplies) for day, units in supply.deliveries
-    ]
-    first.expect(
-        [*coming, *((at, lines[at], days.lead_times[0, at]) for at in np.flatnonzero(lines).tolist())]
-    )
+    first.items["position"] += morning.hidden
+    first.expect([(at, lines[at], days.lead_times[0, at]) for at in np.flatnonzero(lines).tolist()])
     first.supplier["now"] = MORNING
     first.supplier["reviewed"] *= not advice.restarts
-    first.restock([supply.stock.free for supply in morning.supplies], 0 if advice.restarts else None)
+    first.restock(first.items["net"], 0 if advice.restarts else None)
     orders, totals = np.zeros(count), np.zeros((3, count, len(lines)))
     excess = np.maximum(horizon.lumps - 1, 1e-9)
     for factors in rate_factors(problem.items, runs, rng):
@@ -108,19 +108,8 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
     cover = np.clip(np.round(horizon.leads + horizon.cycles), 1, max(sales.shape[1] - count, 1)).astype(int)
     ahead = (sales[items, days + cover] - sales[items, days]) / cover
     ratios = np.where(ahead[0] > 0, ahead / np.maximum(ahead[0], 1e-300), 1)
-    pace = ratios @ horizon.rates / horizon.rates.sum() if horizon.rates.any() else np.ones(count)
-    quantity, stretch = morning.rule.quantity_trigger, np.ones(count)
-    quantities = np.full(count, morning.state.supplier["quantity_trigger"])
-    if quantity:  # the cycle follows the square root law, as far as the order days and the timer let it
-        unit_days, cycle = morning.calendar.unit_days, max(horizon.cycles.min(), 1)
-        limits = (morning.problem.order_interval or 0, morning.rule.time_trigger or math.inf)
-        shortest, longest = (limit * unit_days / cycle for limit in limits)
-        stretch = np.clip(np.maximum(pace, 1e-6) ** -0.5, min(shortest, 1), max(longest, 1))
-        quantities = np.maximum(np.round(quantity * pace * stretch), 1).astype(np.int64)
-    means = horizon.rates * ratios * (horizon.leads + horizon.cycles * stretch[:, None])
-    today = morning.state.items["order_up_to"]
-    safety = (today - means[0]) * np.sqrt(np.where(means[0] > 0, means / np.maximum(means[0], 1e-300), 1))
-    levels: Ints = np.round(np.maximum(means + safety, np.minimum(today, 1))).astype(np.int64)
+    rates = horizon.rates * ratios
+    levels, quantities = _levels_by_day(morning, rates)
     for at in np.flatnonzero([bool(supply.stock.due) for supply in morning.supplies]).tolist():
         for day, units in morning.late(at):  # it does not count until it is near
             levels[:, at] += (
@@ -130,15 +119,35 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
             )
     needs, calls = (
         np.array(each)
-        for each in zip(
-            *(horizon.needs(float(day), horizon.rates * ratios[day]) for day in range(count)), strict=True
-        )
+        for each in zip(*(horizon.needs(float(day), rates[day]) for day in range(count)), strict=True)
     )
     return Days(
         levels,
         needs,
         calls,
         morning.calendar.arrival(days.astype(float), horizon.leads) - days,
+        rates,
         horizon.spreads,
         quantities,
     )
+
+
+def _levels_by_day(morning: Morning, rates: Floats) -> tuple[Ints, Ints]:
+    """Each day's S, as (days, items), and its Q, where the items have these rates in the time that S covers."""
+    problem, rule, state = morning.problem, morning.rule, morning.state
+    settings = np.tile(
+        np.append(state.items["order_up_to"], state.supplier["quantity_trigger"]), (len(rates), 1)
+    )
+    if morning.review < math.inf and not np.allclose(rates, rates[0], rtol=_HARDLY_MOVED, atol=0):
+        today = hold_to_rules([Model(problem, rule)])
+        days = np.unique([*range(0, len(rates), _SET_EVERY), len(rates) - 1])
+        for day in days[1:]:
+            # An item that stops selling keeps its place in the rule, at a level for next to nothing.
+            pairs = zip(problem.items, np.maximum(rates[day], 1e-9 * rates[0]).tolist(), strict=True)
+            then = replace(problem, items=tuple(replace(item, demand=rate) for item, rate in pairs))
+            (found,) = levels_for(today, [then])
+            settings[day, :-1] = np.where(today[0].is_ordered, found.levels, settings[0, :-1])
+            settings[day, -1] = found.model.rule.quantity_trigger or settings[0, -1]
+        between = (np.interp(range(len(rates)), days, column) for column in settings[days].T)
+        settings = np.round(np.column_stack(list(between))).astype(np.int64)
+    return np.ascontiguousarray(settings[:, :-1]), settings[:, -1].copy()

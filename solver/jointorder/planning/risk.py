@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy.special import gammaincc, ndtr
 
-from jointorder.arrays import Floats, Ints
 from jointorder.engine.records import NEVER
 from jointorder.exact.compound import deviation, reach, series
 from jointorder.problem import Item, Problem
@@ -13,25 +12,6 @@ from jointorder.rule import Rule
 
 _NORMAL_FROM = 2000  # customers
 _MOST_CELLS = 16384
-
-
-def time_until_first(problem: Problem, position: Ints, level: Ints) -> float:
-    """The median time until some item is at or below its level.
-
-    With geometric batches of mean m it takes 1 + (gap - 1) / m customers on average to close a gap,
-    and the time for that many is taken to be gamma distributed.
-    """
-    if (position <= level).any():
-        return 0.0
-    rate = np.array([item.arrival_rate for item in problem.items])
-    batch = np.array([item.batch.mean for item in problem.items])
-    falls = (rate > 0) & (level > NEVER)
-    if not falls.any():
-        return math.inf
-    customers, rate = (1 + (position - level - 1) / batch)[falls], rate[falls]
-    times: Floats = (customers / rate).min() * np.geomspace(1e-4, 1, 200)
-    come = 1 - gammaincc(customers, rate * times[:, None]).prod(axis=1)
-    return float(np.interp(0.5, come, times))
 
 
 def chance_of_running_out(item: Item, stock: int, time: float) -> float:
@@ -43,7 +23,7 @@ def chance_of_running_out(item: Item, stock: int, time: float) -> float:
     if math.isinf(time):
         return 1.0
     if item.demand_error:  # as a gamma distribution
-        scale = item.batch.second_moment / item.batch.mean + item.demand * time * item.demand_error**2
+        scale = item.batch.dispersion + item.demand * time * item.demand_error**2
         return float(gammaincc(item.demand * time / scale, (stock + 0.5) / scale))
     if stock > reach(item, time):
         return 0.0

@@ -6,6 +6,8 @@ level, or passed over, between that level and S. Each case bounds its sales. The
 how often they occur and by how likely such sales are in the time gone, taking sales to be negative
 binomial with the item's mean and variance. Within a case, the average sales are held to the bounds.
 
+An empty shelf whose customers leave may have turned away any number of them, and they count towards Q too.
+
 With no last order date, the time gone is the one that makes today's positions most likely.
 """
 
@@ -20,6 +22,7 @@ from jointorder.problem import Problem
 
 _MOST_WITNESSES = 100  # the items with most customers tell the time well enough
 _ODDITY = 1e-7  # the chance of a position that demand does not explain, such as after a stock count
+_UNBOUNDED = 10**15  # units
 
 
 class SinceOrder(NamedTuple):
@@ -37,7 +40,7 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     average if the time is known, and otherwise not at all.
     """
     demand = np.array([item.demand for item in problem.items])
-    spread = np.array([item.batch.second_moment / item.batch.mean for item in problem.items])
+    spread = np.array([item.batch.dispersion for item in problem.items])
     position, level, can_order = items["position"], items["order_up_to"], items["can_order"]
     top = np.maximum(level + items["pack"] - 1, can_order + items["smallest_line"])
     shows = (can_order > NEVER) & (position <= top) & (demand > 0)
@@ -49,20 +52,22 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     # Rows: fresh, passed over.
     lowest, highest = np.array([level, can_order + 1]), np.array([top, level - 1])
     least, most = np.maximum(lowest - position, 0), highest - position
+    is_losing = (items["lost_sales"] & (items["net"] <= 0))[busiest]
     per_review = demand * min(review, 1e100)
     reviews_passed = _at_most(level - can_order - 1, per_review, spread)
     reviews_passed *= np.maximum((level - can_order) / per_review - 0.5, 1)
     prior = np.array([np.ones(len(level)), reviews_passed]) / np.maximum(highest - lowest + 1, 1)
     prior *= most >= least
+    longest = float(most[0].sum() / demand.sum()) if busiest.size else 0.0
+    most = np.where(is_losing, _UNBOUNDED, most)
 
     def weights(time: float | Floats, items: slice) -> Floats:
         mean, width = demand[items] * time, spread[items]
         within = _at_most(most[:, items], mean, width) - _at_most(least[:, items] - 1, mean, width)
         return prior[:, items] * (within + _ODDITY)
 
-    certain = bool((top == can_order + 1).all()) and not unseen
+    certain = bool((top == can_order + 1).all()) and not (unseen or is_losing.any())
     if elapsed is None:
-        longest = float(most[0].sum() / demand.sum()) if busiest.size else 0.0
         times = longest * np.append(0, np.geomspace(2e-3, 2, 200))
         likelihood = np.log(weights(times[:, None, None], slice(_MOST_WITNESSES)).sum(axis=1)).sum(axis=1)
         elapsed, unseen = float(times[likelihood.argmax()]), 0.0

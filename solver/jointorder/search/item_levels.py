@@ -29,6 +29,7 @@ NEVER_ORDERED = Levels(0, None)
 ROUGH_CELLS, SEARCH_CELLS, FINAL_CELLS = 128, 256, 4096
 _DEVIATIONS, _ORDER_SIZES = 4.5, 2.5  # of an epoch's demand, and economic order sizes, that the grid spans
 _NEAR_THE_EDGE = 0.7  # of the grid: a best depth beyond it may have been held back by the edge
+_MOST_WIDENINGS = 48  # each doubles the span, and a span of 2^48 units is more than can be ordered
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class ItemModel:
             reach(item, reviews.longest if reviews else 0, _DEVIATIONS),
             (reviews and reviews.quantity) or math.inf,
         )
-        while True:
+        for _ in range(_MOST_WIDENINGS):
             span = power_of_two(_ORDER_SIZES * size + units + 4) * self._stretch
             cells = min(span, self._cells)
             epoch = self._epoch(reviews, others_quiet, span, cells)
@@ -218,14 +219,15 @@ class _Search:
         """The best can-order depth near `best`. Whole levels make the cost under a target a sawtooth."""
         tried = {best.can}
         for stride in (0.2, 0.05, 0.0):
-            centre = None
-            while centre is not best:
+            for _ in range(self.cells):  # each walk moves to a depth that was not tried before
                 centre, move = best, max(1, round(stride * best.can))
                 for can in sorted(set(range(centre.can - 3 * move, centre.can + 4 * move, move)) - tried):
                     if 1 <= can <= self.cells:
                         tried.add(can)
                         trial = self.settle(can, centre.must and centre.must + can - centre.can)
                         best = trial if trial.objective < best.objective else best
+                if best is centre:
+                    break
         return best
 
 

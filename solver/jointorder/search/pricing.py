@@ -1,4 +1,4 @@
-"""The true cost of any rule: by formula where there is one, and otherwise on the engine."""
+"""The true cost of any rule in the paper's setting: by formula where there is one, and otherwise on the engine."""
 
 from __future__ import annotations
 
@@ -18,8 +18,6 @@ from jointorder.rule import Rule
 
 if TYPE_CHECKING:
     from jointorder.engine.levels import LevelCosts
-
-_TOP_UPS_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
 
 
 def check_orders(problem: Problem, rule: Rule) -> bool:
@@ -90,9 +88,9 @@ def part(rule: Rule, order: list[int]) -> Rule:
     return replace(rule, levels=tuple(rule.levels[index] for index in order))
 
 
-def classic_price(problem: Problem, rule: Rule, seed: int) -> Plan:
-    """For a classic problem, and a rule that orders something."""
-    if rule.raises_all and not problem.has_quantity_terms:
+def price(problem: Problem, rule: Rule, seed: int) -> Plan:
+    """What a rule that orders something costs."""
+    if rule.raises_all:
         plain = without_order_days(problem, rule)
         if plain and (plain is rule or not rule.quantity_trigger):
             return replace(up_to.price(problem, plain), rule=rule)
@@ -116,7 +114,7 @@ class Pricing:
         problem = self.problem
         if not check_orders(problem, rule):
             return up_to.unordered(problem, rule)
-        plain = None if problem.has_quantity_terms else without_order_days(problem, rule)
+        plain = without_order_days(problem, rule)
         known = plain and renewal.exact_outcomes(problem, plain, optimising)
         if plain and known:
             pairs = zip(rule.levels, known, strict=True)
@@ -136,10 +134,6 @@ class Pricing:
         if known:  # the run says only how many reviews were empty
             error = problem.joint_order_cost * float(statistics.mean_error(measured.orders))
             return renewal.assemble(problem, rule, known, plan.order_rate, plan.timer_share, error)
-        orders, _, topped_up = measured.depths.counts.sum(axis=0)
-        if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):
-            note = f"About {topped_up / orders:.0%} of orders need a top-up to reach the minimum order value."
-            return replace(plan, notes=(note,))
         return plan
 
 

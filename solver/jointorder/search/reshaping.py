@@ -11,17 +11,6 @@ from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
 
 
-def nearest_packs(problem: Problem, rule: Rule) -> Rule:
-    """Lower S by half a pack, so that rounding up gives lines of about the size that was planned."""
-    levels = [
-        own
-        if own.can_order is None
-        else replace(own, order_up_to=max(own.order_up_to - item.pack_size // 2, own.can_order + 1))
-        for item, own in zip(problem.items, rule.levels, strict=True)
-    ]
-    return replace(rule, levels=tuple(levels))
-
-
 def stretched(problem: Problem, rule: Rule, factor: float, cycle: float) -> Rule:
     """A rule that orders about `factor` times as far apart as this one, which orders every `cycle`."""
     quantity, timer = rule.quantity_trigger, rule.time_trigger
@@ -32,7 +21,9 @@ def stretched(problem: Problem, rule: Rule, factor: float, cycle: float) -> Rule
         elif quantity is None and not any(own.calls for own in rule.levels):
             return rule
     if quantity is not None:
-        quantity = max(round(quantity * factor), 1)
+        # On order days a cycle can be much longer than Q alone makes it.
+        units = max(quantity, cycle * math.fsum(item.demand for item in problem.items))
+        quantity = max(round(quantity + units * (factor - 1)), 1)
     if factor == 1:
         return rule
     levels = []
@@ -64,29 +55,6 @@ def _urgency_later(own: Levels, units: int, factor: float) -> tuple[tuple[float,
     """
     shift = min(-units, own.order_up_to - (own.urgency or [(0, 0)])[0][0])
     return moved_urgency(own, shift, 1.0 if shift == -units != 0 else 1 / factor)
-
-
-def within(problem: Problem, rule: Rule, longest: list[float]) -> Rule:
-    """The rule, changed if need be so that no item goes longer between its lines than this, on average."""
-    limit = min(longest)
-    if limit > 1e100:
-        return rule
-    timer, levels = rule.time_trigger, []
-    if timer and timer > limit:
-        timer = moved_timer(replace(problem, max_wait=max(limit, problem.order_interval or 0)), limit, 0)
-    units = (limit - (problem.order_interval or 0) / 2) * math.fsum(item.demand for item in problem.items)
-    for item, own, time in zip(problem.items, rule.levels, longest, strict=True):
-        lowest = own.order_up_to - max(int(min(item.demand * time, 1e18)), 1)
-        can, must = (
-            None if level is None else max(level, lowest) for level in (own.can_order, own.must_order)
-        )
-        if own.urgency and time < 1e100 and own.urgency_at(lowest) < 1:
-            must = lowest
-        every = max(int(min(own.every, time / (timer or time))), 1)
-        levels.append(Levels(own.order_up_to, can, must, every, own.urgency))
-    return Rule(
-        tuple(levels), rule.quantity_trigger and min(rule.quantity_trigger, max(int(units), 1)), timer
-    )
 
 
 def moved_timer(problem: Problem, timer: float, step: float) -> float:

@@ -110,9 +110,7 @@ class _Curves:
         average = trial.measured.item_costs(tuner.level_costs).mean(axis=0)
         for at, (cost, own) in enumerate(zip(costs, self._levels, strict=True)):
             shares = times[depths.bounds[at] : depths.bounds[at + 1]]
-            spent = DepthShares(
-                shares / (shares.sum() or 1), int(depths.step[at]), depths.top[at] - cost.item.demand * wait
-            )
+            spent = DepthShares(shares / (shares.sum() or 1), int(depths.step[at]), -cost.item.demand * wait)
             premium = cost.premium(spent, own.order_up_to)
             average[at] += premium * figures[at, -1]
             least = min(cost.positions[np.argmin(cost.table(premium))], own.order_up_to)

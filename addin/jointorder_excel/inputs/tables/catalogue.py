@@ -215,5 +215,5 @@ def _inherited(heir: Entry, predecessors: Sequence[Entry]) -> dict[str, Any]:
     variance = 0.0
     for values in old:
         sizes = values.get("batch_sizes") or BatchSizes.geometric(max(values.get("batch_mean", 1), 1))
-        variance += values["demand"] * sizes.second_moment / sizes.mean
+        variance += values["demand"] * sizes.dispersion
     return {"demand": demand, "batch_mean": (variance / demand + 1) / 2}

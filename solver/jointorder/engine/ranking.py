@@ -1,0 +1,153 @@
+"""The one ranking of packs. An order is brought to a goal by taking or dropping packs in order of their worth.
+
+Each item offers its next step: some packs more, or some packs fewer. The step that costs least for what it
+adds to the goal is made, and the item then offers another. A step that passes the goal counts only for what
+was lacking, so a small pack can beat a large one at the end. The offers are kept in a tournament tree.
+
+The supplier's record holds the order's running `value`, `weight` and `volume`.
+"""
+
+import math
+
+from jointorder.engine.compiling import inner
+from jointorder.engine.records import NEVER, Record, Records
+from jointorder.engine.worth import shortage_price, worth
+
+# The goals: reach the minimum value; drop what that turned out not to need; fill so many trucks; fit in them.
+REACH_MINIMUM, DROP_SPARE, FILL_TRUCKS, FIT_TRUCKS = range(4)
+FITS = 1 + 1e-9  # a truck is not overloaded by rounding
+
+# A first step is this share of what the item sells in a cycle, and later ones this share of how far it has
+# moved. So an order of any size takes few steps.
+_FIRST_STEP, _LATER_STEP = 1 / 8, 1 / 4
+_MOST_STEPS_AN_ITEM = 400  # growing by a quarter each time, a line passes 10^13 units in 140
+
+
+@inner
+def can_move(item: Record) -> bool:
+    """Whether the item sells and may be ordered, so that its line can change."""
+    return item.demand > 0 and item.can_order > NEVER
+
+
+@inner
+def change_line(supplier: Record, item: Record, units: int) -> None:
+    item.line += units
+    item.top_up += units
+    supplier.value += units * item.unit_cost
+    supplier.weight += units * item.weight
+    supplier.volume += units * item.volume
+
+
+@inner
+def set_prices(items: Records) -> None:
+    """Call this once for an order, before any packs are ranked."""
+    for index in range(items.size):
+        if can_move(items[index]):
+            items[index].price = shortage_price(items[index])
+
+
+@inner
+def _lacking(supplier: Record, item: Record, goal: int, trucks: int) -> tuple[float, float]:
+    """The units of this item that alone would meet the goal, and what one of them counts towards it."""
+    if goal in (REACH_MINIMUM, DROP_SPARE):
+        return abs(supplier.minimum_value - supplier.value) / item.unit_cost, item.unit_cost
+    by_weight, by_volume = trucks * FITS - supplier.weight, trucks * FITS - supplier.volume
+    if goal == FILL_TRUCKS:
+        fitting = min(by_weight / max(item.weight, 1e-300), by_volume / max(item.volume, 1e-300))
+        return fitting, max(item.weight, item.volume)
+    size = item.weight if by_weight < by_volume else item.volume
+    return -min(by_weight, by_volume) / max(size, 1e-300), size
+
+
+@inner
+def _whole_packs(item: Record, units: float, rounds_up: bool) -> int:
+    packs = min(max(units / item.pack, 0.0), 1e15)
+    return (math.ceil(packs) if rounds_up else math.floor(packs)) * item.pack
+
+
+@inner
+def _step_up(item: Record, goal: int, step: float, lacking: float) -> int:
+    """The units that the item would add next, or 0."""
+    least = item.pack if item.line else item.smallest_line
+    if not item.line:  # a new line is judged at the size that spreads its cost best
+        step = max(step, math.sqrt(2 * item.line_cost * item.demand / item.holding))
+    room = min(item.largest_line, item.top_up_limit - item.position) - item.line
+    room = _whole_packs(item, min(room, lacking) if goal == FILL_TRUCKS else room, False)
+    units = min(max(_whole_packs(item, min(step, lacking), True), least), room)
+    return units if units >= least else 0
+
+
+@inner
+def _step_down(supplier: Record, item: Record, goal: int, step: float, lacking: float) -> int:
+    """The units that the item would drop next, or 0. The order stays at its minimum value."""
+    most = min(item.top_up, item.line) if goal == DROP_SPARE else item.line
+    if supplier.minimum_value:
+        most = min(
+            most, _whole_packs(item, (supplier.value - supplier.minimum_value) / item.unit_cost, False)
+        )
+    units = min(_whole_packs(item, min(step, lacking), True), most)
+    if item.line - units < item.smallest_line:
+        units = item.line if most == item.line else item.line - item.smallest_line
+    return max(units, 0)
+
+
+@inner
+def _renew(supplier: Record, item: Record, offer: Record, goal: int, trucks: int) -> float:
+    """Bring the item's offer up to date, and return its cost for each unit of the goal: infinite for none."""
+    if not can_move(item):
+        return math.inf
+    lacking, size = _lacking(supplier, item, goal, trucks)
+    step = max(item.demand * item.cycle * _FIRST_STEP, abs(item.top_up) * _LATER_STEP, 1.0)
+    adds = goal in (REACH_MINIMUM, FILL_TRUCKS)
+    units = _step_up(item, goal, step, lacking) if adds else -_step_down(supplier, item, goal, step, lacking)
+    if not (units and size):
+        return math.inf
+    if units != offer.units:
+        offer.units = units
+        offer.loss = -worth(item, item.line, units) if adds else worth(item, item.line + units, -units)
+    return offer.loss / (min(abs(units), lacking) * size)
+
+
+@inner
+def _is_met(supplier: Record, goal: int, trucks: int) -> bool:
+    if goal == REACH_MINIMUM:
+        return supplier.value >= supplier.minimum_value
+    return goal == FIT_TRUCKS and max(supplier.weight, supplier.volume) <= trucks * FITS
+
+
+@inner
+def _play(tree: Records, node: int) -> None:
+    """The cheaper of the node's two children wins it. The leaves, one for each item, are the second half."""
+    winner = tree[2 * node + (tree[2 * node + 1].cost < tree[2 * node].cost)]
+    tree[node].cost, tree[node].index = winner.cost, winner.index
+
+
+@inner
+def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks: int) -> float:
+    """Change the items' lines towards a goal, and return the worth that this loses.
+
+    That is infinite if the minimum cannot be reached, or the order cannot be made to fit the trucks.
+    """
+    count, lost = items.size, 0.0
+    for index in range(count):
+        leaf = tree[count + index]
+        leaf.index, leaf.units = index, 0
+        leaf.cost = _renew(supplier, items[index], leaf, goal, trucks)
+    for node in range(count - 1, 0, -1):
+        _play(tree, node)
+    for _ in range(_MOST_STEPS_AN_ITEM * count):
+        if _is_met(supplier, goal, trucks) or tree[1].cost >= (0 if goal == DROP_SPARE else math.inf):
+            break
+        node = count + tree[1].index
+        leaf, item = tree[node], items[node - count]
+        # An offer grows dearer when less of the goal is lacking, and is then ranked again.
+        cost = _renew(supplier, item, leaf, goal, trucks)
+        if cost <= leaf.cost:
+            change_line(supplier, item, leaf.units)
+            lost, leaf.units = lost + leaf.loss, 0
+            cost = _renew(supplier, item, leaf, goal, trucks)
+        leaf.cost = cost
+        while node > 1:
+            node //= 2
+            _play(tree, node)
+    return lost if goal in (DROP_SPARE, FILL_TRUCKS) or _is_met(supplier, goal, trucks) else math.inf

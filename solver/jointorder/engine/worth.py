@@ -1,0 +1,63 @@
+"""What further units of an item are worth on the order that is being made.
+
+With D the demand over the lead time and the time R between the item's reviews, the unit that takes the
+position to y saves a shortage with chance P(D >= y), and otherwise lies for R. A unit that is not needed yet
+lies for longer, until the item has sold down to its usual position again.
+
+The price of a shortage is the one at which the rule's levels are the best, so that raising them all by a unit
+would gain nothing. The worth thus follows from the rule alone, whether its levels came from a shortage cost,
+from a target or from the planner.
+"""
+
+from jointorder.engine.compiling import inner
+from jointorder.engine.gamma import gamma_loss, gamma_tail
+from jointorder.engine.records import Record
+
+# A level that is reached less often than this tells no more about the price of a shortage.
+_RAREST_SHORTAGE = 1e-4
+
+
+@inner
+def _demand(item: Record, beyond_lead_time: float) -> tuple[float, float]:
+    """The mean and the variance of demand over the lead time and this time more."""
+    mean = item.demand * (item.lead_time + beyond_lead_time)
+    late = (item.demand * item.lead_time * item.lead_time_sigma) ** 2
+    return mean, mean * (item.dispersion + item.uncertainty * mean) + late
+
+
+@inner
+def _usual_range(item: Record) -> tuple[float, float]:
+    """The positions in which a review leaves the item lie above the first of these, and up to the second."""
+    return item.can_order, max(item.order_up_to + item.pack - 1, item.can_order + item.smallest_line)
+
+
+@inner
+def shortage_price(item: Record) -> float:
+    """What a unit gains by being sold in time and not left over: the shortage and the holding it is spared."""
+    (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item)
+    chance = (gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)) / (high - low)
+    return item.holding * item.cycle / max(chance, _RAREST_SHORTAGE)
+
+
+@inner
+def worth(item: Record, line: int, units: int) -> float:
+    """The worth of so many units on top of this line, less the cost of the line if they are its first."""
+    (mean, variance), (lowest, highest) = _demand(item, item.cycle), _usual_range(item)
+    start = item.position + item.forgone
+    low, high = float(start + line), float(start + line + units)
+    sold = gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)
+    usual = (lowest + 1 + highest) / 2
+    needed = max(start + item.line - item.top_up, usual)
+    early = ((max(high, needed) - usual) ** 2 - (max(low, needed) - usual) ** 2) / 2
+    held = units * item.cycle + early / item.demand
+    return item.price * sold - item.holding * held - (0.0 if line else item.line_cost)
+
+
+@inner
+def cost_of_waiting(item: Record, time: float) -> float:
+    """What it costs per time unit to put off the item's next line by this time: the shortages that the delay
+    adds, less the stock that it saves. It is 0, on average, when the item's usual cycle ends.
+    """
+    mean, variance = _demand(item, time)
+    chance_short = gamma_tail(item.position + item.forgone + 0.5, mean, variance)
+    return item.demand * (item.price * chance_short - item.holding * item.cycle)

@@ -1,0 +1,161 @@
+"""What a planner must be told above all else: the targets that are missed, and the terms that cannot all hold."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from jointorder.plan import Plan
+from jointorder.problem import Item, Problem, in_papers_setting
+from jointorder.rule import Levels
+from jointorder.terms import (
+    highest_level,
+    is_overloaded,
+    outlasts_shelf_life,
+    shortest_cycle,
+    shortest_interval,
+)
+
+ROUNDS = 8  # of correcting the levels. Of the random problems in the tests, few need more than three
+_ROUNDING = 0.0005  # of a fill rate: a smaller miss would not show in the percentages
+_NAMES_SHOWN = 3
+
+
+def named(texts: Sequence[str]) -> str:
+    """The first few of a list, and how many more there are."""
+    more = len(texts) - _NAMES_SHOWN
+    return ", ".join(texts[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _units(problem: Problem, count: float) -> str:
+    units = count * problem.step
+    return f"{units:,.0f}" if units >= 10 else f"{units:.2g}"
+
+
+def conflicts(problem: Problem) -> Iterator[str]:
+    """The terms that cannot all hold, whatever the rule, and what is done about each."""
+    selling, shortest = [item for item in problem.items if item.demand], shortest_cycle(problem)
+    if selling and shortest == math.inf:
+        most = math.fsum(item.largest_line * (item.unit_cost or 0) for item in selling)
+        yield (
+            "The Minimum order value and the Maximum orders cannot both hold: the largest possible order is "
+            f"worth {most:,.2f}, and the minimum is {problem.minimum_order_value:,.2f}. Orders keep to the "
+            "Maximum orders. Change one of the two."
+        )
+    elif selling and shortest:
+        yield from _with_the_minimum(problem, selling, shortest)
+    if wasted := [item for item in selling if outlasts_shelf_life(item)]:
+        yield (
+            "The smallest order (Minimum order and Pack size) and the Shelf life cannot both hold for "
+            f"{named([_waste(problem, item) for item in wasted])}. The plan buys the smallest order, and its "
+            "figures leave out what is thrown away and the shortages that follow. Ask for a smaller order."
+        )
+    gap = shortest_interval(problem)
+    if starved := [item.name for item in selling if item.demand * gap >= item.largest_line]:
+        yield (
+            f"The Maximum order and {_spacing_term(problem)} cannot both hold for {named(starved)}: more sells "
+            "between two orders than may be ordered. Customers who wait will wait longer and longer, and no "
+            "long-run cost can be promised for that. Raise the Maximum order."
+        )
+    gap = problem.order_interval or 0
+    if stale := [item.name for item in selling if (item.shelf_life or math.inf) < gap]:
+        yield (
+            f"The Shelf life and the Order days cannot both hold for {named(stale)}: a delivery does not keep "
+            "until the next. The plan buys only what sells in time."
+        )
+
+
+def _with_the_minimum(problem: Problem, selling: list[Item], shortest: float) -> Iterator[str]:
+    if problem.max_wait and shortest > problem.max_wait * (1 + 1e-9):
+        yield (
+            "The Minimum order value and Max wait cannot both hold: sales take "
+            f"{shortest / problem.max_wait:.2g} times Max wait to reach the minimum. Orders keep to the "
+            "minimum, and so are further apart than Max wait."
+        )
+    if stale := [item.name for item in selling if (item.shelf_life or math.inf) < shortest]:
+        yield (
+            f"The Minimum order value and the Shelf life cannot both hold for {named(stale)}: sales take longer "
+            "to reach the minimum than a delivery keeps."
+        )
+    if problem.year and shortest > problem.year:
+        yield (
+            f"The Minimum order value is {shortest / problem.year:,.1f} years of this supplier's sales, so every "
+            "order is stock for that long. Check the value, or ask for a lower one."
+        )
+
+
+def _waste(problem: Problem, item: Item) -> str:
+    wasted = item.smallest_line - item.demand * (item.shelf_life or 0)
+    return f"{item.name} (about {_units(problem, wasted)} of every {_units(problem, item.smallest_line)} will be thrown away)"
+
+
+def _spacing_term(problem: Problem) -> str:
+    """The term that keeps orders furthest apart."""
+    is_order_days = shortest_interval(problem) == problem.order_interval
+    return "the Order days" if is_order_days else "the Minimum order value"
+
+
+def missed_targets(plan: Plan) -> Iterator[str]:
+    """Each item that misses its own target, grouped by what is in the way."""
+    problem, missed = plan.problem, dict[str, list[tuple[float, str]]]()
+    # These fill rates are a simulation's as it came out, and not a promise that was made from it.
+    allows_for_noise = plan.policy == "given" or in_papers_setting(problem)
+    rows = zip(problem.items, plan.rule.levels, plan.items, judged_rates(plan), strict=True)
+    for item, own, result, rate in rows:
+        target = item.fill_rate_target or 0
+        if rate + max(result.fill_rate_error * allows_for_noise, _ROUNDING) < target:
+            why = "" if plan.policy == "given" else _obstacle(problem, item, own) or _UNSETTLED
+            missed.setdefault(why, []).append((rate - target, f"{item.name} ({rate:.1%} for {target:.1%})"))
+    for why, items in missed.items():
+        yield f"Below the fill rate target: {named([text for _, text in sorted(items)])}. {why}".strip()
+
+
+def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
+    """The overall target of these suppliers together, if they miss it."""
+    rows = [
+        (plan.problem, item, own, plan.problem.weight_in_target(item), rate)
+        for plan in plans
+        for item, own, rate in zip(plan.problem.items, plan.rule.levels, judged_rates(plan), strict=True)
+        if item.overall_fill_rate and item.demand
+    ]
+    whole = math.fsum(weight for *_, weight, _ in rows) or 1
+    reached = math.fsum(weight * rate for *_, weight, rate in rows) / whole
+    target = math.fsum(weight * (item.overall_fill_rate or 0) for _, item, _, weight, _ in rows) / whole
+    if reached + _ROUNDING >= target:
+        return
+    held_back: dict[str, list[str]] = {}
+    explained = 0.0  # the part of the miss that is down to them
+    for problem, item, own, weight, rate in sorted(rows, key=lambda row: row[3] * (row[4] - 1)):
+        if rate < target and (why := _obstacle(problem, item, own)):
+            held_back.setdefault(why, []).append(f"{item.name} ({rate:.1%})")
+            explained += weight * (1 - rate) / whole
+    if explained < target - reached:
+        held_back = {}
+    reasons = [f"It is held back by {named(items)}. {why}" for why, items in held_back.items()] or [
+        _UNSETTLED
+    ]
+    reasons *= plans[0].policy != "given"
+    yield " ".join([f"Below the overall fill rate target: {reached:.1%} for {target:.1%}.", *reasons])
+
+
+_UNSETTLED = (
+    f"No single term rules that out, but the search ended after its {ROUNDS} rounds of raising the levels. "
+    "Raise S yourself and evaluate it, or try another policy."
+)
+
+
+def judged_rates(plan: Plan) -> list[float]:
+    """Each item's fill rate as its targets count it."""
+    by_lines = plan.line_fill_rates if plan.problem.fill_rate_by_lines else [None] * len(plan.items)
+    return [
+        own.fill_rate if lines is None else lines for own, lines in zip(plan.items, by_lines, strict=True)
+    ]
+
+
+def _obstacle(problem: Problem, item: Item, own: Levels) -> str:
+    """The term that keeps the item from more stock, in a sentence. It is empty if there is none."""
+    if is_overloaded(problem, item):
+        return (
+            f"With {_spacing_term(problem)}, the Maximum order is too small to keep up when demand is high."
+        )
+    if own.order_up_to >= highest_level(item):
+        return "More stock would outlast the Shelf life."
+    return ""

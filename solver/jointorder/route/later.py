@@ -1,0 +1,109 @@
+"""The levels for another day, from the second step alone.
+
+The outlook, Levels by month and the backtest all get them from `levels_for`, and so does the check of the
+levels that today's order finds in a file. Today's own rule comes back for today's demand.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from jointorder.arrays import Floats
+from jointorder.exact.renewal import is_independent
+from jointorder.plan import Plan
+from jointorder.problem import Item, Problem
+from jointorder.route.levels import best_levels
+from jointorder.route.limits import within_terms
+from jointorder.route.model import Model, levels_of
+from jointorder.route.rhythm import selling_part
+from jointorder.rule import Levels, Rule
+from jointorder.search.reshaping import moved_timer
+
+_WORTH_A_NEW_LOOK = 1.5  # times its demand, at which an item that was not worth ordering may be so
+_MOST_GROWTH = 3.0  # of a correction. An item that needs more has changed beyond what was learned of it
+
+
+class DayLevels(NamedTuple):
+    """One supplier's S for a day, and the model that gave them."""
+
+    model: Model
+    levels: Floats
+
+    @property
+    def rule(self) -> Rule:
+        return self.model.rule_at(self.levels)
+
+    @property
+    def plan(self) -> Plan:
+        """The rule with the figures that the model promises for it."""
+        return self.model.plan(self.levels)
+
+
+def hold_to_rules(models: Sequence[Model]) -> Sequence[Model]:
+    """Make the models choose the levels that their rules have, which a planner or the engine has settled."""
+    for model, levels in zip(models, best_levels(models), strict=True):
+        lift = model.corrections.lift + (levels_of(model.rule) - levels) * model.is_ordered
+        model.corrections = replace(model.corrections, lift=lift)
+    return models
+
+
+def levels_for(today: Sequence[Model], problems: Sequence[Problem]) -> list[DayLevels]:
+    """The suppliers' levels when their items have the demand in `problems`, each of which has some demand.
+
+    The order cycle, the lots and the corrections follow the square root law. An overall target is shared.
+    """
+    models = []
+    for model, problem in zip(today, problems, strict=True):
+        before, after = model.items["demand"], np.array([item.demand for item in problem.items])
+        ratios = np.divide(after, before, np.full(len(after), math.inf), where=before > 0)
+        rule = _carried(model, problem, ratios.tolist())
+        if (ratios[after > 0] != 1).any():
+            rule = within_terms(problem, rule)
+        models.append(Model(problem, rule, model.corrections.scaled(np.minimum(ratios**0.5, _MOST_GROWTH))))
+    return list(map(DayLevels, models, best_levels(models)))
+
+
+def _carried(model: Model, problem: Problem, ratios: list[float]) -> Rule:
+    """The model's rule where each item has so many times its demand. The S are still to be set."""
+    rule, timer = model.rule, model.rule.time_trigger
+    ratio = math.fsum(item.demand for item in problem.items) / model.items["demand"].sum()
+    if timer and not math.isclose(ratio, 1):
+        timer = moved_timer(problem, timer / ratio**0.5, 0)
+    order_size = ratio * timer / rule.time_trigger if timer and rule.time_trigger else ratio**0.5
+    is_alone = is_independent(selling_part(model.problem, rule)) and not rule.quantity_trigger
+    levels = []
+    for item, own, change in zip(problem.items, rule.levels, ratios, strict=True):
+        if not item.demand:
+            levels.append(Levels(0, -1))
+        elif change == math.inf or (own.can_order is None and change > _WORTH_A_NEW_LOOK):
+            levels.append(_newcomer(problem, rule, item, is_alone))
+        else:
+            levels.append(_resized(own, change**0.5, max(order_size * change / ratio, 0.1)))
+    quantity = rule.quantity_trigger and max(round(rule.quantity_trigger * order_size), 1)
+    return Rule(tuple(levels), quantity, timer)
+
+
+def _resized(own: Levels, lot: float, line: float) -> Levels:
+    """The depths of the can-order and must-order levels times `lot`, and those of an urgency times `line`."""
+    top = own.order_up_to
+    if own.can_order == top - 1 and not own.calls:
+        return own
+    can, must = (
+        None if level is None else top - 1 - round((top - 1 - level) * lot)
+        for level in (own.can_order, own.must_order)
+    )
+    urgency = own.urgency and tuple((round(top + (at - top) * line, 2), share) for at, share in own.urgency)
+    return Levels(top, can, must, own.every, urgency)
+
+
+def _newcomer(problem: Problem, rule: Rule, item: Item, is_alone: bool) -> Levels:
+    """An item that the rule did not order joins every order. Where only the items can call one, it does so
+    when it has sold its economic order quantity.
+    """
+    if rule.quantity_trigger or rule.time_trigger:
+        return Levels(0, -1)
+    lot = math.sqrt(2 * (problem.joint_order_cost + item.order_cost) * item.demand / item.holding_cost)
+    return Levels(0, -max(round(lot), 1) if is_alone else -1, -max(round(lot), 1))

@@ -1,0 +1,107 @@
+"""Keeping a rule's order cycle within the terms: the minimum order value, maximum orders and shelf lives."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from jointorder.arrays import Floats
+from jointorder.problem import Item, Problem
+from jointorder.route.rhythm import rhythm_of
+from jointorder.rule import Levels, Rule
+from jointorder.search.reshaping import moved_timer, stretched
+from jointorder.terms import highest_rate, outlasts_shelf_life, shortest_cycle
+
+_ROOM = 0.8  # of a maximum order that an average line may take, so that a busy spell can be made up
+# A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
+# share of what sells in its shelf life.
+_SAFETY, _MOST_SAFETY = 2.0, 2 / 3
+_JUST_SHORT = 0.98  # of the shortest cycle: a rule that comes so near is left alone
+
+
+def within_terms(problem: Problem, rule: Rule) -> Rule:
+    """The rule, lengthened until its orders reach the minimum and shortened until its lines keep their limits.
+
+    Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
+    """
+    shortest = shortest_cycle(problem)
+    shortest = shortest if shortest < math.inf else 0.0
+    if shortest and (cycle := _cycle(problem, rule)) and cycle < _JUST_SHORT * shortest:
+        rule = stretched(problem, rule, shortest / cycle, cycle)
+    if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
+        return rule
+    demand = np.array([item.demand for item in problem.items])
+    on_timer, on_count = (
+        max(_longest_cycles(problem, shares).min(), shortest)
+        for shares in (0 * demand, demand / demand.sum())
+    )
+    quantity, timer = rule.quantity_trigger, rule.time_trigger
+    waiting = (problem.order_interval or 0) / 2  # for an order day, after a trigger is reached
+    if quantity:
+        quantity = max(int(min(quantity, (on_count - waiting) * demand.sum())), 1)
+    if timer and timer > on_timer and not quantity:
+        timer = moved_timer(
+            replace(problem, max_wait=max(on_timer, problem.order_interval or 0)), on_timer, 0
+        )
+    longest = _longest_cycles(problem, 0 * demand).tolist()
+    calls = not (quantity or timer)
+    levels = (
+        _with_smaller_lots(
+            item, own, max(_longest_lot(item) - waiting, shortest), time / (timer or time), calls
+        )
+        if time < math.inf
+        else own
+        for item, own, time in zip(problem.items, rule.levels, longest, strict=True)
+    )
+    return Rule(tuple(levels), quantity, timer)
+
+
+def _cycle(problem: Problem, rule: Rule) -> float:
+    """The time between the reviews that the rule calls for. It is 0 where the items have no common cycle."""
+    is_alone = not (rule.quantity_trigger or rule.time_trigger) and all(
+        own.must_order == own.can_order
+        for item, own in zip(problem.items, rule.levels, strict=True)
+        if item.demand
+    )
+    cycle = 0.0 if is_alone else rhythm_of(problem, rule, waits_for_minimum=False).cycle
+    return cycle or (not is_alone) / math.fsum(item.arrival_rate for item in problem.items)
+
+
+def _longest_cycles(problem: Problem, shares: Floats) -> Floats:
+    """The longest that each item may go between lines, if it has this share of the count that brings them.
+
+    Its maximum order must keep up with the highest rate that it is to serve. The larger its share, the more
+    that rate brings the next order forward by itself.
+    """
+    longest = []
+    for item, share in zip(problem.items, shares.tolist(), strict=True):
+        time = (
+            item.shelf_life if item.shelf_life and item.demand and not outlasts_shelf_life(item) else math.inf
+        )
+        if item.demand and item.maximum_order:
+            rate = highest_rate(item)
+            time = min(time, item.largest_line / item.demand * min((1 - share) / rate + share, _ROOM))
+        longest.append(time)
+    return np.array(longest)
+
+
+def _longest_lot(item: Item) -> float:
+    """The longest time's demand that a line of the item should be for."""
+    time = _ROOM * item.largest_line / item.demand
+    if not item.shelf_life or outlasts_shelf_life(item):
+        return time
+    exposed = item.lead_time + item.shelf_life
+    deviation = math.sqrt(exposed * (item.batch.dispersion / item.demand + exposed * item.demand_error**2))
+    return min(time, item.shelf_life - min(_SAFETY * deviation, _MOST_SAFETY * item.shelf_life))
+
+
+def _with_smaller_lots(item: Item, own: Levels, time: float, turns: float, calls: bool) -> Levels:
+    """The item is ordered by when it has sold this time's demand, and at least once in so many reviews.
+
+    With `calls`, no Q or T brings the reviews in time, so the item needs a must-order level.
+    """
+    lowest = own.order_up_to - max(int(min(item.demand * time, 1e18)), 1)
+    can, must = (None if level is None else max(level, lowest) for level in (own.can_order, own.must_order))
+    if calls and can is not None and own.must_order is None and own.urgency_at(lowest) < 1:
+        must = lowest
+    return Levels(own.order_up_to, can, must, max(int(min(own.every, turns)), 1), own.urgency)

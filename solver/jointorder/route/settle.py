@@ -1,0 +1,144 @@
+"""The third step: the engine checks what the model promises, and the levels are corrected until it holds.
+
+In each round the rule is run, the model learns what is to be believed, and the levels are chosen again. That
+ends when the corrections are too small to need another check, or after `ROUNDS`. Items change each other's
+pace, so levels could swing for ever. After the first rounds they may therefore only rise.
+
+A plan's figures are the corrected model's. Its stated errors reach to the last run and that run's intervals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from jointorder.arrays import Floats
+from jointorder.engine.customers import random_stream
+from jointorder.engine.pace import can_order_anything
+from jointorder.engine.shortfall import UNITS_SHORT
+from jointorder.engine.simulation import TooLong, simulate
+from jointorder.exact.qst.pricing import unordered
+from jointorder.plan import Plan
+from jointorder.problem import Problem
+from jointorder.route.checks import ROUNDS
+from jointorder.route.evidence import SLOPE_ERROR, Evidence
+from jointorder.route.levels import best_levels
+from jointorder.route.model import Figures, Model, levels_of
+from jointorder.route.shape import Shape
+from jointorder.rule import Rule
+from jointorder.terms import is_overloaded
+
+_STREAM = 200  # of random numbers, and one more for each round
+# Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
+_FIRST_EFFORT, _MOST_EFFORT = 0.02, 0.16
+_FREE_ROUNDS = 3  # after which no level falls
+_SMALL_CORRECTION = (
+    0.01  # of a fill rate. The model's slope is near enough over this for no check to be needed
+)
+# An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
+_SMALL_MISS, _SURE = 0.007, 2.0
+_PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
+_MOST_RISE = 1.5  # times its first S, for an item whose maximum order cannot keep up: more is never delivered
+_MODEL_ALONE = 0.06  # of the cost: the tolerance of a plan that could not be simulated
+_NOT_SIMULATED = "This plan has too many orders and customers to check by simulation, so its figures are the model's alone."
+
+
+def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
+    """Each supplier's plan. Their items meet any overall target together."""
+    models = [shape.model for shape in shapes]
+    suppliers = [
+        _Supplier(shape, levels, seed) for shape, levels in zip(shapes, best_levels(models), strict=True)
+    ]
+    for number in range(ROUNDS):
+        for supplier in suppliers:
+            supplier.check(supplier.rule, min(_FIRST_EFFORT * 2**number, _MOST_EFFORT), _STREAM + number)
+            supplier.bound_levels(may_fall=number < _FREE_ROUNDS)
+        chosen = list(zip(suppliers, best_levels(models), strict=True))
+        if not any(supplier.needs_check_at(levels) for supplier, levels in chosen):
+            return [supplier.promised(levels) for supplier, levels in chosen]
+        for supplier, levels in chosen if number < ROUNDS - 1 else ():
+            supplier.move_towards(levels)
+    return [supplier.promised(levels) for supplier, levels in chosen]
+
+
+def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
+    """The plan of a given rule: the model's figures, checked and corrected once, with the levels as they are."""
+    supplier = _Supplier(Shape(Model(problem, rule), doubt=1.0), levels_of(rule), seed)
+    supplier.check(rule, _MOST_EFFORT, _STREAM)
+    return replace(supplier.promised(supplier.levels), rule=rule)
+
+
+class _Supplier:
+    """One supplier while it is settled. `levels` are those that are being checked."""
+
+    def __init__(self, shape: Shape, levels: Floats, seed: int) -> None:
+        self._model, self._evidence, self._seed = shape.model, Evidence(*shape), seed
+        self.levels, self._first_levels, self._targets = levels, levels, shape.model.items["target"].copy()
+        self._run: Plan | None = None
+        self._is_corrected = np.zeros(len(levels), dtype=bool)
+        self._last_move, self._rises = np.zeros((2, len(levels)))
+
+    @property
+    def rule(self) -> Rule:
+        return self._model.rule_at(self.levels)
+
+    def check(self, rule: Rule, effort: float, stream: int) -> None:
+        """Run the rule, if it can be run, and let the model learn from it."""
+        model, self._run, self._is_corrected[:] = self._model, None, False
+        if not can_order_anything(model.problem, rule):
+            return
+        try:
+            self._run = simulate(model.problem, rule, random_stream(self._seed, stream), effort=effort)
+        except TooLong:
+            return
+        proposed = model.figures(self.levels)
+        believed = self._evidence.weigh(proposed, self._run)
+        model.learn(self.levels, believed)
+        before, after = proposed.stock[model.judged], believed.stock[model.judged]
+        errors = np.array([result.fill_rate_error for result in self._run.items])
+        small = np.minimum(_SMALL_CORRECTION, np.maximum(before, after) / 2)
+        self._is_corrected = np.abs(after - before) > np.maximum(errors, small)
+
+    def bound_levels(self, may_fall: bool) -> None:
+        """Tell the model what it may choose next, and how far above each target to aim."""
+        model, targets = self._model, self._targets
+        margins = np.clip(_SURE * self._evidence.unsure - _SMALL_MISS, 0, (1 - targets) / 2)
+        model.items["target"] = targets + margins * (targets > 0)
+        is_limited = [is_overloaded(model.problem, item) for item in model.problem.items]
+        most = np.where(is_limited, np.ceil(_MOST_RISE * self._first_levels) + 1, np.inf)
+        model.costs["highest"] = np.minimum(model.costs["highest"], most)
+        if not may_fall:
+            model.costs["lowest"] = self.levels
+            model.corrections = replace(model.corrections, lift=np.zeros(len(targets)))
+
+    def needs_check_at(self, levels: Floats) -> bool:
+        """Whether these levels move an item that the last run corrected by much."""
+        return bool(((levels != self.levels) & self._is_corrected).any())
+
+    def move_towards(self, levels: Floats) -> None:
+        """An item that turns back goes halfway, and one that has to rise again goes further than the model says."""
+        move = levels - self.levels
+        self._rises = np.where((move > 0) & self._is_corrected, self._rises + 1, 0)
+        move = np.where(move * self._last_move < 0, np.ceil(move / 2), move)
+        move += np.round(_PUSH * move * np.maximum(self._rises - 1, 0))
+        self.levels, self._last_move = np.minimum(self.levels + move, self._model.costs["highest"]), move
+
+    def promised(self, levels: Floats) -> Plan:
+        """The corrected model's plan at these levels."""
+        model, run = self._model, self._run
+        plan = model.plan(levels)
+        if not can_order_anything(model.problem, plan.rule):
+            return unordered(model.problem, plan.rule)
+        if run is None:
+            return replace(plan, error=_MODEL_ALONE * plan.cost.total, notes=(_NOT_SIMULATED,))
+        checked, final = model.figures(self.levels), model.figures(levels)
+        moved = model.item_costs(final.stock - checked.stock, final.lines - checked.lines).sum(axis=1)
+        error = run.error + abs(model.total(checked) - run.cost.total) + SLOPE_ERROR * np.abs(moved).sum()
+        errors = np.abs(checked.stock - Figures.of(run).stock) + SLOPE_ERROR * np.abs(
+            final.stock - checked.stock
+        )
+        results = (
+            replace(result, fill_rate_error=min(seen.fill_rate_error + more, 1.0))
+            for result, seen, more in zip(plan.items, run.items, errors[UNITS_SHORT].tolist(), strict=True)
+        )
+        return replace(plan, items=tuple(results), basis="simulated", error=float(error), notes=run.notes)

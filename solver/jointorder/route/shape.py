@@ -1,0 +1,192 @@
+"""The first step: the triggers and the order cycle.
+
+They start as the best for the nearest problem in the paper's setting, whose true figures the model learns.
+The cycle is then refitted on the model to what that setting leaves out. So the nearer a problem is to the
+paper's, the nearer its plan is to the paper's plan.
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from jointorder.arrays import Floats
+from jointorder.exact.qst.group import Group
+from jointorder.exact.renewal import is_independent
+from jointorder.plan import Plan
+from jointorder.problem import Problem, economic_cycle, papers_setting
+from jointorder.route.levels import allowed_shortage, best_levels, options_of, price_for
+from jointorder.route.limits import within_terms
+from jointorder.route.model import Model, levels_of, model_of
+from jointorder.route.rhythm import rhythm_of
+from jointorder.rule import Rule
+from jointorder.search.reshaping import stretched
+
+_SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whatever an overall target gives
+_SAMPLE = 40  # items, on which the cycle is fitted. Its cost is so flat that more do not move it
+_STRIDE, _MOST_STRIDES = math.log(1.3), 16  # of the cycle, either way. Half a stride is tried last
+_CLEAR_GAIN = 0.002  # of the cost: a cycle that saves less is not taken
+_BUMP = 0.01  # of the cost. If one unit in stock costs more, whole levels make dips, so a rise is looked past
+_SHORTEST = 0.01  # of the cycle: what a perishable item cannot reach with this, it cannot reach at all
+# What missing a target by all of its share adds to the cost, in multiples of that cost. A target within reach
+# is worth any cycle. For one that is not, a point more is worth 2% of the cost.
+_WITHIN_REACH, _OUT_OF_REACH = 1e4, 2.0
+_LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
+_FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
+
+
+class Shape(NamedTuple):
+    """A model under its rule, and how far it is to be doubted: from 0 in the paper's setting to 1 far from it."""
+
+    model: Model
+    doubt: float
+
+
+def nearest_in_papers_setting(problem: Problem) -> Problem:
+    """An overall target serves the items very unequally, so each is given the fill rate that it would get."""
+    nearest = papers_setting(problem)
+    if not any(item.overall_fill_rate for item in problem.items):
+        return nearest
+    cycle = min(economic_cycle(problem.items, problem.joint_order_cost), problem.max_wait or math.inf)
+    model = Model(problem, Rule.up_to([1] * len(problem.items), None, cycle))
+    rates = np.clip(1 - model.figures(best_levels([model])[0]).stock[model.judged], *_SHAPING_RATES).round(3)
+    items = (
+        replace(item, fill_rate_target=max(rate, real.fill_rate_target or 0))
+        if real.overall_fill_rate
+        else item
+        for item, real, rate in zip(nearest.items, problem.items, rates.tolist(), strict=True)
+    )
+    return replace(nearest, items=tuple(items))
+
+
+def shape(problem: Problem, nearest: Plan) -> Shape:
+    """From a plan that orders something for `nearest_in_papers_setting(problem)`. Every item has demand."""
+    steady = model_of(nearest)
+    model = Model(problem, nearest.rule, steady.corrections)
+    if is_independent(nearest.rule) and not nearest.rule.quantity_trigger:
+        model = model.under(_with_best_lots(model, steady))
+    else:
+        model = model.under(_with_best_cycle(model, steady))
+    moved = model.total(model.figures(best_levels([model])[0])) / nearest.cost.total - 1
+    doubt = 1.0 if _has_terms_beyond_the_model(problem) else min(abs(moved) / _FAR, 1.0)
+    if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
+        lift = (levels_of(nearest.rule) - best_levels([steady])[0]) * (1 - doubt)
+        lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
+        is_alike = (model.costs["weight"] == 0) & ~model.costs["may_be_dropped"]
+        model.corrections = replace(model.corrections, lift=lift * is_alike)
+    return Shape(model, doubt)
+
+
+def _has_terms_beyond_the_model(problem: Problem) -> bool:
+    """Whether something changes the lines that the model of an item knows only roughly, or not at all."""
+    has_limits = any(item.maximum_order or item.lost_sales for item in problem.items)
+    return bool(problem.minimum_order_value or problem.has_trucks or has_limits)
+
+
+class _Costing:
+    """What a supplier's shapes cost at their best levels, with the price of an overall target held fixed."""
+
+    def __init__(self, model: Model, start: Rule, shortest: Rule) -> None:
+        self._model, first = model, model.under(start)
+        allowed = allowed_shortage(first)
+        self._price = price_for(options_of(first), allowed) if allowed else 0.0
+        self._penalties: Floats = np.zeros(len(model.items))
+        if (model.costs["highest"] < math.inf).any():
+            is_out_of_reach = self._misses(model.under(shortest)) > 0
+            self._penalties = self.total(start) * np.where(is_out_of_reach, _OUT_OF_REACH, _WITHIN_REACH)
+
+    @staticmethod
+    def _misses(model: Model) -> Floats:
+        """By how much each item misses its target at the highest level that its shelf life allows."""
+        highest, targets = model.costs["highest"], model.items["target"]
+        short = model.stock_at(np.minimum(highest, 1e15)[:, None])[model.judged, :, 0]
+        return np.asarray(np.maximum(short - 1 + targets, 0) * (highest < math.inf) * model.is_ordered)
+
+    def _parts(self, rule: Rule) -> tuple[Floats, Floats, float]:
+        """Each item's cost and order lines, and the trucks."""
+        model = self._model.under(rule)
+        options = options_of(model)
+        columns, rows = options.cheapest(self._price), np.arange(len(model.items))
+        costs = options.costs[rows, columns] + self._price * options.shortage[rows, columns]
+        figures = model.figures(options.levels_at(columns))
+        if self._penalties.any():
+            costs += self._penalties * self._misses(model)
+        return costs, figures.lines, float(figures.orders[1])
+
+    def total(self, rule: Rule) -> float:
+        costs, _, trucks = self._parts(rule)
+        return float(costs.sum()) + self._model.problem.joint_order_cost * trucks
+
+    def alone(self, rule: Rule) -> Floats:
+        """Each item's cost when every line of it is an order."""
+        costs, lines, _ = self._parts(rule)
+        return costs + self._model.problem.joint_order_cost * lines
+
+
+def _with_best_cycle(model: Model, steady: Model) -> Rule:
+    """The model's rule, stretched or shrunk to its cheapest order cycle within the terms.
+
+    The paper's search found no better cycle for steady demand. So a gain that the model also sees at steady
+    demand is the model's own error, and does not count.
+    """
+    problem, rule = model.problem, model.rule
+    cycle = rhythm_of(steady.problem, rule).cycle or 1 / math.fsum(
+        item.arrival_rate for item in problem.items
+    )
+    members, counts = _sample(model)
+
+    @cache
+    def rule_at(stretch: float) -> Rule:
+        return within_terms(problem, stretched(problem, rule, math.exp(stretch), cycle))
+
+    # Trucks that are paid for one by one are best sent one at a time, so the search starts there.
+    load = float(model.items["demand"] @ model.costs["load"]) * cycle
+    best = -math.log(max(load, 1))
+    ours = cache(_Costing(model.sample(members, counts), rule_at(best), rule_at(math.log(_SHORTEST))).total)
+    theirs = cache(_Costing(steady.sample(members, counts), rule, rule).total)
+
+    def cost(stretch: float) -> float:
+        return ours(rule_at(stretch)) + max(theirs(rule) - theirs(rule_at(stretch)), 0)
+
+    def is_better(stretch: float) -> bool:
+        to_beat = cost(best) * (1 - _CLEAR_GAIN)
+        return ours(rule_at(stretch)) < to_beat and cost(stretch) < to_beat
+
+    patience = 3 if model.costs["holding"].max() > _BUMP * ours(rule_at(best)) else 1
+    for step, most in (
+        (-_STRIDE, _MOST_STRIDES),
+        (_STRIDE, _MOST_STRIDES),
+        (-_STRIDE / 2, 1),
+        (_STRIDE / 2, 1),
+    ):
+        start, dearer = best, set[Rule]()
+        for stretch in (start + step * count for count in range(1, most + 1)):
+            if is_better(stretch):
+                best, dearer = stretch, set()
+            elif rule_at(stretch) != rule_at(best):  # whole Q, order days and terms make many the same
+                dearer.add(rule_at(stretch))
+            if len(dearer) == patience:
+                break
+    return rule_at(best)
+
+
+def _sample(model: Model) -> tuple[np.ndarray, Floats]:
+    """The items on which the cycle is fitted, and how many each stands for. Every perishable one is among them."""
+    members, counts = Group(model.problem).sample(_SAMPLE)
+    weights = np.zeros(len(model.items))
+    weights[members] = counts
+    weights[(model.costs["highest"] < math.inf) & (weights == 0)] = 1e-9  # for its target, and not its cost
+    return np.flatnonzero(weights), weights[weights > 0]
+
+
+def _with_best_lots(model: Model, steady: Model) -> Rule:
+    """For items that are ordered alone: each with its cheapest distance from s to S, judged as a cycle is."""
+    problem, rule = model.problem, model.rule
+    tried = [within_terms(problem, stretched(problem, rule, factor, 0)) for factor in _LOT_FACTORS]
+    ours = _Costing(model, tried[0], stretched(problem, rule, _SHORTEST, 0))
+    at_steady = np.array(list(map(_Costing(steady, rule, rule).alone, tried)))
+    costs = np.array(list(map(ours.alone, tried))) + np.maximum(at_steady[0] - at_steady, 0)
+    costs[0] *= 1 - _CLEAR_GAIN
+    return replace(rule, levels=tuple(tried[pick].levels[at] for at, pick in enumerate(costs.argmin(axis=0))))

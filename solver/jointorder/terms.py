@@ -1,0 +1,109 @@
+"""What a supplier's terms allow: how soon an order can reach the minimum, and how much of an item may be held."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from jointorder.arrays import Floats
+from jointorder.problem import Item, Problem
+
+# Each doubles the limits on a top-up. So many reach from a day to beyond any order that can be counted.
+_MOST_DOUBLINGS = 60
+_USUAL_TARGET = 0.95  # the fill rate for which a maximum order leaves room, if the item has no target
+_NEARLY_FULL = 0.9  # of a maximum order: above this, chance alone keeps an item's lines at their limit
+
+
+def shortest_cycle(problem: Problem, items: Sequence[Item] | None = None) -> float:
+    """The time in which sales come to the minimum order value, when no line may exceed its maximum order.
+
+    In the long run, orders cannot be closer together than this. It is 0 without a minimum, and infinite if no
+    order can reach it. `items` are those that may be ordered, if they are not all of the problem's.
+    """
+    if not problem.minimum_order_value:
+        return 0.0
+    selling = [item for item in (problem.items if items is None else items) if item.demand]
+    lacking, spend = problem.minimum_order_value, math.fsum(map(_spend, selling))
+    for item in sorted(selling, key=lambda item: item.largest_line / item.demand):
+        if lacking <= spend * item.largest_line / item.demand * (1 + 1e-9):
+            return lacking / spend
+        lacking -= item.largest_line * (item.unit_cost or 0)
+        spend = max(spend - _spend(item), 1e-300)
+    return math.inf
+
+
+def shortest_interval(problem: Problem) -> float:
+    """The least mean time between orders that the order days and a reachable minimum order value allow."""
+    shortest = shortest_cycle(problem)
+    return max(problem.order_interval or 0.0, shortest if shortest < math.inf else 0.0)
+
+
+def highest_rate(item: Item) -> float:
+    """The multiple of its forecast with which an item's orders must be able to keep up.
+
+    At a rate beyond what may be ordered, nearly every customer is short. This rate leaves so little of the
+    demand beyond it that half of the shortage which the target allows is left for chance.
+    """
+    if not item.demand_error:
+        return 1.0
+    shape, target = item.demand_error**-2, item.fill_rate_target or item.overall_fill_rate or _USUAL_TARGET
+    return float(gammaincinv(shape + 1, (1 + target) / 2) / shape)
+
+
+def is_overloaded(problem: Problem, item: Item, interval: float | None = None) -> bool:
+    """Whether the item's maximum order, at the shortest interval, cannot keep up with its highest rate."""
+    if not (item.maximum_order and item.demand):
+        return False
+    interval = shortest_interval(problem) if interval is None else interval
+    return item.demand * highest_rate(item) * interval > _NEARLY_FULL * item.largest_line
+
+
+def _spend(item: Item) -> float:
+    return item.demand * (item.unit_cost or 0)
+
+
+def outlasts_shelf_life(item: Item) -> bool:
+    """Whether the item's smallest line is more than sells within its shelf life."""
+    return bool(item.shelf_life and item.demand and item.smallest_line > item.demand * item.shelf_life)
+
+
+def fresh_limit(item: Item) -> float:
+    """The highest position at which a delivery still sells within the shelf life."""
+    return item.demand * (item.lead_time + item.shelf_life) if item.shelf_life else math.inf
+
+
+def highest_level(item: Item) -> float:
+    """The highest S at which even a line that is rounded up to whole packs sells within the shelf life.
+
+    There is no such limit for an item whose smallest line outlasts its shelf life whatever S is.
+    """
+    if not (item.shelf_life and item.demand) or outlasts_shelf_life(item):
+        return math.inf
+    return max(math.floor(fresh_limit(item)) - item.smallest_line + 1, 1)
+
+
+def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
+    """The position up to which each item may be topped up: a year's sales, and no more than keeps fresh.
+
+    Where that could not reach the minimum order value even from empty shelves, all the limits are doubled
+    until it can, so that the excess is spread over the items and not heaped on one.
+    """
+    year = problem.year or math.inf
+    limits, packs, smallest, largest, prices = np.transpose(
+        [
+            (
+                min(item.demand * year, fresh_limit(item)) if item.demand and ordered else 0.0,
+                item.pack_size,
+                item.smallest_line,
+                item.largest_line,
+                item.unit_cost or 0.0,
+            )
+            for item, ordered in zip(problem.items, is_ordered, strict=True)
+        ]
+    )
+    for doublings in range(_MOST_DOUBLINGS):
+        lines = np.minimum(np.floor(limits * 2.0**doublings / packs) * packs, largest)
+        if (lines * prices)[lines >= smallest].sum() >= problem.minimum_order_value:
+            return limits * 2.0**doublings
+    return limits
