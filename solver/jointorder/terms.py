@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammainc, gammaincinv
 
 from jointorder.arrays import Floats
 from jointorder.problem import Item, Problem
@@ -51,12 +51,27 @@ def highest_rate(item: Item) -> float:
     return float(gammaincinv(shape + 1, (1 + target) / 2) / shape)
 
 
-def is_overloaded(problem: Problem, item: Item, interval: float | None = None) -> bool:
-    """Whether the item's maximum order, at the shortest interval, cannot keep up with its highest rate."""
+def is_overloaded(item: Item, interval: float) -> bool:
+    """Whether the item's maximum order, once in this interval, cannot keep up with its highest rate."""
     if not (item.maximum_order and item.demand):
         return False
-    interval = shortest_interval(problem) if interval is None else interval
     return item.demand * highest_rate(item) * interval > _NEARLY_FULL * item.largest_line
+
+
+def best_fill_rate(item: Item, interval: float) -> float:
+    """The most that any S can serve in the long run, when the maximum order comes once in this interval.
+
+    At a rate beyond that, waiting customers pile up until none is served from stock. Customers who leave do not.
+    """
+    if not (item.maximum_order and item.demand and interval):
+        return 1.0
+    most = item.largest_line / (item.demand * interval)  # as a multiple of the forecast
+    if not item.demand_error:
+        return 1.0 if most > 1 else most * item.lost_sales
+    shape = item.demand_error**-2
+    return float(
+        gammainc(shape + 1, shape * most) + item.lost_sales * most * (1 - gammainc(shape, shape * most))
+    )
 
 
 def _spend(item: Item) -> float:
@@ -103,7 +118,7 @@ def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
         ]
     )
     for doublings in range(_MOST_DOUBLINGS):
-        lines = np.minimum(np.floor(limits * 2.0**doublings / packs) * packs, largest)
+        lines = np.minimum(np.floor(limits * 2.0**doublings / packs) * packs, largest).clip(max=1e300)
         if (lines * prices)[lines >= smallest].sum() >= problem.minimum_order_value:
             return limits * 2.0**doublings
     return limits

@@ -73,7 +73,8 @@ def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bo
     spend = waiting = 0.0
     for index in range(items.size):
         item = items[index]
-        if can_move(item):
+        # An item whose maximum order is less than it sells in a cycle gains nothing lasting by an early order.
+        if can_move(item) and item.demand * item.cycle < item.largest_line:
             waiting += cost_of_waiting(item, wait)
             is_sold_out = item.lost_sales and item.position <= 0
             if not is_sold_out and item.line - item.top_up < item.largest_line:

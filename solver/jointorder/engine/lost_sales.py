@@ -13,11 +13,17 @@ from jointorder.engine.records import NONE, Record, Records
 from jointorder.problem import Item, Problem
 from jointorder.rule import Levels, Rule
 
+# Cutting a line by a little more than is lost also evens out the deliveries after a stockout. On Zipkin's
+# instances any factor from 1.25 to 1.5 costs 0.5% above the optimum at the best S, and 1 costs 0.8%.
+_CUT_FOR_A_LOST_SALE = 1.25
+_OF_THE_WAY_DOWN = 0.25  # with half or more, items that had run out called order after order
+
 
 def room_to_forgo(problem: Problem, rule: Rule, item: Item, own: Levels) -> float:
-    """The most that may come off the item's line without leaving it low enough to be ordered again at once.
+    """The most that may come off the item's line.
 
-    An item that joins every order is not held to that, as long as it cannot call the next order at once.
+    A cut line leaves the item nearer to its next, so it may take only a part of the way down to a level that
+    calls an order or joins one. An item that is on every order anyway is not held to that.
     """
     if not (item.lost_sales and item.demand and item.lead_time) or own.can_order is None:
         return 0.0
@@ -27,7 +33,7 @@ def room_to_forgo(problem: Problem, rule: Rule, item: Item, own: Levels) -> floa
     calling += [top - math.ceil(own.urgency[0][0]) + 1] if own.urgency else []
     depths = [depth for depth in calling if depth > 1 or not problem.order_interval]
     depths += [top - own.can_order] if top - own.can_order > 1 else []
-    return max(min(depths, default=math.inf) - 1, 0)
+    return max(min(depths), 0) * _OF_THE_WAY_DOWN // 1 if depths else math.inf
 
 
 @inner
@@ -50,4 +56,4 @@ def forgone(item: Record, open_orders: Records, now: float) -> int:
         if place != NONE:
             stock, place = stock + open_orders[place].units, open_orders[place].following
     share_of_level = max(item.order_up_to, 0) * item.lead_time / (item.lead_time + item.cycle)
-    return min(round(lost), int(share_of_level), item.room_to_forgo)
+    return min(round(_CUT_FOR_A_LOST_SALE * lost), int(share_of_level), item.room_to_forgo)

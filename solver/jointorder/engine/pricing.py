@@ -81,12 +81,12 @@ def measure(
 
 
 def price(
-    problem: Problem, rule: Rule, seed: int, costs: LevelCosts, optimising: bool
+    problem: Problem, rule: Rule, seed: int, costs: LevelCosts, optimising: bool, effort: float
 ) -> tuple[Plan, Measured]:
     """The plan on fresh random numbers. When `optimising`, S rises where a target needs that, and an item
-    with many lines gets its best S."""
+    with many lines gets its best S. `effort` scales the length of the run."""
     rng = random_stream(seed, _PRICING_STREAM)
-    sample = draw(problem, rule, EFFORT, rng)
+    sample = draw(problem, rule, EFFORT * effort, rng)
     # Under a target, S comes with the wide margin of a short trial.
     movable = np.where(costs.targets > 0, _SELDOM_LINES, _LINES_TO_MOVE)
     found = measure(sample, costs, rule, movable if optimising else math.inf, optimising)

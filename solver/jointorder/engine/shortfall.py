@@ -42,8 +42,9 @@ CELLS = 258  # at most, over the range of demand. The errors are then under 0.1 
 _DEVIATIONS, _TAILS = 5.0, 8.0  # of demand, and lengths of its exponential tail, that the cells span
 _TOO_COARSE = 0.05  # of the variance: if cells add more than this to the batches', demand is taken as gamma
 _INSTANT = 1e-4  # customers between two reviews that are continuous
-_NEAR_LOWER_BOUND = 0.45  # its weight for steady demand, which matches Erlang's loss formula
-_FORESEEN = 0.5  # of the sales that an error in the rate loses, as the projection goes by the mean rate
+# The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with the
+# share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.
+_WEIGHT, _RISE_IF_PLAIN, _FALL_IF_CUT = 0.33, 0.5, 1.7
 
 
 class _Grid(NamedTuple):
@@ -199,43 +200,29 @@ def _tabulate(
         table[ON_HAND, cell] = max(table[ON_HAND, last], 0.0) + (cell - last) * grid.step
         for row in (WAITING, UNITS_SHORT, LINES_SHORT):
             table[row, cell] = table[row, last]
-    if item.room_to_forgo:
-        _forgo(item, table, steady_share + _FORESEEN * (1 - steady_share))
 
 
 @inner_allocating
 def _lose_sales(item: Record, table: Floats, in_lead_time: Floats, taken: float, steady_share: float) -> None:
     """Turn the figures for customers who wait into those for customers who leave.
 
-    The share that is lost lies between two bounds: the share short if they waited, and B(y, L + cycle) over
-    the demand in that time. The second is reached when the rate's error dominates, and `steady_share` is the
-    part of the variance that is not that error. The stock then follows from Little's law.
+    With plain lines, the share that is lost lies between two bounds: the share short if they waited, and
+    B(y, L + cycle) over the demand in that time. It is taken as their geometric mean with a weight on the
+    second. That weight is 1 when the rate's error dominates, and `steady_share` is the part of the variance
+    that is not that error. Lines that are cut by the sales to be lost serve less at the same S, which lowers the
+    weight. The stock then follows from Little's law.
     """
     cycle, lead = item.demand / item.line_rate, item.demand * item.lead_time
-    weight = 1 - (1 - _NEAR_LOWER_BOUND) * steady_share
+    rise = _RISE_IF_PLAIN * steady_share
+    fall = _FALL_IF_CUT * (2 - steady_share) * (lead / (lead + cycle)) ** 2
     for cell in range(table.shape[1]):
-        short = table[UNITS_SHORT, cell]
-        short *= min((cycle + in_lead_time[cell] / max(short, 1e-300)) / (cycle + lead), 1.0) ** weight
-        table[ON_HAND, cell] += short * taken - table[WAITING, cell]
+        waiting = table[UNITS_SHORT, cell]
+        bounds = min((cycle + in_lead_time[cell] / max(waiting, 1e-300)) / (cycle + lead), 1.0)
+        cut = min(item.room_to_forgo / max(lead * waiting, 1e-300), 1.0)
+        weight = 1 - steady_share * (1 - _WEIGHT) + waiting * ((1 - cut) * rise - cut * fall)
+        short = min(waiting * bounds**weight, 1.0)
+        table[ON_HAND, cell] += short * (taken - cut * lead) - table[WAITING, cell]
         table[WAITING, cell], table[UNITS_SHORT, cell] = 0.0, short
-
-
-@inner_allocating
-def _forgo(item: Record, table: Floats, foreseen: float) -> None:
-    """Lines are cut by the sales that will be lost, so the same figures take an S that is that much higher."""
-    lead, cycle = item.demand * item.lead_time, item.demand / item.line_rate
-    plain, places = table.copy(), np.zeros(CELLS)
-    for cell in range(CELLS):
-        level = max(item.origin + cell * item.step, 0.0)
-        forgone = min(foreseen * lead * plain[UNITS_SHORT, cell], level * lead / cycle, item.room_to_forgo)
-        places[cell] = max(cell + forgone / item.step, places[cell - 1] + 1e-6 if cell else 0.0)
-    source = 0
-    for cell in range(CELLS):
-        while source < CELLS - 2 and places[source + 1] < cell:
-            source += 1
-        part = max(cell - places[source], 0.0) / (places[source + 1] - places[source])
-        for row in range(len(table)):
-            table[row, cell] = plain[row, source] + part * (plain[row, source + 1] - plain[row, source])
 
 
 @inner_allocating

@@ -19,6 +19,7 @@ from jointorder.errors import ProblemError
 from jointorder.plan import Plan, every_sale_short
 from jointorder.problem import Problem, in_papers_setting
 from jointorder.rule import Rule
+from jointorder.terms import best_fill_rate, shortest_interval
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
 _MOST_EFFORT = 4e9
@@ -32,6 +33,8 @@ _TOP_BAND = 0.3  # of the error, over the bands: the share of demand that lies b
 _LATE = 4  # standard deviations of a lead time
 _FEWEST_CYCLES = 2000  # of the slowest item, for which slots are drawn in place of single customers
 _WARM_UP_CYCLES = 2, 5  # at least this many orders, and if affordable this many of the slowest item's
+_RANKED_WARM_UP = 6  # orders more where top-ups and trucks move the lines, as what they add builds up slowly
+_CAPPED_ERROR = 0.01  # of a fill rate that the maximum order limits
 _TOP_UPS_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
 _SLOTTED = (
     "There are too many customers to follow one by one, so the busiest items' demand was drawn in "
@@ -85,6 +88,7 @@ def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, e
     least = full = max(item.lead_time + _LATE * item.lead_time_spread for item in selling)
     if not (rule.raises_all and in_papers_setting(problem)):
         least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
+        least += _RANKED_WARM_UP * pace.cycle * bool(problem.minimum_order_value or problem.has_trucks)
         full = least + _WARM_UP_CYCLES[1] * pace.slowest
     useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
     demand = pace.demand(problem, useful / pace.cycle, _MOST_EFFORT / 10 if horizon else events)
@@ -136,7 +140,7 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
     """Allow for what a run cannot show."""
     slip = demand.slot / pace.cycle / 2 * bool(demand.slotted.any())  # an order can be half a slot late
     demanded = np.sum([totals[2] for _, totals, _ in stretches], axis=0)
-    results = list(plan.items)
+    results, interval = list(plan.items), shortest_interval(plan.problem)
     for index, (item, levels) in enumerate(zip(plan.problem.items, plan.rule.levels, strict=True)):
         if item.demand and levels.can_order is None:
             results[index] = every_sale_short(item)
@@ -146,6 +150,16 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
             error = max(results[index].fill_rate_error, unseen) + slip
             error += _TOP_BAND * item.demand_error / len(stretches)
             results[index] = replace(results[index], fill_rate_error=float(min(error, 1.0)))
+            # A backlog beyond the maximum order can take longer to build up than a run lasts.
+            if (best := best_fill_rate(item, interval)) < results[index].fill_rate and not item.lost_sales:
+                short = replace(results[index].cost, shortage=item.shortage_cost * item.demand * (1 - best))
+                results[index] = replace(
+                    results[index],
+                    cost=short,
+                    fill_rate=best,
+                    line_fill_rate=best,
+                    fill_rate_error=min(error, _CAPPED_ERROR),
+                )
     notes = [_SLOTTED.format(slots=0.5 / slip)] if slip else []
     orders, _, topped_up, _ = np.sum([counts for *_, counts in stretches], axis=0)
     if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):

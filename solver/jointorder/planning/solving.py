@@ -40,10 +40,10 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     """Take each start through shape, levels and settle, and keep the cheapest plan that meets the targets."""
     from jointorder.route.settle import settle
-    from jointorder.route.shape import nearest_in_papers_setting, shape
+    from jointorder.route.shape import is_far_from_paper, nearest_in_papers_setting, shape
 
     plans = []
-    for start in _starts(nearest_in_papers_setting(problem), policy, seed):
+    for start in _starts(nearest_in_papers_setting(problem), policy, seed, is_far_from_paper(problem)):
         plan = (
             settle([shape(problem, start)], seed)[0] if start.order_rate else unordered(problem, start.rule)
         )
@@ -53,18 +53,18 @@ def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     return min(plans, key=lambda plan: (any(missed_targets(replace(plan, policy=policy))), plan.cost.total))
 
 
-def _starts(nearest: Problem, policy: str, seed: int) -> Iterator[Plan]:
+def _starts(nearest: Problem, policy: str, seed: int, is_rough: bool) -> Iterator[Plan]:
     """The policy's best plan in the paper's setting and, for `best` and `urgency`, the simple rules that they
     include. Beyond that setting, a shape that was tuned finely for steady demand can lose to one of those.
     """
-    yield best_plan(nearest, policy, seed)
+    yield best_plan(nearest, policy, seed, is_rough)
     if policy not in ("best", "urgency"):
         return
     from jointorder.search.urgency import restated
 
     counted = "qs" if policy == "urgency" and not nearest.max_wait else "qst"
     for simple in (counted,) if nearest.max_wait else (counted, "independent"):
-        plan = best_plan(nearest, simple, seed)
+        plan = best_plan(nearest, simple, seed, is_rough)
         yield replace(plan, rule=restated(plan.rule)) if policy == "urgency" else plan
 
 
@@ -106,6 +106,7 @@ def warm_up() -> None:
     problem = Problem(
         (Item("any", 1.0, 1.0, 1.0, 1.0, fill_rate_target=0.5, pack_size=2, demand_error=0.1),), 1.0
     )
+    solve(Problem((Item("one", 1.0, 1.0, 1.0, 1.0), Item("other", 1.0, 1.0, 1.0, 1.0)), 1.0), "can-order")
     rule = solve(problem).rule
     simulate(problem, rule, horizon=1.0)
     outlook(

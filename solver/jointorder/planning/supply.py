@@ -74,7 +74,7 @@ class Supply:
             for due, units in stock.due
         ]
         rest = stock.on_order - sum(units for _, units in stock.due)
-        self._lines = sorted([*dated, *[(undated, rest, None)] * (rest > 0)], key=lambda line: line[0])
+        self._lines = sorted([*dated, *[(undated, rest, None)] * bool(rest > 0)], key=lambda line: line[0])
         self.deliveries = [line[:2] for line in self._lines]
 
     def sold_by(self, day: float) -> float:

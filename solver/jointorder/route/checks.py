@@ -152,7 +152,7 @@ def judged_rates(plan: Plan) -> list[float]:
 
 def _obstacle(problem: Problem, item: Item, own: Levels) -> str:
     """The term that keeps the item from more stock, in a sentence. It is empty if there is none."""
-    if is_overloaded(problem, item):
+    if item.maximum_order and is_overloaded(item, shortest_interval(problem)):
         return (
             f"With {_spacing_term(problem)}, the Maximum order is too small to keep up when demand is high."
         )

@@ -62,7 +62,13 @@ def levels_for(today: Sequence[Model], problems: Sequence[Problem]) -> list[DayL
         rule = _carried(model, problem, ratios.tolist())
         if (ratios[after > 0] != 1).any():
             rule = within_terms(problem, rule)
-        models.append(Model(problem, rule, model.corrections.scaled(np.minimum(ratios**0.5, _MOST_GROWTH))))
+        models.append(
+            Model(
+                problem,
+                rule,
+                model.corrections.scaled(np.minimum(ratios, ratios**0.5).clip(max=_MOST_GROWTH)),
+            )
+        )
     return list(map(DayLevels, models, best_levels(models)))
 
 

@@ -16,7 +16,8 @@ _ROOM = 0.8  # of a maximum order that an average line may take, so that a busy 
 # A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
 # share of what sells in its shelf life.
 _SAFETY, _MOST_SAFETY = 2.0, 2 / 3
-_JUST_SHORT = 0.98  # of the shortest cycle: a rule that comes so near is left alone
+# Of the shortest cycle. With no more than that, every second order would need a top-up, and they would pile up.
+_ABOVE_MINIMUM = 1.1
 
 
 def within_terms(problem: Problem, rule: Rule) -> Rule:
@@ -25,8 +26,8 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
     Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
     """
     shortest = shortest_cycle(problem)
-    shortest = shortest if shortest < math.inf else 0.0
-    if shortest and (cycle := _cycle(problem, rule)) and cycle < _JUST_SHORT * shortest:
+    shortest = _ABOVE_MINIMUM * shortest if shortest < math.inf else 0.0
+    if shortest and (cycle := _cycle(problem, rule)) and cycle < shortest:
         rule = stretched(problem, rule, shortest / cycle, cycle)
     if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
         return rule

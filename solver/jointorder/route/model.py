@@ -255,12 +255,13 @@ class Model:
         thought = self.stock_at(levels[:, None])[..., 0]
         thought = np.where(by_units, thought[UNITS_SHORT], thought[self.judged])
         tells = np.clip(short, *_TELLING) != np.clip(thought, *_TELLING)
-        tells &= ~self._is_dropped(levels[:, None])[:, 0] & ((levels > 0) | (thought < 1))
+        is_kept = ~self._is_dropped(levels[:, None])[:, 0]
+        tells &= is_kept & ((levels > 0) | (thought < 1))
         shift = np.where(tells, levels - self._crossing(curves, np.clip(short, *_TELLING)), old.shift)
         self.corrections = replace(Corrections.none(len(levels)), shift=shift, lift=old.lift)
         plain = self.figures(levels)
         rest = Figures(
-            np.nan_to_num(true.stock - plain.stock),
+            np.nan_to_num(true.stock - plain.stock) * is_kept,
             np.divide(true.lines, plain.lines, np.ones(len(levels)), where=plain.lines * true.lines > 0),
             np.divide(true.orders, plain.orders, np.ones(2), where=plain.orders * true.orders > 0),
             true.timer_share - plain.timer_share,

@@ -7,6 +7,7 @@ pace, so levels could swing for ever. After the first rounds they may therefore 
 A plan's figures are the corrected model's. Its stated errors reach to the last run and that run's intervals.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,7 +27,7 @@ from jointorder.route.levels import best_levels
 from jointorder.route.model import Figures, Model, levels_of
 from jointorder.route.shape import Shape
 from jointorder.rule import Rule
-from jointorder.terms import is_overloaded
+from jointorder.terms import best_fill_rate, is_overloaded, shortest_interval
 
 _STREAM = 200  # of random numbers, and one more for each round
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
@@ -38,7 +39,7 @@ _SMALL_CORRECTION = (
 # An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
 _SMALL_MISS, _SURE = 0.007, 2.0
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
-_MOST_RISE = 1.5  # times its first S, for an item whose maximum order cannot keep up: more is never delivered
+_MOST_RISE = 2.0  # times its first S, for an item whose maximum order can barely keep up
 _MODEL_ALONE = 0.06  # of the cost: the tolerance of a plan that could not be simulated
 _NOT_SIMULATED = "This plan has too many orders and customers to check by simulation, so its figures are the model's alone."
 
@@ -49,6 +50,8 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
     suppliers = [
         _Supplier(shape, levels, seed) for shape, levels in zip(shapes, best_levels(models), strict=True)
     ]
+    for supplier in suppliers:
+        supplier.limit_overloaded()
     for number in range(ROUNDS):
         for supplier in suppliers:
             supplier.check(supplier.rule, min(_FIRST_EFFORT * 2**number, _MOST_EFFORT), _STREAM + number)
@@ -73,10 +76,21 @@ class _Supplier:
 
     def __init__(self, shape: Shape, levels: Floats, seed: int) -> None:
         self._model, self._evidence, self._seed = shape.model, Evidence(*shape), seed
-        self.levels, self._first_levels, self._targets = levels, levels, shape.model.items["target"].copy()
+        self.levels, self._targets = levels, shape.model.items["target"].copy()
         self._run: Plan | None = None
         self._is_corrected = np.zeros(len(levels), dtype=bool)
         self._last_move, self._rises = np.zeros((2, len(levels)))
+
+    def limit_overloaded(self) -> None:
+        """More S is never delivered of an item whose maximum order cannot keep up, so it is hardly raised."""
+        model, interval = self._model, shortest_interval(self._model.problem)
+        for at, item in enumerate(model.problem.items):
+            if is_overloaded(item, interval):
+                is_hopeless = best_fill_rate(item, interval) < (
+                    item.fill_rate_target or item.overall_fill_rate or 0.5
+                )
+                most = math.ceil(self.levels[at] * (1 if is_hopeless else _MOST_RISE))
+                model.costs["highest"][at] = min(model.costs["highest"][at], most)
 
     @property
     def rule(self) -> Rule:
@@ -104,9 +118,6 @@ class _Supplier:
         model, targets = self._model, self._targets
         margins = np.clip(_SURE * self._evidence.unsure - _SMALL_MISS, 0, (1 - targets) / 2)
         model.items["target"] = targets + margins * (targets > 0)
-        is_limited = [is_overloaded(model.problem, item) for item in model.problem.items]
-        most = np.where(is_limited, np.ceil(_MOST_RISE * self._first_levels) + 1, np.inf)
-        model.costs["highest"] = np.minimum(model.costs["highest"], most)
         if not may_fall:
             model.costs["lowest"] = self.levels
             model.corrections = replace(model.corrections, lift=np.zeros(len(targets)))

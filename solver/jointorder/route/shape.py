@@ -34,6 +34,7 @@ _SHORTEST = 0.01  # of the cycle: what a perishable item cannot reach with this,
 # is worth any cycle. For one that is not, a point more is worth 2% of the cost.
 _WITHIN_REACH, _OUT_OF_REACH = 1e4, 2.0
 _LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
+_LARGE_ERROR = 0.3  # of demand, which seldom moves the cost by less than `_FAR`
 _FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
 
 
@@ -70,7 +71,7 @@ def shape(problem: Problem, nearest: Plan) -> Shape:
     else:
         model = model.under(_with_best_cycle(model, steady))
     moved = model.total(model.figures(best_levels([model])[0])) / nearest.cost.total - 1
-    doubt = 1.0 if _has_terms_beyond_the_model(problem) else min(abs(moved) / _FAR, 1.0)
+    doubt = 1.0 if is_far_from_paper(problem) else min(abs(moved) / _FAR, 1.0)
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
         lift = (levels_of(nearest.rule) - best_levels([steady])[0]) * (1 - doubt)
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
@@ -79,10 +80,16 @@ def shape(problem: Problem, nearest: Plan) -> Shape:
     return Shape(model, doubt)
 
 
-def _has_terms_beyond_the_model(problem: Problem) -> bool:
-    """Whether something changes the lines that the model of an item knows only roughly, or not at all."""
+def is_far_from_paper(problem: Problem) -> bool:
+    """Whether the problem is sure to leave nothing of the precision of a plan for the paper's setting.
+
+    That is so under a large error of demand, and under terms that the model of an item knows only roughly.
+    """
+    errors = [item.demand_error for item in problem.items]
     has_limits = any(item.maximum_order or item.lost_sales for item in problem.items)
-    return bool(problem.minimum_order_value or problem.has_trucks or has_limits)
+    return bool(
+        problem.minimum_order_value or problem.has_trucks or has_limits or np.mean(errors) > _LARGE_ERROR
+    )
 
 
 class _Costing:

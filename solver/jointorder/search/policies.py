@@ -22,7 +22,7 @@ from jointorder.problem import Problem, economic_cycle
 from jointorder.rule import Rule
 from jointorder.search import reshaping
 from jointorder.search.group_levels import FEW, GroupModel, Settings
-from jointorder.search.item_levels import FINAL_CELLS
+from jointorder.search.item_levels import FINAL_CELLS, ROUGH_CELLS
 from jointorder.search.pricing import Pricing, can_run, without_order_days
 from jointorder.search.qst import plans
 from jointorder.search.scan import Scan
@@ -42,6 +42,7 @@ _STRIDES, _POLISHING_STRIDES = (0.25, 0.12, 0.05), (0.25, 0.1, 0.1, 0.04)  # log
 _WORTH_SOLVING = 0.01  # a rival is solved in full if its rough cost is no more than this above the best
 _WORTH_PRICING = 0.003  # likewise for its cost on the same customers, as shortages make that noisy
 _TIMER_AND_Q_GAIN = 0.04  # the most that (Q,S,T) was seen to gain on the cheaper of its two limits
+_ROUGH_EFFORT = 0.1  # of the usual. Paired trials then differ by noise of about 0.1%
 _LARGE = 300  # items, from which a trial is dear and the model is good
 # `best` starts from (Q, T, reluctance), as multiples of the best Q, the best T and K. With must-order levels
 # to catch an early shortage, Q and T can be larger. With unit demand, Q tells all that the clock does.
@@ -54,9 +55,9 @@ Point = tuple[Settings, Rule]
 
 
 @lru_cache(maxsize=1)
-def planner(problem: Problem, seed: int) -> Planner:
+def planner(problem: Problem, seed: int, is_rough: bool) -> Planner:
     """Remembers the last supplier, so that comparing policies does not repeat what `best` starts from."""
-    return Planner(problem, seed)
+    return Planner(problem, seed, is_rough)
 
 
 class _Search:
@@ -80,8 +81,9 @@ class _Search:
 class Planner:
     """The plans of one supplier whose items all have demand, without packs and minimums."""
 
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self._prices = problem, Pricing(problem, seed)
+    def __init__(self, problem: Problem, seed: int, is_rough: bool) -> None:
+        self.problem, self._prices = problem, Pricing(problem, seed, _ROUGH_EFFORT if is_rough else 1.0)
+        self._is_rough = is_rough
         self._cycle = economic_cycle(problem.items, problem.joint_order_cost)
         self._demand = math.fsum(item.demand for item in problem.items)
         self._unit_demand = all(item.batch.is_unit for item in problem.items)
@@ -176,7 +178,8 @@ class Planner:
 
     @cached_property
     def _independent(self) -> Plan:
-        rule = self._alone(GroupModel(self.problem, FINAL_CELLS), range(len(self.problem.items)), True)[0]
+        group = GroupModel(self.problem, ROUGH_CELLS if self._is_rough else FINAL_CELLS)
+        rule = self._alone(group, range(len(self.problem.items)), thorough=not self._is_rough)[0]
         if self._is_uneven and can_run(self.problem, rule):
             rule = self._tuner.trial(rule).rule
         return self._priced(rule)

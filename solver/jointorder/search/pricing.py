@@ -100,8 +100,9 @@ def price(problem: Problem, rule: Rule, seed: int) -> Plan:
 class Pricing:
     """For a problem whose items all have demand."""
 
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self.seed = problem, seed
+    def __init__(self, problem: Problem, seed: int, effort: float = 1.0) -> None:
+        """`effort` scales the length of every simulation."""
+        self.problem, self.seed, self.effort = problem, seed, effort
 
     @cached_property
     def level_costs(self) -> LevelCosts:
@@ -130,7 +131,9 @@ class Pricing:
                 return renewal.assemble(problem, rule, known, rate, timed)
         from jointorder.engine import pricing, statistics
 
-        plan, measured = pricing.price(problem, rule, self.seed, self.level_costs, optimising and not known)
+        plan, measured = pricing.price(
+            problem, rule, self.seed, self.level_costs, optimising and not known, self.effort
+        )
         if known:  # the run says only how many reviews were empty
             error = problem.joint_order_cost * float(statistics.mean_error(measured.orders))
             return renewal.assemble(problem, rule, known, plan.order_rate, plan.timer_share, error)

@@ -26,7 +26,7 @@ Point = TypeVar("Point")
 Move = Callable[[Point, float], Point | None]
 
 _TUNING_STREAM = 100
-EFFORT = 6e5  # events in one trial. Paired trials then differ by noise of about 0.03%
+_EFFORT = 6e5  # events in one trial. Paired trials then differ by noise of about 0.03%
 _LINES_TO_MOVE = 100  # with fewer, the run knows an item's best S no better than the model does
 _LEAST_GAIN = 1e-5  # of the cost
 
@@ -53,11 +53,10 @@ class Trial:
 class Tuner:
     """Tuners with the same seed and the same `usual` rule, which sizes the run, have the same customers."""
 
-    def __init__(
-        self, prices: Pricing, usual: Rule, effort: float = EFFORT, movable: float = _LINES_TO_MOVE
-    ) -> None:
-        self.problem, self.level_costs, self._movable = prices.problem, prices.level_costs, movable
-        self._sample = pricing.draw(self.problem, usual, effort, random_stream(prices.seed, _TUNING_STREAM))
+    def __init__(self, prices: Pricing, usual: Rule) -> None:
+        self.problem, self.level_costs = prices.problem, prices.level_costs
+        rng = random_stream(prices.seed, _TUNING_STREAM)
+        self._sample = pricing.draw(self.problem, usual, _EFFORT * prices.effort, rng)
         self._trials: dict[Rule, Trial] = {}
 
     def trial(self, rule: Rule) -> Trial:
@@ -70,7 +69,7 @@ class Tuner:
     def _run(self, rule: Rule) -> Trial:
         if not can_run(self.problem, rule):
             return Trial(rule, np.full(BATCHES, math.inf))
-        found = pricing.measure(self._sample, self.level_costs, rule, self._movable)
+        found = pricing.measure(self._sample, self.level_costs, rule, _LINES_TO_MOVE)
         costs = found.item_costs(self.level_costs).sum(axis=1) + self.problem.joint_order_cost * found.orders
         return Trial(found.rule, costs, found)
 
