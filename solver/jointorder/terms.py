@@ -11,7 +11,7 @@ from jointorder.problem import Item, Problem
 
 # Each doubles the limits on a top-up. So many reach from a day to beyond any order that can be counted.
 _MOST_DOUBLINGS = 60
-_USUAL_TARGET = 0.95  # the fill rate for which a maximum order leaves room, if the item has no target
+_USUAL_TARGET = 0.95  # for an item that has only a cost for being short
 _NEARLY_FULL = 0.9  # of a maximum order: above this, chance alone keeps an item's lines at their limit
 
 
@@ -39,6 +39,11 @@ def shortest_interval(problem: Problem) -> float:
     return max(problem.order_interval or 0.0, shortest if shortest < math.inf else 0.0)
 
 
+def target_of(item: Item) -> float:
+    """The fill rate for which the item's maximum order has to leave room."""
+    return item.fill_rate_target or item.overall_fill_rate or _USUAL_TARGET
+
+
 def highest_rate(item: Item) -> float:
     """The multiple of its forecast with which an item's orders must be able to keep up.
 
@@ -47,7 +52,7 @@ def highest_rate(item: Item) -> float:
     """
     if not item.demand_error:
         return 1.0
-    shape, target = item.demand_error**-2, item.fill_rate_target or item.overall_fill_rate or _USUAL_TARGET
+    shape, target = item.demand_error**-2, target_of(item)
     return float(gammaincinv(shape + 1, (1 + target) / 2) / shape)
 
 

@@ -47,7 +47,7 @@ def run_single(request: Request, source: Path) -> int:
         (target,) = report_paths(request.task, [source], Path(request.output), [source, *request.side_files])
     with ProgressBar() as progress:
         outcome = run_file(request, source, target, progress)
-    show_warnings(outcome)
+    show_warnings(outcome, skipped_checks=0 if request.as_json else len(outcome.checks))
     print(to_json(outcome.document) if request.as_json else as_text(outcome.summary))
     if target is not None:
         print(f"Wrote {target}", file=sys.stderr)
@@ -74,10 +74,11 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
     return outcome
 
 
-def show_warnings(outcome: Outcome, prefix: str = "") -> None:
-    """The first of the warnings, and each kind of skipped row."""
-    lines = [f"warning: {prefix}{warning}" for warning in outcome.study.warnings[:MOST_WARNINGS_SHOWN]]
-    if (more := len(outcome.study.warnings) - MOST_WARNINGS_SHOWN) > 0:
+def show_warnings(outcome: Outcome, prefix: str = "", skipped_checks: int = 0) -> None:
+    """The first of the warnings, and each kind of skipped row. Checks that the summary shows are passed over."""
+    warnings = outcome.study.warnings[skipped_checks:]
+    lines = [f"warning: {prefix}{warning}" for warning in warnings[:MOST_WARNINGS_SHOWN]]
+    if (more := len(warnings) - MOST_WARNINGS_SHOWN) > 0:
         lines.append(f"warning: {prefix}{more:,} more are in the report and in --json.")
     lines += [f"skipped: {prefix}{fault}" for fault in by_kind(outcome.study.skipped)]
     for line in lines:

@@ -136,6 +136,8 @@ def _headline(name: str, outcome: Outcome, unit: str, warnings: Sequence[str]) -
     cost = money(sum(plan.cost.total for plan in outcome.plans))
     done = "Solved" if name == "solve" else "Your levels, priced"
     more = f"The {SUMMARY} sheet has the rule in words"
+    if outcome.checks:
+        more = f"Not every target or term can be kept: see the {SUMMARY} sheet, which has the rule in words"
     if warnings:
         more += f" and {counted(len(warnings), 'warning')}"
     return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
@@ -152,9 +154,11 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], warnings: Seque
     for table in (*tables, *extras):
         by_name.setdefault(_PAGE_NAMES.get(table.name, table.name), []).append(table)
     first = next(iter(by_name.values()))
-    noted = [note for plan in outcome.plans for note in plan.notes if not _mentions(first, note)]
+    noted = [
+        note for plan in outcome.plans for note in remarks.plain_notes(plan) if not _mentions(first, note)
+    ]
     if warnings or noted:
-        listed = remarks.warnings_table(warnings, outcome.plans if noted else ())
+        listed = remarks.warnings_table(warnings, outcome.plans if noted else (), outcome.checks)
         lines = tuple(f"{about}: {text}" for about, text in listed.rows)
         first.insert(
             len(first) if name == "order" else 1, Table(listed.name, (), [], title=listed.title, notes=lines)

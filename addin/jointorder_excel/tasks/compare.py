@@ -11,7 +11,7 @@ from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
-from jointorder_excel.views import comparison
+from jointorder_excel.views import checks, comparison
 from jointorder_excel.views.outcome import Outcome
 
 
@@ -19,6 +19,6 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
     study = planning.with_own_targets(load_study(sheets, overrides), progress)
     work = partial(jointorder.compare, seed=study.settings.seed)
     found = planning.each_supplier(work, study, progress, "Comparing", "best", times=3)
-    return comparison.outcome(
-        study, [replace(each, plans=tuple(map(shown_plan, each.plans))) for each in found]
-    )
+    shown = [replace(each, plans=tuple(map(shown_plan, each.plans))) for each in found]
+    chosen = (plan for each in found for plan in each.plans if plan.policy == study.settings.policy)
+    return replace(comparison.outcome(study, shown), checks=checks.of_plans(chosen))

@@ -8,7 +8,7 @@ import jointorder
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning, today
-from jointorder_excel.views import monday, order_checks
+from jointorder_excel.views import checks, monday, order_checks
 from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.outcome import Outcome
 
@@ -16,7 +16,7 @@ _SOLVES = 0.1  # that a supplier's advice takes as long as
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study, given = today.prepared(sheets, overrides, progress)
+    study, given, of_plans = today.prepared(sheets, overrides, progress)
     found = planning.each_supplier(jointorder.order, study, progress, "Checking stock", "qst", _SOLVES, given)
     orders = [
         SupplierOrder.shown(group, *each[:3], advice)
@@ -32,4 +32,11 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
     ):
         problems, rules = zip(*typed, strict=True)
         warnings += order_checks.stale_levels(problems, rules, jointorder.relevelled(problems, rules))
-    return monday.outcome(replace(study, warnings=tuple(warnings)), orders)
+    of_terms = (
+        check
+        for group, advice in zip(study.groups, found, strict=True)
+        if group.has_levels
+        for check in checks.about(group.problem.supplier, advice.checks)
+    )
+    outcome = monday.outcome(replace(study, warnings=tuple(warnings)), orders)
+    return replace(outcome, checks=(*of_plans, *of_terms))

@@ -15,7 +15,7 @@ from jointorder_excel.inputs.tables.measures import shown_plan, shown_rule
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks.pool import map_jobs
-from jointorder_excel.views import plan_charts, summary
+from jointorder_excel.views import checks, plan_charts, summary
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.table import Table
 
@@ -151,6 +151,7 @@ def _outcome(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title
     return replace(
         summary.outcome(study, tuple(map(shown_plan, plans)), bounds, title),
         appendix=partial(_charts, plans, study.settings.time_unit),
+        checks=checks.of_plans(plans),
     )
 
 

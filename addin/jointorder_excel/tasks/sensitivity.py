@@ -12,7 +12,7 @@ from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
-from jointorder_excel.views import sensitivity
+from jointorder_excel.views import checks, sensitivity
 from jointorder_excel.views.outcome import Outcome
 
 _SOLVES = 10  # that a supplier's cases take as long as
@@ -21,9 +21,8 @@ _SOLVES = 10  # that a supplier's cases take as long as
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
     study = planning.with_own_targets(load_study(sheets, overrides), progress)
     work = partial(_vary, policy=study.settings.policy, seed=study.settings.seed)
-    return sensitivity.outcome(
-        study, planning.each_supplier(work, study, progress, "Varying the inputs", times=_SOLVES)
-    )
+    found = planning.each_supplier(work, study, progress, "Varying the inputs", times=_SOLVES)
+    return replace(sensitivity.outcome(study, found), checks=checks.of_plans(each.base for each in found))
 
 
 def _vary(problem: Problem, policy: str, seed: int) -> sensitivity.Digest:

@@ -16,7 +16,7 @@ from jointorder_excel.inputs.tables.catalogue import RETIRED
 from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
-from jointorder_excel.views import order_checks
+from jointorder_excel.views import checks, order_checks
 
 _DAYS_FORECAST = 365  # so that the last orders of an outlook know the demand that they must cover
 
@@ -33,8 +33,8 @@ class Today(NamedTuple):
 
 def prepared(
     sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress
-) -> tuple[Study, list[Today]]:
-    """The levels are those in the file, or a fresh plan's where a supplier has none."""
+) -> tuple[Study, list[Today], tuple[str, ...]]:
+    """The levels are those in the file, or a fresh plan's where a supplier has none. Last come those plans' checks."""
     study = load_study(sheets, overrides)
     settings, today = study.settings, study.settings.today or date.today()
     faults = [fault for group in study.groups if group.has_levels for fault in group.rule_faults]
@@ -43,7 +43,8 @@ def prepared(
     if faults or (blanks and not settings.skip_bad_rows):
         raise InputError(dict.fromkeys(faults if settings.skip_bad_rows else faults + blanks), study.columns)
     unplanned = replace(study, groups=tuple(group for group in study.groups if not group.has_levels))
-    plans = iter(planning.solve_all(unplanned, progress) if unplanned.groups else ())
+    solved = planning.solve_all(unplanned, progress) if unplanned.groups else ()
+    plans = iter(solved)
     inherited: dict[int, list[ItemRow]] = {}
     for row in (row for group in study.groups for row in group.rows if "heir" in row.values):
         inherited.setdefault(row.values["heir"], []).append(row)
@@ -73,7 +74,7 @@ def prepared(
                 demand,
             )
         )
-    return replace(study, skipped=(*study.skipped, *blanks)), given
+    return replace(study, skipped=(*study.skipped, *blanks)), given, checks.of_plans(solved)
 
 
 def _stock(rows: Sequence[ItemRow], group: Group, calendar: Calendar) -> Stock | None:

@@ -226,9 +226,13 @@ class SupplierOrder:
 
     def _why_wait(self, reached: str) -> str:
         advice = self.advice
+        if advice.order_date is None and advice.waits_for_minimum:
+            return f"{self._below_the_minimum(reached)} No order is in sight: ask the supplier to waive it."
         if advice.order_date is None:
             return "No order is in sight: nothing is expected to fall low enough."
         when = long_date(advice.order_date)
+        if advice.waits_for_minimum:
+            return f"{self._below_the_minimum(reached)} Expect to order about {when}."
         if reached and any(line.units for line in advice.items):
             is_closed = any(first <= self.calendar.today <= last for first, last in self.calendar.closed)
             but = "the supplier is closed" if is_closed else "today is not an order day"
@@ -240,6 +244,24 @@ class SupplierOrder:
             state += ". The count starts again: set Last order date to today"
         sure = advice.expected_trigger == "timer" and self.calendar.last_order and self.rule.raises_all
         return f"{_sentence(state)} Expect to order {'on' if sure else 'about'} {when}."
+
+    def _below_the_minimum(self, reached: str) -> str:
+        """Why an order that the triggers call for, today or soon, waits."""
+        needed = math.fsum(
+            (line.advice.units - line.advice.top_up) * (line.item.unit_cost or 0) for line in self.items
+        )
+        topped_up = math.fsum(line.advice.units * (line.item.unit_cost or 0) for line in self.items)
+        minimum = self.group.problem.minimum_order_value
+        why = (
+            "Topping it up would cost more than waiting"
+            if topped_up >= minimum * (1 - 1e-9)
+            else "No top-up reaches that without over a year of an item, or more than keeps or may be ordered"
+        )
+        state = f"{reached}, but what" if reached else f"{listing(self._progress())}. What"
+        worth = (
+            f"{state} is needed is worth {money(needed)}, against a minimum order value of {money(minimum)}"
+        )
+        return f"{_sentence(worth)} {why}."
 
     def _reached(self, trigger: str) -> str:
         if trigger == "quantity":

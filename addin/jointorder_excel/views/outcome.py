@@ -35,6 +35,7 @@ class Outcome:
         appendix: builds tables that only a report shows and that take time to work out.
         extras: likewise, for a report and a workbook.
         spills: tables that only a worksheet function shows.
+        checks: missed targets and terms that cannot all hold. `tasks.run` puts them at the top.
     """
 
     study: Study
@@ -46,6 +47,7 @@ class Outcome:
     appendix: Callable[[Progress], Sequence[Table]] | None = None
     extras: Callable[[], Sequence[Table]] = tuple
     spills: tuple[Table, ...] = ()
+    checks: tuple[str, ...] = ()
 
     def table(self, name: str) -> Table:
         """The first table of that name."""

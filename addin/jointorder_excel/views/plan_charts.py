@@ -105,8 +105,6 @@ def chart_tables(
         )
     if not all(plan.rule.raises_all for plan in charted):
         notes.append("Curves against Q and T are drawn only for the policies qst, qs and periodic.")
-    elif any(plan.problem.has_quantity_terms or plan.problem.order_interval for plan in charted):
-        notes.append("The curves leave out order days, packs and minimums. The plan's own cost has them.")
     if any(plan.problem.max_wait and plan.rule.raises_all for plan in charted):
         notes.append("A curve against T runs on past Max wait, to show what that limit costs.")
     if not any(curves):

@@ -47,10 +47,15 @@ def advice(plan: Plan, lower_bound: float | None, time_unit: str) -> list[str]:
     return [line for line in lines if line]
 
 
-def warnings_table(warnings: Sequence[str], plans: Sequence[Plan]) -> Table:
-    """The warnings about the input, then the notes on each supplier's plan."""
-    rows: list[Row] = [("Input", warning) for warning in warnings]
-    rows += [(supplier_name(plan), note) for plan in plans for note in plan.notes]
+def plain_notes(plan: Plan) -> list[str]:
+    """The plan's notes but for its checks, which are shown at the top."""
+    return [note for note in plan.notes if note not in plan.checks]
+
+
+def warnings_table(warnings: Sequence[str], plans: Sequence[Plan], checks: Sequence[str]) -> Table:
+    """The warnings, of which `checks` are about the plans, and then the other notes on each supplier's plan."""
+    rows: list[Row] = [("Check" if warning in checks else "Input", warning) for warning in warnings]
+    rows += [(supplier_name(plan), note) for plan in plans for note in plain_notes(plan)]
     columns = (Column("About"), Column("What to know", "sentence"))
     return Table("Warnings", columns, rows or [(None, "There are no warnings.")], title="Warnings and notes")
 

@@ -126,7 +126,7 @@ def _advice(plans: Sequence[Plan], bounds: Sequence[float], unit: str) -> list[s
         return [
             f"{supplier_name(plan)}: {line}" if len(plans) > 1 else line
             for plan, bound in zip(plans, bounds, strict=True)
-            for line in (*remarks.advice(plan, bound, unit), *plan.notes)
+            for line in (*remarks.advice(plan, bound, unit), *remarks.plain_notes(plan))
         ]
     lines = list(
         filter(

@@ -18,6 +18,7 @@ from jointorder.engine.trucks import load
 from jointorder.engine.worth import cost_of_waiting
 
 WAITS = -1  # in place of a number of lines
+_NEARLY_THERE = 0.2  # of the minimum order value: no buyer would put off an order that lacks less
 
 
 @inner
@@ -61,14 +62,14 @@ def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bo
     """Bring the order to the minimum value, and say whether that is possible and better than waiting.
 
     Sales make what is lacking smaller, and a top-up's cost falls about with its square. That saving is set
-    against what waiting costs. A top-up that costs less than an order does is not worth upsetting the rule.
+    against what waiting costs. A small top-up is not worth upsetting the rule for, and is always made.
     """
     lacking = supplier.minimum_value - supplier.value
     cost = bring_to(supplier, items, tree, REACH_MINIMUM, 0)
     if cost == math.inf:
         return False
     cost += bring_to(supplier, items, tree, DROP_SPARE, 0)
-    if not wait or cost <= supplier.joint_cost:
+    if not wait or cost <= supplier.small_top_up or lacking <= _NEARLY_THERE * supplier.minimum_value:
         return True
     spend = waiting = 0.0
     for index in range(items.size):

@@ -23,6 +23,9 @@ from jointorder.problem import Item, Problem
 from jointorder.rule import Rule
 from jointorder.terms import shortest_cycle
 
+# An order that waits for the minimum is looked at on each order day, but at most so many times in an order
+# cycle. That is about daily for a cycle of a month.
+LOOKS = 32
 _LINE_EFFORT = 4  # an order line takes as long as this many customers
 _RANKING_EFFORT = 60  # and the ranking of packs as this many for each item
 _PROJECTION_EFFORT = 5  # and projecting an item's lost sales as this many for each open order
@@ -70,6 +73,8 @@ class Pace:
         cycle = max(review, 1 / lines, shortest if shortest < math.inf else 0)
         is_ranked = problem.minimum_order_value or problem.has_trucks
         top_ups = _RANKING_EFFORT * len(problem.items) / cycle if is_ranked else 0
+        if review < shortest < math.inf:
+            top_ups *= 1 + LOOKS * (1 - review / shortest)
         top_ups += _PROJECTION_EFFORT * math.fsum(
             (1 + item.lead_time / max(time, cycle)) / max(time, cycle)
             for (item, *_), time in zip(bought, apart, strict=True)

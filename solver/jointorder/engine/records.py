@@ -51,7 +51,9 @@ SUPPLIER = record(
     "value weight volume "
     # An order that was put off or cut is looked at again after `pause`, which is at `paused_until`. To save money
     # it is put off only until `longest_wait` after the last review.
-    "pause paused_until longest_wait",
+    "pause paused_until longest_wait "
+    # A top-up that costs no more than this is made without weighing it against waiting.
+    "small_top_up",
     # `called`: a trigger other than T has been reached. `at_once`: and the review comes before all else.
     # `insists`: the next order may not be put off to save money.
     "called at_once insists keeps_stock has_trucks projects",

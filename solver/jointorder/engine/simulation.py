@@ -77,7 +77,11 @@ def simulate(
         state.take_totals()
         stretches.append((walk.to_order(opens + span, grace) - start, *state.take_totals()))
     plan = summary(problem, rule, stretches, None if factors is None else factors.T)
-    return _long_run(plan, stretches, demand, pace)
+    plan = _long_run(plan, stretches, demand, pace)
+    # A short check draws slots for ordinary items too, and its wider intervals say all there is to say.
+    if demand.slotted.any() and effort >= 1:
+        return replace(plan, notes=(_SLOTTED.format(slots=pace.cycle / demand.slot), *plan.notes))
+    return plan
 
 
 def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, effort: float) -> _Schedule:
@@ -150,6 +154,8 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
             error = max(results[index].fill_rate_error, unseen) + slip
             error += _TOP_BAND * item.demand_error / len(stretches)
             results[index] = replace(results[index], fill_rate_error=float(min(error, 1.0)))
+            if demand.slotted[index]:  # a slot is not a customer
+                results[index] = replace(results[index], line_fill_rate=None)
             # A backlog beyond the maximum order can take longer to build up than a run lasts.
             if (best := best_fill_rate(item, interval)) < results[index].fill_rate and not item.lost_sales:
                 short = replace(results[index].cost, shortage=item.shortage_cost * item.demand * (1 - best))
@@ -160,7 +166,7 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
                     line_fill_rate=best,
                     fill_rate_error=min(error, _CAPPED_ERROR),
                 )
-    notes = [_SLOTTED.format(slots=0.5 / slip)] if slip else []
+    notes = []
     orders, _, topped_up, _ = np.sum([counts for *_, counts in stretches], axis=0)
     if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):
         notes.append(

@@ -17,7 +17,7 @@ from jointorder.engine import loop
 from jointorder.engine.calendar import OrderTimes
 from jointorder.engine.loop import Customers
 from jointorder.engine.lost_sales import room_to_forgo
-from jointorder.engine.pace import Pace, can_order_anything
+from jointorder.engine.pace import LOOKS, Pace, can_order_anything
 from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPPLIER, TOTALS
 from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
@@ -26,9 +26,6 @@ from jointorder.terms import shortest_cycle, top_up_limits
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
-# An order that waits for the minimum is looked at on each order day, but at most so many times in an order
-# cycle. That is about daily for a cycle of a month.
-_LOOKS = 32
 _NO_DEPTHS = np.zeros(0)
 _COUNTS = ("orders", "timer_orders", "topped_up_orders", "trucks")
 
@@ -134,7 +131,12 @@ class State:
         supplier["projects"], supplier["has_trucks"] = items["room_to_forgo"].any(), problem.has_trucks
         supplier["minimum_value"] = problem.minimum_order_value * (1 - _ROUNDING)
         supplier["joint_cost"] = problem.joint_order_cost
-        supplier["pause"] = review / _LOOKS
+        supplier["pause"] = review / LOOKS
+        # A timer that Max wait holds far short of the minimum says nothing about when an order is needed.
+        is_held_short = (
+            (rule.time_trigger or math.inf) <= (problem.max_wait or 0) * (1 + _ROUNDING) < shortest
+        )
+        supplier["small_top_up"] = 0 if is_held_short else problem.joint_order_cost
         keeps_max_wait = problem.max_wait and shortest <= problem.max_wait
         supplier["longest_wait"] = (problem.max_wait or 0) * (1 + _ROUNDING) if keeps_max_wait else math.inf
 

@@ -10,7 +10,7 @@ from jointorder.engine.compiling import inner
 from jointorder.engine.ranking import FILL_TRUCKS, FIT_TRUCKS, FITS, bring_to, change_line
 from jointorder.engine.records import Record, Records
 
-_WORTH_FILLING = 0.75  # of an only truck
+WORTH_FILLING = 0.75  # of an only truck
 
 
 @inner
@@ -32,7 +32,7 @@ def _swap_lines(supplier: Record, items: Records) -> None:
 def load(supplier: Record, items: Records, tree: Records) -> int:
     """Change the items' lines to suit whole trucks, and count the trucks."""
     trucks = max(math.ceil(_load(supplier) / FITS), 1)
-    if _load(supplier) < _WORTH_FILLING:
+    if _load(supplier) < WORTH_FILLING:
         return trucks
     for index in range(items.size):
         items[index].other_line = items[index].line

@@ -23,7 +23,7 @@ _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 class CostCurves:
     """(Q, cost) at the plan's T and (T, cost) at the plan's Q, with the best S at every point.
 
-    They are empty for a plan outside the (Q,S,T) family. In the paper's setting they leave out order days.
+    They are empty for a plan outside the (Q,S,T) family.
     """
 
     against_quantity: tuple[tuple[int, float], ...] = ()
@@ -47,11 +47,12 @@ def cost_curves(plan: Plan) -> CostCurves:
     """The cost around a plan's Q and T.
 
     In the paper's setting the points are as precise as a plan, or for a large group numerical to about 0.5%.
-    Beyond it they come from the model of each item, corrected to the plan's own figures.
+    With order days or beyond that setting, they come from the model of each item, corrected to the plan's own figures.
     """
     if not (plan.order_rate and (plan.policy in QST_FAMILY or plan.rule.raises_all)):
         return CostCurves()
-    cost = _by_formula(plan) if in_papers_setting(plan.problem) else _by_model(plan)
+    is_exact = in_papers_setting(plan.problem) and not plan.problem.order_interval
+    cost = _by_formula(plan) if is_exact else _by_model(plan)
     quantity, timer = triggers(plan.rule)
     demand = math.fsum(item.demand for item in plan.problem.items)
     middle = quantity if quantity < math.inf else 1.25 * demand * timer

@@ -27,6 +27,7 @@ from jointorder.planning.since_order import SinceOrder, since_order
 from jointorder.planning.supply import Stock, Supply
 from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
+from jointorder.terms import shortest_interval
 
 _SURELY = 3.5  # standard deviations of demand
 _PLAUSIBLE = 0.01  # the chance of a review that orders nothing
@@ -64,9 +65,8 @@ class Morning:
         self.rule = rule = self._rule_for_today(rule, stock, calendar.unit_days)
         self.state = state = State(problem, rule, self.times)
         self.review = Pace.of(problem, rule).review if can_order_anything(problem, rule) else math.inf
-        self.horizon = Horizon(
-            problem, state.items, self.review if self.review < math.inf else 0, self.calendar
-        )
+        cycle = max(self.review, shortest_interval(problem)) if self.review < math.inf else 0
+        self.horizon = Horizon(problem, state.items, cycle, self.calendar)
         self.soonest = self.calendar.arrival(order_day_from(self.times, 0.0), self.horizon.leads)
         self.rates = self.horizon.rates[:, None] if demand is None else demand
         if self.rates.ndim != 2 or len(self.rates) != len(stock) or not (self.rates >= 0).all():

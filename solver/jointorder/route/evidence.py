@@ -9,7 +9,7 @@ tell much thus gains from the others, and from the earlier runs.
 import numpy as np
 
 from jointorder.arrays import Floats
-from jointorder.engine.shortfall import UNITS_SHORT
+from jointorder.engine.shortfall import LINES_SHORT, UNITS_SHORT
 from jointorder.plan import Plan
 from jointorder.route.model import Figures, Model
 
@@ -41,6 +41,11 @@ class Evidence:
     def weigh(self, proposed: Figures, run: Plan) -> Figures:
         """The figures to believe, given the model's and a run at the same levels."""
         model, seen = self._model, Figures.of(run)
+        # Geometric batches go short as often as their units do. Listed ones keep the model's difference
+        # between the two, if the run did not follow single customers.
+        by_units = seen.stock[UNITS_SHORT] + proposed.stock[LINES_SHORT] - proposed.stock[UNITS_SHORT]
+        is_seen = (model.items["largest"] > 0) & ~np.isnan(seen.stock[LINES_SHORT])
+        seen.stock[LINES_SHORT] = np.where(is_seen, seen.stock[LINES_SHORT], by_units.clip(0, 1))
         thought = proposed.stock[model.judged]
         errors = np.array([result.fill_rate_error for result in run.items])
         excess, noise = self._pooled(thought, seen.stock[model.judged], errors)

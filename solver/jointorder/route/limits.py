@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from jointorder.arrays import Floats
+from jointorder.engine.trucks import WORTH_FILLING
 from jointorder.problem import Item, Problem
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
@@ -25,8 +26,7 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
 
     Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
     """
-    shortest = shortest_cycle(problem)
-    shortest = _ABOVE_MINIMUM * shortest if shortest < math.inf else 0.0
+    shortest = _shortest_planned(problem)
     if shortest and (cycle := _cycle(problem, rule)) and cycle < shortest:
         rule = stretched(problem, rule, shortest / cycle, cycle)
     if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
@@ -55,6 +55,16 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
         for item, own, time in zip(problem.items, rule.levels, longest, strict=True)
     )
     return Rule(tuple(levels), quantity, timer)
+
+
+def _shortest_planned(problem: Problem) -> float:
+    """The cycle that leaves room above the minimum order value, and above the whole trucks that this fills."""
+    shortest = shortest_cycle(problem)
+    if not 0 < shortest < math.inf:
+        return 0.0
+    load = max(np.array([item.demand for item in problem.items]) @ list(map(problem.load, problem.items)))
+    in_trucks = math.ceil(load * shortest) / load if load * shortest >= WORTH_FILLING else 0.0
+    return float(max(_ABOVE_MINIMUM * shortest, in_trucks))
 
 
 def _cycle(problem: Problem, rule: Rule) -> float:

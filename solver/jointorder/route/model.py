@@ -232,7 +232,7 @@ class Model:
             self.stock_at(levels[:, None])[..., 0],
             lines,
             np.array([orders, trucks]) * rest.orders,
-            min(max(curves.timer_share + rest.timer_share, 0), 1),
+            round(min(max(curves.timer_share + rest.timer_share, 0), 1), 3),
         )
 
     def item_costs(self, stock: Floats, lines: Floats) -> Floats:

@@ -27,7 +27,7 @@ from jointorder.route.levels import best_levels
 from jointorder.route.model import Figures, Model, levels_of
 from jointorder.route.shape import Shape
 from jointorder.rule import Rule
-from jointorder.terms import best_fill_rate, is_overloaded, shortest_interval
+from jointorder.terms import best_fill_rate, is_overloaded, shortest_cycle, shortest_interval, target_of
 
 _STREAM = 200  # of random numbers, and one more for each round
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
@@ -51,7 +51,7 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
         _Supplier(shape, levels, seed) for shape, levels in zip(shapes, best_levels(models), strict=True)
     ]
     for supplier in suppliers:
-        supplier.limit_overloaded()
+        supplier.limit_levels()
     for number in range(ROUNDS):
         for supplier in suppliers:
             supplier.check(supplier.rule, min(_FIRST_EFFORT * 2**number, _MOST_EFFORT), _STREAM + number)
@@ -81,16 +81,22 @@ class _Supplier:
         self._is_corrected = np.zeros(len(levels), dtype=bool)
         self._last_move, self._rises = np.zeros((2, len(levels)))
 
-    def limit_overloaded(self) -> None:
-        """More S is never delivered of an item whose maximum order cannot keep up, so it is hardly raised."""
-        model, interval = self._model, shortest_interval(self._model.problem)
-        for at, item in enumerate(model.problem.items):
+    def limit_levels(self) -> None:
+        """Keep the levels near the model's where moving them would do no lasting good.
+
+        More S is never delivered of an item whose maximum order cannot keep up. And where Max wait brings
+        reviews long before the minimum order value is reached, a lower S would only leave its job to top-ups.
+        """
+        model, problem = self._model, self._model.problem
+        interval, shortest = shortest_interval(problem), shortest_cycle(problem)
+        for at, item in enumerate(problem.items):
             if is_overloaded(item, interval):
-                is_hopeless = best_fill_rate(item, interval) < (
-                    item.fill_rate_target or item.overall_fill_rate or 0.5
-                )
+                is_hopeless = best_fill_rate(item, interval) < target_of(item)
                 most = math.ceil(self.levels[at] * (1 if is_hopeless else _MOST_RISE))
                 model.costs["highest"][at] = min(model.costs["highest"][at], most)
+        if (model.rule.time_trigger or math.inf) <= (problem.max_wait or 0) < shortest < math.inf:
+            covered = np.ceil(model.items["demand"] * (model.items["lead_time"] + shortest))
+            model.costs["lowest"] = np.minimum(self.levels, covered)
 
     @property
     def rule(self) -> Rule:

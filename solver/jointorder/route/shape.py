@@ -162,12 +162,11 @@ def _with_best_cycle(model: Model, steady: Model) -> Rule:
         return ours(rule_at(stretch)) < to_beat and cost(stretch) < to_beat
 
     patience = 3 if model.costs["holding"].max() > _BUMP * ours(rule_at(best)) else 1
-    for step, most in (
-        (-_STRIDE, _MOST_STRIDES),
-        (_STRIDE, _MOST_STRIDES),
-        (-_STRIDE / 2, 1),
-        (_STRIDE / 2, 1),
-    ):
+    # Where the items call the orders, a busy spell brings the next one forward by itself. The model does not
+    # see that and would shorten the cycle too far, so only a shelf life may move it by more than a stride.
+    is_called = any(own.calls for own in rule.levels) and (model.costs["highest"] == math.inf).all()
+    walks = [(-_STRIDE, _MOST_STRIDES), (_STRIDE, _MOST_STRIDES), (-_STRIDE / 2, 1), (_STRIDE / 2, 1)]
+    for step, most in [(-_STRIDE, 1), (_STRIDE, 1)] if is_called else walks:
         start, dearer = best, set[Rule]()
         for stretch in (start + step * count for count in range(1, most + 1)):
             if is_better(stretch):

@@ -103,12 +103,12 @@ def _read(
         left = f"is left out (row {rows})" if len(refused) == 1 else f"are left out (rows {rows})"
         findings.notes.append(f"{len(refused):,} of {len(entries):,} items could not be planned and {left}.")
 
-    groups, by_lines = [], settings.fill_rate_counts == "lines"
+    groups = []
     for supplier, interval in zip(suppliers, intervals, strict=True):
         supplier.entries = [entry for entry in supplier.entries if entry.index not in refused]
         supplier.values = {key: value for key, value in supplier.values.items() if value is not BAD}
         supplier.values |= {"working_days": True} if findings.has_working_days else {}
-        if supplier.entries and (problem := build_problem(supplier, interval, items, by_lines, findings)):
+        if supplier.entries and (problem := build_problem(supplier, interval, items, settings, findings)):
             groups.append(_group(supplier, problem, items, listing))
     if findings.faults:
         raise InputError(())

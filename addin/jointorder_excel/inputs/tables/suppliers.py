@@ -16,7 +16,7 @@ from jointorder_excel.inputs.tables.measures import in_steps, steps_of
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table, read_table
 from jointorder_excel.inputs.values.ranges import in_order
-from jointorder_excel.inputs.values.units import convert, letters_of
+from jointorder_excel.inputs.values.units import DAYS, convert, letters_of
 
 SUPPLIER_KEYS = tuple(column.key for column in COLUMNS if column.scope == "supplier")
 # These fill the blanks of the supplier's items.
@@ -317,7 +317,7 @@ def build_items_of(supplier: Supplier, items: Table, time_unit: str, findings: F
 
 
 def build_problem(
-    supplier: Supplier, interval: float | None, items: Table, by_lines: bool, findings: Findings
+    supplier: Supplier, interval: float | None, items: Table, settings: Settings, findings: Findings
 ) -> Problem | None:
     """The supplier's Problem, once its entries and values are known to be sound."""
     values = supplier.values
@@ -331,10 +331,11 @@ def build_problem(
             values.get("minimum_order_value", 0.0),
             interval,
             gaps if len(set(gaps)) > 1 else (),
-            by_lines,
+            settings.fill_rate_counts == "lines",
             values.get("truck_weight") or None,
             values.get("truck_volume") or None,
             1 / supplier.steps,
+            DAYS["year"] / DAYS[settings.time_unit],
         )
     except ProblemError as error:
         entry = next(

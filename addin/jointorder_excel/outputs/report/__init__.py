@@ -42,7 +42,10 @@ def report_tables(outcome: Outcome, sources: Sequence[str], progress: Progress) 
     given = (input_tables.suppliers_table, input_tables.items_table, input_tables.settings_table)
     names = (input_tables.SUPPLIERS, input_tables.ITEMS, input_tables.SETTINGS_SHEET)
     tables += [build(study) for name, build in zip(names, given, strict=True) if name not in present]
-    tables += remarks.assumptions_table(study, sources), remarks.warnings_table(study.warnings, outcome.plans)
+    tables += (
+        remarks.assumptions_table(study, sources),
+        remarks.warnings_table(study.warnings, outcome.plans, outcome.checks),
+    )
     tables += [
         table for table in (input_tables.open_orders_table(study), columns_table(study.columns)) if table.rows
     ]
