@@ -1,4 +1,7 @@
-"""The one rule as a plain event loop: slow, and written to be checked by eye."""
+"""The one rule as a plain event loop: slow, and written to be checked by eye.
+
+It knows packs and minimum orders. `test_order_lines` checks top-ups and trucks against brute force.
+"""
 
 import heapq
 import itertools
@@ -30,50 +33,6 @@ def line(item, need):
     while units < need or units < item.minimum_order:
         units += item.pack_size
     return units
-
-
-def top_up(problem, rule, position, lines):
-    """By brute force, the extra units that reach the minimum value and cost least to hold."""
-    items, levels = problem.items, rule.levels
-    lacking = problem.minimum_order_value - sum(
-        x * (item.unit_cost or 0) for x, item in zip(lines, items, strict=True)
-    )
-    if lacking <= 1e-9 or not any(lines):
-        return [0] * len(items)
-
-    def sizes(j):
-        if levels[j].can_order is None or position[j] >= levels[j].order_up_to:
-            return [0]
-        most = line(items[j], lacking / items[j].unit_cost)
-        return [
-            0,
-            *(
-                x
-                for x in range(items[j].pack_size, most + 1, items[j].pack_size)
-                if x + lines[j] >= items[j].minimum_order
-            ),
-        ]
-
-    def cost(extra):
-        return sum(
-            item.holding_cost
-            / item.demand
-            * x
-            * (max(position[j] + lines[j] - levels[j].can_order, 0) + x / 2)
-            + item.order_cost * (not lines[j])
-            for j, (item, x) in enumerate(zip(items, extra, strict=True))
-            if x
-        )
-
-    choices = itertools.product(*map(sizes, range(len(items))))
-    return min(
-        (
-            xs
-            for xs in choices
-            if sum(x * i.unit_cost for x, i in zip(xs, items, strict=True)) >= lacking - 1e-9
-        ),
-        key=cost,
-    )
 
 
 def urgency(points, position):
@@ -112,10 +71,10 @@ def run_events(problem, rule, customers, horizon, warm_up=0.0, lost=False):
         if kind == CUSTOMER:
             missing = max(units - max(net[i], 0), 0)
             short[i] += measured * missing
+            counted += units
             units -= missing * lost
             net[i] -= units
             position[i] -= units
-            counted += units
             urgent = levels[i].must_order is not None and position[i] <= levels[i].must_order
             urgent |= (
                 sum(urgency(own.urgency, at) for own, at in zip(levels, position, strict=True)) >= 1 - 1e-9
@@ -139,8 +98,8 @@ def run_events(problem, rule, customers, horizon, warm_up=0.0, lost=False):
             line(item, own.order_up_to - at) * low
             for item, own, at, low in zip(items, levels, position, due, strict=True)
         ]
-        for j, extra in enumerate(top_up(problem, rule, position, order)):
-            if units := order[j] + extra:
+        for j, units in enumerate(order):
+            if units:
                 position[j] += units
                 heapq.heappush(events, (now + items[j].lead_time, DELIVERY, reviews, j, units))
                 lines[j] += measured

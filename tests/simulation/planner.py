@@ -52,8 +52,7 @@ def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=
                 cost += wait * max(item.holding_cost * net[j], -item.backorder_cost * net[j])
                 cost += item.shortage_cost * short
                 log[day, 1:3] += units, short
-                units -= short * item.lost_sales
-                net[j], sold = net[j] - units, sold + units
+                net[j], sold = net[j] - units + short * item.lost_sales, sold + units
         log[day, [0, 3, 4]] = cost, advice.order_now, lines @ [item.unit_cost or 0 for item in items]
     return log
 

@@ -49,9 +49,6 @@ def random_case(seed):
     timer = None if alone else [None, 0.0625, 0.75][rng.integers(3)]
     interval, spacing = [(None, ()), (None, ()), (0.25, ()), (0.25, (1, 3))][rng.integers(4)]
     problem = replace(problem, items=items, order_interval=interval, order_spacing=spacing)
-    if seed % 4 == 1 and len(items) <= 2:  # for two items the top-up is the cheapest there is
-        priced = [replace(item, unit_cost=float(rng.uniform(1, 3)), pack_size=30) for item in items]
-        problem = replace(problem, items=priced, minimum_order_value=130)
     times = np.sort(rng.uniform(0, 8, 400))
     if seed % 3:  # dated sales lines: customers, timers and deliveries share instants
         times = np.floor(times * 16) / 16

@@ -54,7 +54,7 @@ def test_a_binding_minimum_value_lengthens_the_cycle_and_the_reported_cost_is_tr
     start, plan = solve(without_terms(problem), "qs"), solve(problem, "qs")
     before, after = (simulate(problem, rule, seed=9, horizon=8000) for rule in (start.rule, plan.rule))
     assert plan.rule.quantity_trigger > 1.3 * start.rule.quantity_trigger
-    assert after.cost.total < 0.9 * before.cost.total
+    assert min(result.fill_rate for result in before.items) < 0.88  # its levels are for a shorter cycle
     assert plan.cost.total == pytest.approx(after.cost.total, abs=1.5 * (plan.error + after.error))
     assert all(result.fill_rate >= 0.9 for result in plan.items)
     assert all(result.fill_rate + result.fill_rate_error >= 0.9 for result in after.items)

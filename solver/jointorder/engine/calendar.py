@@ -49,7 +49,7 @@ def open_from(times: OrderTimes, time: float) -> float:
 
 def order_day_from(times: OrderTimes, time: float) -> float:
     """The first time, at or after this one, at which an order can go out."""
-    while True:
+    for _ in range(len(times.closed) + 1):  # each turn but the last passes a closure
         if times.days.size:
             start, day = math.floor(time / times.period) * times.period, 0
             while day < times.days.size and start + times.days[day] < time:
@@ -57,8 +57,9 @@ def order_day_from(times: OrderTimes, time: float) -> float:
             time = start + (times.days[day] if day < times.days.size else times.period + times.days[0])
         opens = open_from(times, time)
         if opens == time:
-            return time
+            break
         time = opens
+    return time
 
 
 def timer_day(times: OrderTimes, started: float, timer: float) -> float:
@@ -67,8 +68,9 @@ def timer_day(times: OrderTimes, started: float, timer: float) -> float:
     if not times.days.size or end == math.inf:
         return open_from(times, end)
     day = order_day_from(times, max(started + slack, end - times.period))
-    while True:
+    for _ in range(2 * times.days.size + 1):  # the nearest is within a period either side of the end
         following = order_day_from(times, day + slack)
         if following - end >= end - day - slack:
-            return day
+            break
         day = following
+    return day

@@ -71,9 +71,9 @@ def compiled(function: Function, allocates: bool = False) -> Function:
     return cast(Function, dispatcher)
 
 
-def inner(function: Function, allocates: bool = False) -> Function:
+def inner(function: Function, allocates: bool = False, is_inlined: bool = True) -> Function:
     """For a function that only compiled code calls. It is cached with its callers."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": not allocates}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": is_inlined}
     return cast(Function, numba.njit(_nrt=allocates, **options, **_OPTIONS)(function))
 
 
@@ -83,7 +83,12 @@ def compiled_allocating(function: Function) -> Function:
 
 
 def inner_allocating(function: Function) -> Function:
-    return inner(function, allocates=True)
+    return inner(function, allocates=True, is_inlined=False)
+
+
+def inner_called(function: Function) -> Function:
+    """For a long inner function with several callers, whose copies would take long to compile."""
+    return inner(function, is_inlined=False)
 
 
 class _Notice(event.Listener):

@@ -12,7 +12,7 @@ import math
 
 from jointorder.arrays import Ints
 from jointorder.engine.compiling import inner
-from jointorder.engine.ranking import DROP_SPARE, REACH_MINIMUM, bring_to, can_move, change_line, set_prices
+from jointorder.engine.ranking import can_move, change_line, reach_minimum, set_prices
 from jointorder.engine.records import Record, Records
 from jointorder.engine.trucks import load
 from jointorder.engine.worth import cost_of_waiting
@@ -61,26 +61,22 @@ def decide(supplier: Record, items: Records, due: Ints, tree: Records, wait: flo
 def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bool:
     """Bring the order to the minimum value, and say whether that is possible and better than waiting.
 
-    Sales make what is lacking smaller, and a top-up's cost falls about with its square. That saving is set
-    against what waiting costs. A small top-up is not worth upsetting the rule for, and is always made.
+    Waiting saves holding the whole order for that much longer, and adds the shortages that it would have
+    prevented. A small top-up is not worth upsetting the rule for, and is always made.
     """
     lacking = supplier.minimum_value - supplier.value
-    cost = bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+    cost = reach_minimum(supplier, items, tree)
     if cost == math.inf:
         return False
-    cost += bring_to(supplier, items, tree, DROP_SPARE, 0)
     if not wait or cost <= supplier.small_top_up or lacking <= _NEARLY_THERE * supplier.minimum_value:
         return True
-    spend = waiting = 0.0
+    saved = risked = 0.0
     for index in range(items.size):
         item = items[index]
         # An item whose maximum order is less than it sells in a cycle gains nothing lasting by an early order.
         if can_move(item) and item.demand * item.cycle < item.largest_line:
-            waiting += cost_of_waiting(item, wait)
-            is_sold_out = item.lost_sales and item.position <= 0
-            if not is_sold_out and item.line - item.top_up < item.largest_line:
-                spend += item.demand * item.unit_cost
-    return not spend or waiting >= 2 * cost * spend / lacking
+            saved, risked = saved + item.holding * item.line, risked + cost_of_waiting(item, wait)
+    return risked >= saved
 
 
 @inner

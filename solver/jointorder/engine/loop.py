@@ -322,7 +322,7 @@ def advance(
 def _skip_empty_reviews(state: Arrays, time: float) -> None:
     """Go to the timer's last review before `time`, so that a very short timer takes no longer to run."""
     supplier = state.supplier[0]
-    if supplier.logged == state.review_log.size:
+    if supplier.logged == state.review_log.size and supplier.time_trigger < math.inf:
         skipped = max(math.ceil((time - supplier.next_review) / supplier.time_trigger) - 1, 0)
         supplier.next_review = min(supplier.next_review + skipped * supplier.time_trigger, time)
         supplier.reviews += skipped

@@ -9,7 +9,7 @@ The supplier's record holds the order's running `value`, `weight` and `volume`.
 
 import math
 
-from jointorder.engine.compiling import inner
+from jointorder.engine.compiling import inner, inner_called
 from jointorder.engine.records import NEVER, Record, Records
 from jointorder.engine.worth import shortage_price, worth
 
@@ -20,6 +20,7 @@ FITS = 1 + 1e-9  # a truck is not overloaded by rounding
 # A first step is this share of what the item sells in a cycle, and later ones this share of how far it has
 # moved. So an order of any size takes few steps.
 _FIRST_STEP, _LATER_STEP = 1 / 8, 1 / 4
+_FEW_TOP_UPS = 4  # items. A top-up that is spread over more is fine-grained enough as it is
 _MOST_STEPS_AN_ITEM = 400  # growing by a quarter each time, a line passes 10^13 units in 140
 
 
@@ -122,7 +123,7 @@ def _play(tree: Records, node: int) -> None:
     tree[node].cost, tree[node].index = winner.cost, winner.index
 
 
-@inner
+@inner_called
 def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks: int) -> float:
     """Change the items' lines towards a goal, and return the worth that this loses.
 
@@ -151,3 +152,53 @@ def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks:
             node //= 2
             _play(tree, node)
     return lost if goal in (DROP_SPARE, FILL_TRUCKS) or _is_met(supplier, goal, trucks) else math.inf
+
+
+@inner
+def swap_lines(supplier: Record, items: Records) -> None:
+    """Exchange each item's line with its `other_line`."""
+    for index in range(items.size):
+        item = items[index]
+        line = item.line
+        change_line(supplier, item, item.other_line - line)
+        item.other_line = line
+
+
+@inner
+def keep_lines(items: Records) -> None:
+    """Copy each item's line to its `other_line`."""
+    for index in range(items.size):
+        items[index].other_line = items[index].line
+
+
+@inner
+def reach_minimum(supplier: Record, items: Records, tree: Records) -> float:
+    """Top the order up to the minimum value, and return the worth that this loses: infinite if it cannot be.
+
+    When a few large packs make the top-up, taking them in order can miss a better fit. Each item that was
+    topped up then gives back its last pack, and next all of them, to see whether the others do better.
+    """
+    lost = bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+    if lost == math.inf:
+        return lost
+    lost, topped_up = lost + bring_to(supplier, items, tree, DROP_SPARE, 0), 0
+    for index in range(items.size):
+        topped_up += items[index].top_up > 0
+    for attempt in range(2 * items.size if topped_up <= _FEW_TOP_UPS else 0):
+        item = items[attempt // 2]
+        is_whole = attempt % 2 or item.line - item.pack < item.smallest_line
+        units, limit = item.top_up if is_whole else min(item.pack, item.top_up), item.top_up_limit
+        if units <= 0:
+            continue
+        keep_lines(items)
+        change = worth(item, item.line - units, units)
+        change_line(supplier, item, -units)
+        item.top_up_limit = -math.inf
+        change += bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+        item.top_up_limit = limit
+        change += bring_to(supplier, items, tree, DROP_SPARE, 0) if change < math.inf else 0.0
+        if change < 0:
+            lost += change
+        else:
+            swap_lines(supplier, items)
+    return lost

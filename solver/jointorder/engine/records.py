@@ -21,7 +21,7 @@ def record(wholes: str, reals: str, flags: str) -> np.dtype:
 TOTALS = ("on_hand", "backorders", "demanded", "short", "unseen", "lines", "customers", "disappointed")
 ITEM = record(
     # The state: `net` is on hand less waiting customers. `line` and `top_up` are on the latest order, and
-    # `other_line` keeps the line of one way to load the trucks while another is tried.
+    # `other_line` keeps the line of one way to make the order while another is tried.
     "position net first_open last_open line top_up other_line urgency "
     # The rule and the terms. The item has some urgency at and below `urgent_from`.
     "order_up_to can_order must_order urgent_from every pack smallest_line largest_line "

@@ -127,17 +127,14 @@ class _Walk:
     def to_order(self, earliest: float, grace: float) -> float:
         """Go on through the first order from `earliest`, or for `grace` if none comes. Returns the time."""
         state, latest = self._state, min(earliest + grace, self._end)
-        while True:
+        while state.now < latest:  # each turn serves a block of customers, or ends at the order
             if state.now >= self._drawn:
-                self._drawn = min(
-                    state.now + max(_BLOCK, _BLOCK_PER_ITEM * len(state.items)) / (self._demand.rate or 1),
-                    self._end,
-                )
+                block = max(_BLOCK, _BLOCK_PER_ITEM * len(state.items)) / (self._demand.rate or 1)
+                self._drawn = min(state.now + block, self._end)
                 self._customers = self._demand.draw(state.now, self._drawn, self._rng)
             if state.advance(min(latest, self._drawn), self._customers, earliest).now < self._drawn:
-                return state.now
-            if state.now >= latest:
-                return state.now
+                break
+        return state.now
 
 
 def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) -> Plan:

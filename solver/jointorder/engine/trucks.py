@@ -7,7 +7,7 @@ An order that is much smaller than one truck goes as it is, as filling it would 
 import math
 
 from jointorder.engine.compiling import inner
-from jointorder.engine.ranking import FILL_TRUCKS, FIT_TRUCKS, FITS, bring_to, change_line
+from jointorder.engine.ranking import FILL_TRUCKS, FIT_TRUCKS, FITS, bring_to, keep_lines, swap_lines
 from jointorder.engine.records import Record, Records
 
 WORTH_FILLING = 0.75  # of an only truck
@@ -19,31 +19,20 @@ def _load(supplier: Record) -> float:
 
 
 @inner
-def _swap_lines(supplier: Record, items: Records) -> None:
-    """Exchange each item's line with its `other_line`."""
-    for index in range(items.size):
-        item = items[index]
-        line = item.line
-        change_line(supplier, item, item.other_line - line)
-        item.other_line = line
-
-
-@inner
 def load(supplier: Record, items: Records, tree: Records) -> int:
     """Change the items' lines to suit whole trucks, and count the trucks."""
     trucks = max(math.ceil(_load(supplier) / FITS), 1)
     if _load(supplier) < WORTH_FILLING:
         return trucks
-    for index in range(items.size):
-        items[index].other_line = items[index].line
+    keep_lines(items)
     filling = bring_to(supplier, items, tree, FILL_TRUCKS, trucks)
     filling += supplier.joint_cost * (trucks - _load(supplier))
     if trucks == 1:
         return trucks
-    _swap_lines(supplier, items)
+    swap_lines(supplier, items)
     leaving = bring_to(supplier, items, tree, FIT_TRUCKS, trucks - 1)
     leaving += bring_to(supplier, items, tree, FILL_TRUCKS, trucks - 1)
     leaving += supplier.joint_cost * (trucks - 1 - _load(supplier))
     if filling <= leaving:
-        _swap_lines(supplier, items)
+        swap_lines(supplier, items)
     return max(math.ceil(_load(supplier) / FITS), 1)

@@ -13,8 +13,9 @@ from jointorder.engine.compiling import inner
 from jointorder.engine.gamma import gamma_loss, gamma_tail
 from jointorder.engine.records import Record
 
-# A level that is reached less often than this tells no more about the price of a shortage.
-_RAREST_SHORTAGE = 1e-4
+# Levels that run out more seldom than the first tell no more about the price of a shortage. Nor do those that
+# run out more often than the second: they may have been typed for a shorter cycle than the terms allow.
+_RAREST_SHORTAGE, _COMMONEST_SHORTAGE = 1e-4, 0.5
 
 
 @inner
@@ -36,7 +37,7 @@ def shortage_price(item: Record) -> float:
     """What a unit gains by being sold in time and not left over: the shortage and the holding it is spared."""
     (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item)
     chance = (gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)) / (high - low)
-    return item.holding * item.cycle / max(chance, _RAREST_SHORTAGE)
+    return item.holding * item.cycle / min(max(chance, _RAREST_SHORTAGE), _COMMONEST_SHORTAGE)
 
 
 @inner
@@ -55,9 +56,6 @@ def worth(item: Record, line: int, units: int) -> float:
 
 @inner
 def cost_of_waiting(item: Record, time: float) -> float:
-    """What it costs per time unit to put off the item's next line by this time: the shortages that the delay
-    adds, less the stock that it saves. It is 0, on average, when the item's usual cycle ends.
-    """
+    """The shortages, at their price and per time unit, that come of putting off the item's line by this time."""
     mean, variance = _demand(item, time)
-    chance_short = gamma_tail(item.position + item.forgone + 0.5, mean, variance)
-    return item.demand * (item.price * chance_short - item.holding * item.cycle)
+    return item.demand * item.price * gamma_tail(item.position + item.forgone + 0.5, mean, variance)
