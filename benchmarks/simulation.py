@@ -8,7 +8,6 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from benchmarks.markdown import table
 from jointorder import BatchSizes, Item, Problem, simulate, solve
 from jointorder_excel.inputs.files import read_sheets
 from jointorder_excel.inputs.tables.study import read_study
-from tests.instances import mixed_group, twelve_items
+from tests.instances import twelve_items
 
 GROUPS = {
     "the paper's 12 items": twelve_items(),
@@ -47,25 +46,6 @@ def coverage(runs: int = 500) -> Iterator[list[str]]:
         yield [name, f"{covered:.1%}"]
 
 
-def tuning() -> Iterator[list[str]]:
-    free, rng = mixed_group(3, 12), np.random.default_rng(3)
-    items = tuple(
-        replace(item, pack_size=int(rng.choice([1, 6, 12, 30])), unit_cost=4 * item.holding_cost)
-        for item in free.items
-    )
-    plan = solve(free, "qs")
-    usual_order = sum(item.demand * 4 * item.holding_cost for item in items) / plan.order_rate
-    for name, minimum in (("packs", 0.0), ("packs, minimum value 1.5 usual orders", 1.5 * usual_order)):
-        problem = replace(free, items=items, minimum_order_value=minimum)
-        start = time.process_time()
-        tuned = solve(problem, "qs")
-        seconds = time.process_time() - start
-        figures = [
-            f"{each.cost.total:,.0f} ± {each.error:,.0f}" for each in (simulate(problem, plan.rule), tuned)
-        ]
-        yield [name, f"{plan.cost.total:,.0f}", *figures, f"{seconds:.1f}"]
-
-
 def main() -> None:
     groups = dict(GROUPS)
     for path in sys.argv[1:]:
@@ -75,8 +55,7 @@ def main() -> None:
         table(["supplier", "computed", "simulated", "95% interval, ±", "CPU s"], precision(groups)),
         end="\n\n",
     )
-    print(table(["supplier", "intervals that hold the exact cost"], coverage()), end="\n\n")
-    print(table(["terms", "without them", "levels kept", "levels tuned", "CPU s"], tuning()))
+    print(table(["supplier", "intervals that hold the exact cost"], coverage()))
 
 
 if __name__ == "__main__":

@@ -369,7 +369,8 @@ def in_papers_setting(problem: Problem) -> bool:
 def papers_setting(problem: Problem) -> Problem:
     """The problem with everything left out that is beyond the paper's setting.
 
-    Demand is steady, customers wait, the supplier has no terms, and an overall target becomes each item's own.
+    Demand is steady, customers wait, the supplier has no terms, and an overall target becomes each item's
+    own.
     """
     items = (
         Item(

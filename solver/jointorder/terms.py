@@ -1,4 +1,4 @@
-"""What a supplier's terms allow: how soon an order can reach the minimum, and how much of an item may be held."""
+"""What a supplier's terms allow: how soon an order can reach the minimum, and how much may be held."""
 
 import math
 from collections.abc import Sequence
@@ -66,7 +66,8 @@ def is_overloaded(item: Item, interval: float) -> bool:
 def best_fill_rate(item: Item, interval: float) -> float:
     """The most that any S can serve in the long run, when the maximum order comes once in this interval.
 
-    At a rate beyond that, waiting customers pile up until none is served from stock. Customers who leave do not.
+    At a rate beyond that, waiting customers pile up until none is served from stock. Customers who leave do
+    not.
     """
     if not (item.maximum_order and item.demand and interval):
         return 1.0

@@ -254,7 +254,7 @@ def outlasts(plan, item):
 
 
 def falls_behind(plan, item):
-    """Orders as near together as the terms allow leave much of the item's shortage beyond its maximum order."""
+    """At the shortest interval, much of the shortage allowed is demand beyond the item's maximum order."""
     problem, rng = plan.problem, np.random.default_rng(0)
     spend = sum(each.demand * each.unit_cost for each in problem.items)
     interval = max(problem.order_interval or 0, problem.minimum_order_value / spend)
@@ -269,3 +269,10 @@ def falls_behind(plan, item):
 
 def with_error(problem, error):
     return replace(problem, items=[replace(item, demand_error=error) for item in problem.items])
+
+
+def with_targets(problem):
+    items = (
+        replace(item, fill_rate_target=0.95, backorder_cost=0, shortage_cost=0) for item in problem.items
+    )
+    return replace(problem, items=tuple(items))

@@ -1,6 +1,7 @@
 """Zipkin's (2008, Table 3) lost-sales instances, and what following `order` costs on them.
 
-Demand is Poisson with mean 5 a week. A unit that is left at the end of a week costs 1, and there is no order cost.
+Demand is Poisson with mean 5 a week. A unit that is left at the end of a week costs 1, and there is no order
+cost.
 """
 
 from datetime import date, timedelta

@@ -85,7 +85,8 @@ def test_an_order_exactly_at_the_minimum_is_not_topped_up():
 
 
 def top_up_excess(seed):
-    """How much dearer the top-up is than the cheapest of all, as a share of what the whole order costs to hold.
+    """How much dearer the top-up is than the cheapest of all, as a share of what the whole order costs to
+    hold.
 
     The worth of the packs is worked out here from its definition, unit by unit and with SciPy's gamma.
     """

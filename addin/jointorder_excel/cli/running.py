@@ -75,7 +75,10 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
 
 
 def show_warnings(outcome: Outcome, prefix: str = "", skipped_checks: int = 0) -> None:
-    """The first of the warnings, and each kind of skipped row. Checks that the summary shows are passed over."""
+    """The first of the warnings, and each kind of skipped row.
+
+    Checks that the summary shows are passed over.
+    """
     warnings = outcome.study.warnings[skipped_checks:]
     lines = [f"warning: {prefix}{warning}" for warning in warnings[:MOST_WARNINGS_SHOWN]]
     if (more := len(warnings) - MOST_WARNINGS_SHOWN) > 0:

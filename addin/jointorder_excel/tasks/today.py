@@ -34,7 +34,10 @@ class Today(NamedTuple):
 def prepared(
     sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress
 ) -> tuple[Study, list[Today], tuple[str, ...]]:
-    """The levels are those in the file, or a fresh plan's where a supplier has none. Last come those plans' checks."""
+    """The levels are those in the file, or a fresh plan's where a supplier has none.
+
+    Last come those plans' checks.
+    """
     study = load_study(sheets, overrides)
     settings, today = study.settings, study.settings.today or date.today()
     faults = [fault for group in study.groups if group.has_levels for fault in group.rule_faults]

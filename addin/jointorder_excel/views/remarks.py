@@ -53,7 +53,7 @@ def plain_notes(plan: Plan) -> list[str]:
 
 
 def warnings_table(warnings: Sequence[str], plans: Sequence[Plan], checks: Sequence[str]) -> Table:
-    """The warnings, of which `checks` are about the plans, and then the other notes on each supplier's plan."""
+    """The warnings, of which `checks` are about the plans, and then each plan's other notes."""
     rows: list[Row] = [("Check" if warning in checks else "Input", warning) for warning in warnings]
     rows += [(supplier_name(plan), note) for plan in plans for note in plain_notes(plan)]
     columns = (Column("About"), Column("What to know", "sentence"))

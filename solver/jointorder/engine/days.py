@@ -16,8 +16,8 @@ _PLAIN_SHORTFALL = 2.0
 
 class Days(NamedTuple):
     """As (days, items): S, the least that an order must raise each item to, that level if the day is the last
-    chance to reach it, the lead time, and the demand a day. `spreads` are the standard deviations of demand in an order cycle,
-    and `quantities` each day's Q.
+    chance to reach it, the lead time, and the demand a day. `spreads` are the standard deviations of demand
+    in an order cycle, and `quantities` each day's Q.
     """
 
     levels: Ints

@@ -73,7 +73,8 @@ def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bo
     saved = risked = 0.0
     for index in range(items.size):
         item = items[index]
-        # An item whose maximum order is less than it sells in a cycle gains nothing lasting by an early order.
+        # An item whose maximum order is less than it sells in a cycle gains nothing lasting by an early
+        # order.
         if can_move(item) and item.demand * item.cycle < item.largest_line:
             saved, risked = saved + item.holding * item.line, risked + cost_of_waiting(item, wait)
     return risked >= saved

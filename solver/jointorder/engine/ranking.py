@@ -1,4 +1,5 @@
-"""The one ranking of packs. An order is brought to a goal by taking or dropping packs in order of their worth.
+"""The one ranking of packs. An order is brought to a goal by taking or dropping packs in order of their
+worth.
 
 Each item offers its next step: some packs more, or some packs fewer. The step that costs least for what it
 adds to the goal is made, and the item then offers another. A step that passes the goal counts only for what

@@ -49,8 +49,8 @@ SUPPLIER = record(
     "time_trigger minimum_value joint_cost now reviewed next_review "
     # The totals of the order that is being made. The weight and the volume are in trucks.
     "value weight volume "
-    # An order that was put off or cut is looked at again after `pause`, which is at `paused_until`. To save money
-    # it is put off only until `longest_wait` after the last review.
+    # An order that was put off or cut is looked at again after `pause`, which is at `paused_until`. To save
+    # money it is put off only until `longest_wait` after the last review.
     "pause paused_until longest_wait "
     # A top-up that costs no more than this is made without weighing it against waiting.
     "small_top_up",
@@ -59,6 +59,6 @@ SUPPLIER = record(
     "called at_once insists keeps_stock has_trucks projects",
 )
 OPEN_ORDER = record("units following", "due", "")
-# A node of the tree in `ranking`: the item whose offer is best below it, and that offer's cost. A leaf also has
-# the offer's change of `units`, and the worth that this would lose.
+# A node of the tree in `ranking`: the item whose offer is best below it, and that offer's cost. A leaf also
+# has the offer's change of `units`, and the worth that this would lose.
 OFFER = record("index units", "cost loss", "")

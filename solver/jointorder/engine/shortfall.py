@@ -42,8 +42,8 @@ CELLS = 258  # at most, over the range of demand. The errors are then under 0.1 
 _DEVIATIONS, _TAILS = 5.0, 8.0  # of demand, and lengths of its exponential tail, that the cells span
 _TOO_COARSE = 0.05  # of the variance: if cells add more than this to the batches', demand is taken as gamma
 _INSTANT = 1e-4  # customers between two reviews that are continuous
-# The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with the
-# share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.
+# The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with
+# the share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.
 _WEIGHT, _RISE_IF_PLAIN, _FALL_IF_CUT = 0.33, 0.5, 1.7
 
 
@@ -182,7 +182,8 @@ def _tabulate(
         aged += weights[band] * exposure * (ages[band] + ages[band + 1]) / 2
         earlier = later
 
-    # For each S, averaged over the depths. `taken` is the mean distance from S to the stock, less those waiting.
+    # For each S, averaged over the depths. `taken` is the mean distance from S to the stock, less those
+    # waiting.
     taken = item.demand * (item.lead_time + aged)
     for depth in range(depths.size):
         taken += depths[depth] * depth * grid.step
@@ -209,8 +210,8 @@ def _lose_sales(item: Record, table: Floats, in_lead_time: Floats, taken: float,
     With plain lines, the share that is lost lies between two bounds: the share short if they waited, and
     B(y, L + cycle) over the demand in that time. It is taken as their geometric mean with a weight on the
     second. That weight is 1 when the rate's error dominates, and `steady_share` is the part of the variance
-    that is not that error. Lines that are cut by the sales to be lost serve less at the same S, which lowers the
-    weight. The stock then follows from Little's law.
+    that is not that error. Lines that are cut by the sales to be lost serve less at the same S, which lowers
+    the weight. The stock then follows from Little's law.
     """
     cycle, lead = item.demand / item.line_rate, item.demand * item.lead_time
     rise = _RISE_IF_PLAIN * steady_share
@@ -230,8 +231,8 @@ def _count_lines(batch: float, batches: CellBatches, table: Floats) -> None:
     """Fill in the share of customers who are not served in full, where their mean batch is so many cells.
 
     Geometric batches go short as often as their units do. For listed ones, the share of units short is the
-    distribution of the stock that a customer finds, spread by a unit's place in its batch. Undoing that spread
-    gives the distribution, and a customer is served where it is at least the batch.
+    distribution of the stock that a customer finds, spread by a unit's place in its batch. Undoing that
+    spread gives the distribution, and a customer is served where it is at least the batch.
     """
     short, cells = table[UNITS_SHORT], table.shape[1]
     found = np.zeros(cells)

@@ -105,8 +105,8 @@ def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, e
         runs = int(max(affordable, min(needed, _BANDS_FOR_A_TARGET), _FEWEST_BANDS))
     span = time / runs if horizon else max(time / runs, 2 * pace.cycle, least)
     if any(item.demand_error and item.maximum_order and not item.lost_sales for item in selling):
-        # At a rate above the maximum order a backlog would grow for as long as the run lasts. So here an error
-        # lasts a set time, as it does until the next forecast, and more effort buys more runs.
+        # At a rate above the maximum order a backlog would grow for as long as the run lasts. So here an
+        # error lasts a set time, as it does until the next forecast, and more effort buys more runs.
         span = 3 * (least + 2 * pace.cycle)
         runs = int(max(runs, min(time / span, 4 * time * work / _RUN_EFFORT, 4 * _MOST_BANDS)))
     warm_up, grace = max(least, min(full, span / 3)), min(2 * pace.cycle, span / 2)

@@ -34,7 +34,7 @@ def _usual_range(item: Record) -> tuple[float, float]:
 
 @inner
 def shortage_price(item: Record) -> float:
-    """What a unit gains by being sold in time and not left over: the shortage and the holding it is spared."""
+    """What a unit gains by being sold and not left over: the shortage and the holding that it spares."""
     (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item)
     chance = (gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)) / (high - low)
     return item.holding * item.cycle / min(max(chance, _RAREST_SHORTAGE), _COMMONEST_SHORTAGE)
@@ -56,6 +56,6 @@ def worth(item: Record, line: int, units: int) -> float:
 
 @inner
 def cost_of_waiting(item: Record, time: float) -> float:
-    """The shortages, at their price and per time unit, that come of putting off the item's line by this time."""
+    """What the shortages cost, per time unit, that come of putting off the item's line by this time."""
     mean, variance = _demand(item, time)
     return item.demand * item.price * gamma_tail(item.position + item.forgone + 0.5, mean, variance)

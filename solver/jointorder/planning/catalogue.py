@@ -17,7 +17,7 @@ from jointorder.route.later import hold_to_rules, levels_for
 from jointorder.route.levels import Options, options_of, price_for
 from jointorder.route.model import Model, model_of
 from jointorder.route.settle import settle
-from jointorder.route.shape import Shape
+from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Levels, Rule
 from jointorder.search.pricing import live_items, part, whole
 
@@ -48,7 +48,7 @@ def share_target(plans: Sequence[Plan], *, seed: int = 0) -> tuple[Plan, ...]:
     if len(sharing) < 2:
         return tuple(plans)
     lives, orders = zip(*(_live_part(plans[at]) for at in sharing), strict=True)
-    settled = settle([Shape(model_of(plan), doubt=1.0) for plan in lives], seed)
+    settled = settle([Shape(model, doubt_of(model)) for model in map(model_of, lives)], seed)
     settled = [replace(plan, policy=plans[at].policy) for at, plan in zip(sharing, settled, strict=True)]
     shared, checks = list(plans), tuple(missed_overall_target(settled))
     for at, plan, order in zip(sharing, settled, orders, strict=True):
@@ -99,7 +99,7 @@ def stock_curve(plans: Sequence[Plan]) -> tuple[StockPoint, ...]:
 
 
 def _for_service_alone(model: Model) -> Model:
-    """Let one overall target take the place of the shortage costs, and of own targets that are not its floors."""
+    """Let one overall target replace the shortage costs, and the own targets that are not its floors."""
     items, costs = model.items, model.costs
     items["target"] *= costs["overall"] > 0
     costs["weight"] = items["demand"] / (items["batch"] if model.problem.fill_rate_by_lines else 1)

@@ -47,7 +47,8 @@ def cost_curves(plan: Plan) -> CostCurves:
     """The cost around a plan's Q and T.
 
     In the paper's setting the points are as precise as a plan, or for a large group numerical to about 0.5%.
-    With order days or beyond that setting, they come from the model of each item, corrected to the plan's own figures.
+    With order days or beyond that setting, they come from the model of each item, corrected to the plan's own
+    figures.
     """
     if not (plan.order_rate and (plan.policy in QST_FAMILY or plan.rule.raises_all)):
         return CostCurves()

@@ -150,7 +150,7 @@ class Morning:
             items["rate"][at] = supplies[at].sold_by(self.soonest[at]) / self.soonest[at]
 
     def _pass_empty_reviews(self) -> None:
-        """Take the timer's reviews since the last order as empty, unless an order was surely missed at one."""
+        """Take the timer's reviews since the last order as empty, unless one surely missed an order."""
         state, listed = self.state, self.problem.items
         supplier, items, timer = state.supplier, state.items, float(state.supplier["time_trigger"])
         last = started = float(supplier["reviewed"])

@@ -166,7 +166,7 @@ def advice_for(morning: Morning) -> Advice:
 
 
 def _days_to_triggers(morning: Morning) -> dict[Trigger, float]:
-    """The days until each of the rule's triggers, at average demand. 0 or less for one that has been reached."""
+    """The days until each trigger, at average demand. They are 0 or less for one that has been reached."""
     problem, state = morning.problem, morning.state
     supplier, items = state.supplier, state.items
     left = morning.rule.quantity_trigger and morning.rule.quantity_trigger - int(supplier["count"])
@@ -181,7 +181,8 @@ def _days_to_triggers(morning: Morning) -> dict[Trigger, float]:
 
 
 def _calls(morning: Morning, by_rule: float) -> tuple[dict[Trigger, float], Ints]:
-    """The days on which a closure or a late delivery calls for an order, and the levels that today's must reach.
+    """The days on which a closure or a late delivery calls for an order, and the levels that today's must
+    reach.
 
     `by_rule` is the day on which the rule alone would order.
     """

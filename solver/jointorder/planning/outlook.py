@@ -133,7 +133,7 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
 
 
 def _levels_by_day(morning: Morning, rates: Floats) -> tuple[Ints, Ints]:
-    """Each day's S, as (days, items), and its Q, where the items have these rates in the time that S covers."""
+    """Each day's S, as (days, items), and its Q, at these rates over the time that S covers."""
     problem, rule, state = morning.problem, morning.rule, morning.state
     settings = np.tile(
         np.append(state.items["order_up_to"], state.supplier["quantity_trigger"]), (len(rates), 1)

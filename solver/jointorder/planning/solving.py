@@ -5,7 +5,6 @@ takes the one route of `jointorder.route`.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -15,7 +14,7 @@ from jointorder.plan import Plan
 from jointorder.planning.calendar import Calendar
 from jointorder.planning.notes import cost_of_packs, explained
 from jointorder.problem import Item, Problem, in_papers_setting
-from jointorder.route.checks import missed_targets
+from jointorder.route.checks import misses_a_target
 from jointorder.rule import POLICIES, Rule
 from jointorder.search.optimise import best_plan
 from jointorder.search.pricing import check_orders, part, price, with_live_items
@@ -40,32 +39,16 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     """Take each start through shape, levels and settle, and keep the cheapest plan that meets the targets."""
     from jointorder.route.settle import settle
-    from jointorder.route.shape import is_far_from_paper, nearest_in_papers_setting, shape
+    from jointorder.route.shape import shape
+    from jointorder.route.starts import starts
 
     plans = []
-    for start in _starts(nearest_in_papers_setting(problem), policy, seed, is_far_from_paper(problem)):
-        plan = (
-            settle([shape(problem, start)], seed)[0] if start.order_rate else unordered(problem, start.rule)
-        )
-        plans.append(replace(plan, notes=(*cost_of_packs(start, plan), *plan.notes)))
     if not any(item.has_target or (item.backorder_cost and not item.lost_sales) for item in problem.items):
         plans.append(never_order(problem, policy))
-    return min(plans, key=lambda plan: (any(missed_targets(replace(plan, policy=policy))), plan.cost.total))
-
-
-def _starts(nearest: Problem, policy: str, seed: int, is_rough: bool) -> Iterator[Plan]:
-    """The policy's best plan in the paper's setting and, for `best` and `urgency`, the simple rules that they
-    include. Beyond that setting, a shape that was tuned finely for steady demand can lose to one of those.
-    """
-    yield best_plan(nearest, policy, seed, is_rough)
-    if policy not in ("best", "urgency"):
-        return
-    from jointorder.search.urgency import restated
-
-    counted = "qs" if policy == "urgency" and not nearest.max_wait else "qst"
-    for simple in (counted,) if nearest.max_wait else (counted, "independent"):
-        plan = best_plan(nearest, simple, seed, is_rough)
-        yield replace(plan, rule=restated(plan.rule)) if policy == "urgency" else plan
+    for start in starts(problem, policy, seed):
+        plan = settle([shape(problem, start)], seed)[0]
+        plans.append(replace(plan, policy=policy, notes=(*cost_of_packs(start, plan), *plan.notes)))
+    return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total))
 
 
 def evaluate(problem: Problem, rule: Rule, *, seed: int = 0) -> Plan:

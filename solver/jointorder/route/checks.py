@@ -1,4 +1,4 @@
-"""What a planner must be told above all else: the targets that are missed, and the terms that cannot all hold."""
+"""What a planner must be told first: the targets that are missed, and the terms that cannot all hold."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -51,15 +51,15 @@ def conflicts(problem: Problem) -> Iterator[str]:
     gap = shortest_interval(problem)
     if starved := [item.name for item in selling if item.demand * gap >= item.largest_line]:
         yield (
-            f"The Maximum order and {_spacing_term(problem)} cannot both hold for {named(starved)}: more sells "
-            "between two orders than may be ordered. Customers who wait will wait longer and longer, and no "
-            "long-run cost can be promised for that. Raise the Maximum order."
+            f"The Maximum order and {_spacing_term(problem)} cannot both hold for {named(starved)}: "
+            "more sells between two orders than may be ordered. Customers who wait will wait longer and "
+            "longer, and no long-run cost can be promised for that. Raise the Maximum order."
         )
     gap = problem.order_interval or 0
     if stale := [item.name for item in selling if (item.shelf_life or math.inf) < gap]:
         yield (
-            f"The Shelf life and the Order days cannot both hold for {named(stale)}: a delivery does not keep "
-            "until the next. The plan buys only what sells in time."
+            f"The Shelf life and the Order days cannot both hold for {named(stale)}: a delivery does "
+            "not keep until the next. The plan buys only what sells in time."
         )
 
 
@@ -72,25 +72,30 @@ def _with_the_minimum(problem: Problem, selling: list[Item], shortest: float) ->
         )
     if stale := [item.name for item in selling if (item.shelf_life or math.inf) < shortest]:
         yield (
-            f"The Minimum order value and the Shelf life cannot both hold for {named(stale)}: sales take longer "
-            "to reach the minimum than a delivery keeps."
+            f"The Minimum order value and the Shelf life cannot both hold for {named(stale)}: sales take "
+            "longer to reach the minimum than a delivery keeps."
         )
     if problem.year and shortest > problem.year:
         yield (
-            f"The Minimum order value is {shortest / problem.year:,.1f} years of this supplier's sales, so every "
-            "order is stock for that long. Check the value, or ask for a lower one."
+            f"The Minimum order value is {shortest / problem.year:,.1f} years of this supplier's sales, "
+            "so every order is stock for that long. Check the value, or ask for a lower one."
         )
 
 
 def _waste(problem: Problem, item: Item) -> str:
     wasted = item.smallest_line - item.demand * (item.shelf_life or 0)
-    return f"{item.name} (about {_units(problem, wasted)} of every {_units(problem, item.smallest_line)} will be thrown away)"
+    share = f"{_units(problem, wasted)} of every {_units(problem, item.smallest_line)}"
+    return f"{item.name} (about {share} will be thrown away)"
 
 
 def _spacing_term(problem: Problem) -> str:
     """The term that keeps orders furthest apart."""
     is_order_days = shortest_interval(problem) == problem.order_interval
     return "the Order days" if is_order_days else "the Minimum order value"
+
+
+def misses_a_target(plan: Plan) -> bool:
+    return any(missed_targets(plan)) or any(missed_overall_target([plan]))
 
 
 def missed_targets(plan: Plan) -> Iterator[str]:

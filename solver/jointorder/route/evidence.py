@@ -15,7 +15,8 @@ from jointorder.route.model import Figures, Model
 
 STANDARD_ERRORS = 2.1  # in half the 95% interval of a run
 SLOPE_ERROR = 0.5  # of the change that the model foresees when levels move
-# A model that is wholly in doubt is typically off by these shares of an item's shortage and of the total cost.
+# A model that is wholly in doubt is typically off by these shares of an item's shortage and of the total
+# cost.
 _USUAL_SHORTAGE_ERROR, _USUAL_COST_ERROR = 0.2, 0.04
 _PRIOR_ITEMS = 3  # the usual error counts for as much as so many items that a run has measured well
 _PLAIN = 3.0  # standard errors: runs that are further than this from the model are believed regardless
@@ -33,7 +34,8 @@ class Evidence:
         """`doubt` is that of `Shape`."""
         count, self._model, self._doubt = len(model.items), model, doubt
         self.unsure: Floats = np.zeros(count)
-        # The share short that was last believed, by how much the runs were above it, and that figure's variance.
+        # The share short that was last believed, by how much the runs were above it, and that figure's
+        # variance.
         self._believed: Floats = np.zeros(count)
         self._excess: Floats = np.zeros(count)
         self._noise: Floats = np.full(count, np.inf)
@@ -72,8 +74,8 @@ class Evidence:
     def _pooled(self, thought: Floats, found: Floats, errors: Floats) -> tuple[Floats, Floats]:
         """By how much each item's share short is above the model's, over all the runs, and its variance.
 
-        An earlier run counts for less the further the item's level has moved since, and for nothing if this one
-        contradicts it, as it does when the other items have changed the pace.
+        An earlier run counts for less the further the item's level has moved since, and for nothing if this
+        one contradicts it, as it does when the other items have changed the pace.
         """
         # A run that saw fewer shortages than are expected understates its own noise.
         noise = (errors / STANDARD_ERRORS) ** 2 * np.clip(thought / np.maximum(found, 1e-9), 1, 4) + 1e-18
@@ -83,13 +85,13 @@ class Evidence:
         return found - thought - kept * change, noise * (1 - kept)
 
     def _bias_and_trust(self, thought: Floats, excess: Floats, noise: Floats) -> tuple[Floats, Floats]:
-        """The share by which all the items' shortages are raised, and the weight of the runs for each item."""
+        """The share by which all the items' shortages are raised, and the runs' weight for each item."""
         is_ordered, size = self._model.is_ordered, np.maximum(thought, 1e-9)
         off, noise, usual = excess / size, noise / size**2, _USUAL_SHORTAGE_ERROR**2
         weights = is_ordered * usual / (usual + noise)
         # An item that plainly differs has a cause of its own, such as a limit on its line.
         shared = weights * (np.abs(off) < np.maximum(_PLAIN * np.sqrt(noise), 2 * _USUAL_SHORTAGE_ERROR))
-        bias = self._doubt * shared @ off / (shared.sum() + _PRIOR_ITEMS)
+        bias = self._doubt**2 * shared @ off / (shared.sum() + _PRIOR_ITEMS)
         squares = ((off - bias) ** 2 - noise).clip(max=_WILD**2)
         spread = (weights**2 @ squares + _PRIOR_ITEMS * usual) / ((weights**2).sum() + _PRIOR_ITEMS)
         variance = self._doubt**2 * max(spread, 0) + np.maximum((off - bias) ** 2 - _PLAIN**2 * noise, 0)

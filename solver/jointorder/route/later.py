@@ -18,9 +18,9 @@ from jointorder.problem import Item, Problem
 from jointorder.route.levels import best_levels
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of
-from jointorder.route.rhythm import selling_part
+from jointorder.route.rhythm import rhythm_of, selling_part
 from jointorder.rule import Levels, Rule
-from jointorder.search.reshaping import moved_timer
+from jointorder.search.reshaping import moved_timer, stretched
 
 _WORTH_A_NEW_LOOK = 1.5  # times its demand, at which an item that was not worth ordering may be so
 _MOST_GROWTH = 3.0  # of a correction. An item that needs more has changed beyond what was learned of it
@@ -50,17 +50,20 @@ def hold_to_rules(models: Sequence[Model]) -> Sequence[Model]:
     return models
 
 
-def levels_for(today: Sequence[Model], problems: Sequence[Problem]) -> list[DayLevels]:
+def levels_for(today: Sequence[Model], problems: Sequence[Problem], stretch: float = 1.0) -> list[DayLevels]:
     """The suppliers' levels when their items have the demand in `problems`, each of which has some demand.
 
     The order cycle, the lots and the corrections follow the square root law. An overall target is shared.
+    `stretch` is a further factor on the cycle, for problems whose costs differ too.
     """
     models = []
     for model, problem in zip(today, problems, strict=True):
         before, after = model.items["demand"], np.array([item.demand for item in problem.items])
         ratios = np.divide(after, before, np.full(len(after), math.inf), where=before > 0)
         rule = _carried(model, problem, ratios.tolist())
-        if (ratios[after > 0] != 1).any():
+        if stretch != 1:
+            rule = stretched(problem, rule, stretch, rhythm_of(problem, rule).cycle)
+        if stretch != 1 or (ratios[after > 0] != 1).any():
             rule = within_terms(problem, rule)
         models.append(
             Model(

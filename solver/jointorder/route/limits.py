@@ -17,12 +17,14 @@ _ROOM = 0.8  # of a maximum order that an average line may take, so that a busy 
 # A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
 # share of what sells in its shelf life.
 _SAFETY, _MOST_SAFETY = 2.0, 2 / 3
-# Of the shortest cycle. With no more than that, every second order would need a top-up, and they would pile up.
+# Of the shortest cycle. With no more than that, every second order would need a top-up, and they would pile
+# up.
 _ABOVE_MINIMUM = 1.1
 
 
 def within_terms(problem: Problem, rule: Rule) -> Rule:
-    """The rule, lengthened until its orders reach the minimum and shortened until its lines keep their limits.
+    """The rule, lengthened until its orders reach the minimum and shortened until its lines keep their
+    limits.
 
     Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
     """
@@ -58,7 +60,7 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
 
 
 def _shortest_planned(problem: Problem) -> float:
-    """The cycle that leaves room above the minimum order value, and above the whole trucks that this fills."""
+    """The cycle that leaves room above the minimum order value, and takes the whole trucks it fills."""
     shortest = shortest_cycle(problem)
     if not 0 < shortest < math.inf:
         return 0.0

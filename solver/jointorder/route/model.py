@@ -1,4 +1,5 @@
-"""A supplier's items under one shape of rule, each modelled by itself, and what has been learned of the error.
+"""A supplier's items under one shape of rule, each modelled by itself, and what has been learned of the
+error.
 
 `engine.shortfall` gives an item's figures at every S. They are near exact on a timer and for items that are
 ordered alone, and rougher where the items set each other's pace, or top-ups and trucks change their lines.
@@ -35,7 +36,8 @@ _ROOM_TO_ROUND = 1.02  # the least urgency of empty shelves, where no customer w
 _COSTS = record(
     "",
     # `shortage` is the cost of being short all the time, and `weight` the item's part in an overall target.
-    # `lowest` and `highest` limit S, `load` is one unit's share of a truck, and `count` the items that this one stands for.
+    # `lowest` and `highest` limit S, `load` is one unit's share of a truck, and `count` the items that this
+    # one stands for.
     "holding backorder shortage line_cost overall weight lowest highest load count",
     "may_be_dropped",
 )
@@ -236,7 +238,7 @@ class Model:
         )
 
     def item_costs(self, stock: Floats, lines: Floats) -> Floats:
-        """The costs of lines, holding, backorders and shortages, as rows, from figures with any further axes."""
+        """The costs of lines, holding, backorders and shortages, as rows. Further axes are kept."""
         prices = np.array([self.costs[name] for name in ("line_cost", "holding", "backorder", "shortage")])
         amounts = np.array([lines, stock[ON_HAND], stock[WAITING], stock[UNITS_SHORT]])
         return np.asarray(prices.reshape(*prices.shape, *[1] * (lines.ndim - 1)) * amounts)
@@ -285,7 +287,10 @@ class Model:
         return replace(self.rule, levels=tuple(_urgent_when_empty(self.problem, moved)))
 
     def plan(self, levels: Floats) -> Plan:
-        """The plan at these levels, with the model's figures. Its basis and errors are for the caller to give."""
+        """The plan at these levels, with the model's figures.
+
+        Its basis and errors are for the caller to give.
+        """
         figures, rule = self.figures(levels), self.rule_at(levels)
         (on_hand, waiting, short, lines_short), (orders, trucks) = figures.stock, figures.orders.tolist()
         shares = np.minimum(figures.lines / (orders or 1), 1)

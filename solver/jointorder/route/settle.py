@@ -25,7 +25,7 @@ from jointorder.route.checks import ROUNDS
 from jointorder.route.evidence import SLOPE_ERROR, Evidence
 from jointorder.route.levels import best_levels
 from jointorder.route.model import Figures, Model, levels_of
-from jointorder.route.shape import Shape
+from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Rule
 from jointorder.terms import best_fill_rate, is_overloaded, shortest_cycle, shortest_interval, target_of
 
@@ -41,7 +41,7 @@ _SMALL_MISS, _SURE = 0.007, 2.0
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
 _MOST_RISE = 2.0  # times its first S, for an item whose maximum order can barely keep up
 _MODEL_ALONE = 0.06  # of the cost: the tolerance of a plan that could not be simulated
-_NOT_SIMULATED = "This plan has too many orders and customers to check by simulation, so its figures are the model's alone."
+_NOT_SIMULATED = "This plan has too many customers to check by simulation, so its figures are the model's."
 
 
 def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
@@ -65,8 +65,9 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
 
 
 def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
-    """The plan of a given rule: the model's figures, checked and corrected once, with the levels as they are."""
-    supplier = _Supplier(Shape(Model(problem, rule), doubt=1.0), levels_of(rule), seed)
+    """The plan of a given rule: the model's figures, checked and corrected once. No level moves."""
+    model = Model(problem, rule)
+    supplier = _Supplier(Shape(model, doubt_of(model)), levels_of(rule), seed)
     supplier.check(rule, _MOST_EFFORT, _STREAM)
     return replace(supplier.promised(supplier.levels), rule=rule)
 
@@ -133,7 +134,7 @@ class _Supplier:
         return bool(((levels != self.levels) & self._is_corrected).any())
 
     def move_towards(self, levels: Floats) -> None:
-        """An item that turns back goes halfway, and one that has to rise again goes further than the model says."""
+        """An item that turns back goes halfway, and one that must rise again goes further than it is told."""
         move = levels - self.levels
         self._rises = np.where((move > 0) & self._is_corrected, self._rises + 1, 0)
         move = np.where(move * self._last_move < 0, np.ceil(move / 2), move)

@@ -16,15 +16,15 @@ from jointorder.arrays import Floats
 from jointorder.exact.qst.group import Group
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
-from jointorder.problem import Problem, economic_cycle, papers_setting
+from jointorder.problem import Problem
 from jointorder.route.levels import allowed_shortage, best_levels, options_of, price_for
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
+from jointorder.route.starts import is_far_from_paper
 from jointorder.rule import Rule
 from jointorder.search.reshaping import stretched
 
-_SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whatever an overall target gives
 _SAMPLE = 40  # items, on which the cycle is fitted. Its cost is so flat that more do not move it
 _STRIDE, _MOST_STRIDES = math.log(1.3), 16  # of the cycle, either way. Half a stride is tried last
 _CLEAR_GAIN = 0.002  # of the cost: a cycle that saves less is not taken
@@ -34,36 +34,19 @@ _SHORTEST = 0.01  # of the cycle: what a perishable item cannot reach with this,
 # is worth any cycle. For one that is not, a point more is worth 2% of the cost.
 _WITHIN_REACH, _OUT_OF_REACH = 1e4, 2.0
 _LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
-_LARGE_ERROR = 0.3  # of demand, which seldom moves the cost by less than `_FAR`
+_LITTLE_DOUBT = 0.15  # such a model is within a few per cent of each shortage
 _FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
 
 
 class Shape(NamedTuple):
-    """A model under its rule, and how far it is to be doubted: from 0 in the paper's setting to 1 far from it."""
+    """A model under its rule, and how far to doubt it: from 0 in the paper's setting to 1 far from it."""
 
     model: Model
     doubt: float
 
 
-def nearest_in_papers_setting(problem: Problem) -> Problem:
-    """An overall target serves the items very unequally, so each is given the fill rate that it would get."""
-    nearest = papers_setting(problem)
-    if not any(item.overall_fill_rate for item in problem.items):
-        return nearest
-    cycle = min(economic_cycle(problem.items, problem.joint_order_cost), problem.max_wait or math.inf)
-    model = Model(problem, Rule.up_to([1] * len(problem.items), None, cycle))
-    rates = np.clip(1 - model.figures(best_levels([model])[0]).stock[model.judged], *_SHAPING_RATES).round(3)
-    items = (
-        replace(item, fill_rate_target=max(rate, real.fill_rate_target or 0))
-        if real.overall_fill_rate
-        else item
-        for item, real, rate in zip(nearest.items, problem.items, rates.tolist(), strict=True)
-    )
-    return replace(nearest, items=tuple(items))
-
-
 def shape(problem: Problem, nearest: Plan) -> Shape:
-    """From a plan that orders something for `nearest_in_papers_setting(problem)`. Every item has demand."""
+    """From one of the problem's `starts`. Every item has demand."""
     steady = model_of(nearest)
     model = Model(problem, nearest.rule, steady.corrections)
     if is_independent(nearest.rule) and not nearest.rule.quantity_trigger:
@@ -77,19 +60,16 @@ def shape(problem: Problem, nearest: Plan) -> Shape:
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
         is_alike = (model.costs["weight"] == 0) & ~model.costs["may_be_dropped"]
         model.corrections = replace(model.corrections, lift=lift * is_alike)
-    return Shape(model, doubt)
+    return Shape(model, min(doubt, doubt_of(model)))
 
 
-def is_far_from_paper(problem: Problem) -> bool:
-    """Whether the problem is sure to leave nothing of the precision of a plan for the paper's setting.
-
-    That is so under a large error of demand, and under terms that the model of an item knows only roughly.
-    """
-    errors = [item.demand_error for item in problem.items]
-    has_limits = any(item.maximum_order or item.lost_sales for item in problem.items)
-    return bool(
-        problem.minimum_order_value or problem.has_trucks or has_limits or np.mean(errors) > _LARGE_ERROR
-    )
+def doubt_of(model: Model) -> float:
+    """The model is near exact where reviews do not depend on the other items' sales, and lines are plain."""
+    problem, rule = model.problem, model.rule
+    is_timed = not (rule.quantity_trigger or any(own.calls for own in rule.levels))
+    is_changed = any(item.maximum_order or item.lost_sales or item.lead_time_spread for item in problem.items)
+    is_plain = not (is_changed or problem.minimum_order_value or problem.has_trucks)
+    return _LITTLE_DOUBT if is_plain and (is_timed or is_independent(rule)) else 1.0
 
 
 class _Costing:
@@ -179,7 +159,10 @@ def _with_best_cycle(model: Model, steady: Model) -> Rule:
 
 
 def _sample(model: Model) -> tuple[np.ndarray, Floats]:
-    """The items on which the cycle is fitted, and how many each stands for. Every perishable one is among them."""
+    """The items on which the cycle is fitted, and how many each stands for.
+
+    Every perishable one is among them.
+    """
     members, counts = Group(model.problem).sample(_SAMPLE)
     weights = np.zeros(len(model.items))
     weights[members] = counts

@@ -1,4 +1,4 @@
-"""The true cost of any rule in the paper's setting: by formula where there is one, and otherwise on the engine."""
+"""The true cost of any rule in the paper's setting: by formula if there is one, or on the engine."""
 
 from __future__ import annotations
 

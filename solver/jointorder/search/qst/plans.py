@@ -60,6 +60,13 @@ def optimise(problem: Problem, policy: str) -> Plan:
     return plan
 
 
+def optimise_near(problem: Problem, policy: str, guess: Rule) -> Plan:
+    """A plan that orders, with the best Q and T within about a fifth of those in `guess`."""
+    evaluator = Evaluator(Group(problem))
+    choice = Search(evaluator, None if policy == "qs" else problem.max_wait).near(*triggers(guess))
+    return _best_at(evaluator, choice.quantity, choice.timer, policy)[0]
+
+
 def with_best_levels(problem: Problem, rule: Rule) -> Plan:
     """The cheapest plan that has the rule's Q and T."""
     return _best_at(Evaluator(Group(problem)), *triggers(rule), "given")[0]

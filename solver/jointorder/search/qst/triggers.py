@@ -33,6 +33,8 @@ _SMALL_TABLE, _TINY_TABLE = 4000, 1500  # cells: quick enough to search to the l
 _TABLE_REUSE = 1.6  # a table for a Q this much larger is still quicker than making another
 _STEPS_TRIED, _STEP_REACH = 12, 2.5  # multiples of a common batch size, within this logarithm of the best Q
 _OTHER_VALLEYS = np.array([0.4, 1.9, 2.8])  # times the best Q, and off the scan's own ladder of 1.5
+# A search near a good guess: the factors tried first, the further prices, and the largest exact table.
+_NEARBY, _NEAR_EFFORT, _NEAR_WORK = np.array([0.82, 0.91, 1, 1.1, 1.22]), 12, 100_000
 _SHORT_ENOUGH = 0.6  # of the best Q's time between orders: Q is halved until it orders so often
 
 
@@ -213,6 +215,40 @@ class Search:
         if found[-1].timer < self._max_wait and group.everyone.size > _SAMPLE / 2:
             found[-1] = self._best_quantity_at(found[-1])
         return found
+
+    def near(self, quantity: float, timer: float) -> Choice:
+        """The best triggers close to these, of which one may be infinite. It takes few prices."""
+        group, jumps, timer = self._group, self._group.has_targets, min(timer, self._max_wait)
+        if quantity == math.inf:
+            scan = Scan(self._periodic_costs, timer / 2, self._max_wait, whole=False)
+            scan.visit(timer * _NEARBY)
+            scan.refine(_NEAR_EFFORT, jumps, rounds=2)
+            return Choice(scan.least, quantity, scan.best)
+        high = math.ceil(quantity * _NEARBY[-1])
+        timers = np.unique(np.minimum(timer * _NEARBY, self._max_wait))
+        exact = self._unit_pricer(high) if group.is_unit else None
+        if not (exact or group.is_unit) and batch_table.exact_work(group, high, timers[-1]) <= _NEAR_WORK:
+            exact = Pricer(
+                self._evaluator.lead, batch_table.exact_table(group, high, timers[-1], reusable=True)
+            )
+        best_timers: dict[float, float] = {}
+
+        def costs(quantities: Floats) -> Floats:
+            if exact:
+                grid = exact.costs(np.repeat(quantities, timers.size), np.tile(timers, quantities.size))
+            else:
+                grid = np.array(
+                    [self._rough_pricer(q, timers[-1])[0].costs(q, timers) for q in quantities.tolist()]
+                )
+            grid = grid.reshape(quantities.size, -1)
+            best_timers.update(zip(quantities.tolist(), timers[grid.argmin(axis=1)].tolist(), strict=True))
+            return np.asarray(grid.min(axis=1))
+
+        scan = Scan(costs, 1, high, whole=True)
+        scan.visit(quantity * (_NEARBY if exact else _NEARBY[::2]))
+        if exact:
+            scan.refine(_NEAR_EFFORT, jumps, rounds=2)
+        return Choice(scan.least, scan.best, best_timers[scan.best])
 
     def rough_cost(self, quantity: float, timer: float) -> float:
         """The cost at any Q and T, from a table made for just those."""

@@ -1,0 +1,73 @@
+"""The figures of docs/route.md: `python -m benchmarks.route [SUPPLIERS]`, for 2,000 random ones by default."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.markdown import table
+from jointorder import POLICIES, solve, warm_up
+from jointorder_excel.tasks.pool import map_jobs
+from tests.instances import mixed_group
+from tests.route.any_terms import check_supplier, with_error, with_targets
+from tests.route.zipkin import OPTIMA, cost_of_following_order
+from tests.simulation.test_order_lines import top_up_excess
+
+WEEKS = 200_000  # for each of Zipkin's instances, which leaves noise of about 0.1%
+
+
+def random_suppliers(count: int) -> str:
+    found = map_jobs(check_supplier, range(count))
+    for seed, each in enumerate(found):
+        if each.faults:
+            print(f"Supplier {seed}: {'; '.join(dict.fromkeys(each.faults))}")
+    gaps, tolerances = np.abs([(each.cost_gap, each.tolerance) for each in found]).T
+    rows = {
+        "suppliers": f"{count:,}",
+        "suppliers with a fault": f"{sum(bool(each.faults) for each in found):,}",
+        "orders checked": f"{sum(each.orders for each in found):,}",
+        "targets": f"{sum(each.targets for each in found):,}",
+        "targets missed, said and excused by a term": f"{sum(each.excused for each in found):,}",
+        "promised cost against the fresh run: median, and 9 in 10": _middle_and_high(gaps),
+        "stated tolerance, likewise": _middle_and_high(tolerances),
+    }
+    return table(["", "result"], map(list, rows.items()))
+
+
+def _middle_and_high(shares: np.ndarray) -> str:
+    return "{:.1%}, {:.1%}".format(*np.quantile(shares, [0.5, 0.9]))
+
+
+def _above_optimum(instance: tuple[int, int]) -> float:
+    penalty, lead_time = instance
+    return float(cost_of_following_order(penalty, lead_time, WEEKS) / OPTIMA[penalty][lead_time - 1] - 1)
+
+
+def _step(seed: int) -> float:
+    """How far an error of 0.0001 moves the cost of a seeded supplier."""
+    problem = mixed_group(seed, (1, 2, 5, 12, 30)[seed // 10 % 5])
+    problem = with_targets(problem) if seed // 50 % 2 else problem
+    problem = replace(problem, order_interval=0.02) if seed // 100 % 2 else problem
+    steady, unsure = (solve(each, POLICIES[seed % 10]) for each in (problem, with_error(problem, 1e-4)))
+    return abs(unsure.cost.total / steady.cost.total - 1)
+
+
+def main() -> None:
+    warm_up()
+    excess = np.array(map_jobs(top_up_excess, range(500)))
+    print(
+        f"Top-ups: best in {np.mean(excess < 1e-9):.0%}, {excess.mean():.1%} on average, {excess.max():.0%} at worst"
+    )
+    above = map_jobs(_above_optimum, [(penalty, lead) for penalty in OPTIMA for lead in (1, 2, 3, 4)])
+    print(f"Zipkin: {np.mean(above):.2%} above the optimum on average, {max(above):.1%} at worst")
+    steps = map_jobs(_step, range(200))
+    print(
+        f"An error of 0.0001: {np.mean(steps):.2%} on average, {max(steps):.2%} at worst, at {np.argmax(steps)}"
+    )
+    print(random_suppliers(int(sys.argv[1]) if sys.argv[1:] else 2000))
+
+
+if __name__ == "__main__":
+    main()
