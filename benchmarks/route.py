@@ -1,4 +1,4 @@
-"""The figures of docs/route.md: `python -m benchmarks.route [SUPPLIERS]`, for 2,000 random ones by default."""
+"""The figures of docs/route.md: `python -m benchmarks.route [SUPPLIERS]`, by default for 2,000."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from benchmarks.markdown import table
 from jointorder import POLICIES, solve, warm_up
@@ -40,6 +41,10 @@ def _middle_and_high(shares: np.ndarray) -> str:
     return "{:.1%}, {:.1%}".format(*np.quantile(shares, [0.5, 0.9]))
 
 
+def _mean_and_worst(shares: ArrayLike) -> str:
+    return f"{np.mean(shares):.2%} on average, and {np.max(shares):.2%} at worst"  # type: ignore[arg-type]
+
+
 def _above_optimum(instance: tuple[int, int]) -> float:
     penalty, lead_time = instance
     return float(cost_of_following_order(penalty, lead_time, WEEKS) / OPTIMA[penalty][lead_time - 1] - 1)
@@ -57,15 +62,11 @@ def _step(seed: int) -> float:
 def main() -> None:
     warm_up()
     excess = np.array(map_jobs(top_up_excess, range(500)))
-    print(
-        f"Top-ups: best in {np.mean(excess < 1e-9):.0%}, {excess.mean():.1%} on average, {excess.max():.0%} at worst"
-    )
+    print(f"Top-ups: the best in {np.mean(excess < 1e-9):.0%}, and dearer by {_mean_and_worst(excess)}")
     above = map_jobs(_above_optimum, [(penalty, lead) for penalty in OPTIMA for lead in (1, 2, 3, 4)])
-    print(f"Zipkin: {np.mean(above):.2%} above the optimum on average, {max(above):.1%} at worst")
+    print(f"Zipkin: above the optimum by {_mean_and_worst(above)}")
     steps = map_jobs(_step, range(200))
-    print(
-        f"An error of 0.0001: {np.mean(steps):.2%} on average, {max(steps):.2%} at worst, at {np.argmax(steps)}"
-    )
+    print(f"An error of 0.0001: moves the cost by {_mean_and_worst(steps)}")
     print(random_suppliers(int(sys.argv[1]) if sys.argv[1:] else 2000))
 
 

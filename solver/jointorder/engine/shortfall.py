@@ -4,8 +4,8 @@ Let D(t) be the demand in a time t, and B(y, t) = E(D(t) - y)+. With lead time L
 review leaves B(y, L + a) units waiting at age a, and the units that go short between two ages are the rise in
 B. The model averages these over the age of a review and over y.
 
-That position is S less a depth, which has three parts: the sales since the item was last on an order, an even
-spread over what its own trigger allows, and an even spread over a pack.
+That position is S less a depth, which has four parts: the sales since the item was last on an order, an even
+spread over what its own trigger allows, one over a pack, and what a maximum order has kept off earlier lines.
 
 D(t) comes from `demand_grid`, or is taken as gamma where customers are many. An uncertain rate and a lead
 time that varies both add to its variance. Lost sales are worked out from the figures for customers who wait.
@@ -28,6 +28,7 @@ MODELLED_ITEM = record(
     "first_size last_size gap pack stride smallest_line",
     # `uncertainty` is the variance of the rate over its square, and `largest` the largest listed batch.
     "demand batch dispersion largest lead_time lead_time_spread uncertainty target room_to_forgo "
+    "largest_line "
     # `exposure` scales the ages of a review, and `epoch` is the mean time between the item's reviews.
     # `slack` is the units that it sells in a time that ends by its own trigger.
     "exposure epoch slack "
@@ -41,6 +42,10 @@ CELLS = 258  # at most, over the range of demand. The errors are then under 0.1 
 
 _DEVIATIONS, _TAILS = 5.0, 8.0  # of demand, and lengths of its exponential tail, that the cells span
 _TOO_COARSE = 0.05  # of the variance: if cells add more than this to the batches', demand is taken as gamma
+_OVERSHOOT = 0.583  # standard deviations, by which a random walk passes a level on average
+# A backlog is left out below the first chance, is followed to so many times its mean, and is that of a
+# maximum order with at least this share to spare. The engine finds out about one with less.
+_NO_BACKLOG, _BACKLOGS, _LEAST_ROOM = 1e-3, 6.0, 0.05
 _INSTANT = 1e-4  # customers between two reviews that are continuous
 # The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with
 # the share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.
@@ -76,12 +81,28 @@ def _reach(item: Record) -> int:
 
 
 @inner_allocating
+def _backlog(item: Record) -> tuple[float, float]:
+    """The chance that the maximum order leaves some of a need for later, and then its mean.
+
+    That rest is a queue which each review serves up to the maximum. It is taken as exponential, by the
+    corrected diffusion approximation (Siegmund, 1979). Lost sales do not queue.
+    """
+    sold = item.demand * item.epoch
+    if item.lost_sales or not sold or item.largest_line == math.inf:
+        return 0.0, 0.0
+    variance = sold * item.dispersion
+    mean = variance / 2 / max(item.largest_line - sold, _LEAST_ROOM * sold)
+    return math.exp(-_OVERSHOOT * math.sqrt(variance) / mean), mean
+
+
+@inner_allocating
 def _grid(item: Record, sizes: Floats, shares: Floats, longest: float) -> _Grid:
     """A grid that spans every S worth having, when a position has to last for this time at most."""
     mean, variance = item.demand * longest, _variance(item, longest)
     tails = max(_TAILS, _TAILS / 2 - math.log1p(-item.target))
     high = mean + _DEVIATIONS * math.sqrt(variance) + max(tails * variance / mean, item.largest)
-    high += _reach(item) + item.slack + item.pack - 2
+    chance, backlog = _backlog(item)
+    high += _reach(item) + item.slack + item.pack - 2 + _BACKLOGS * backlog * (chance > _NO_BACKLOG)
     low, step = 0.0, float(math.ceil(high / (CELLS - 2)))
     batches = in_cells(item.batch, sizes, shares, step)
     added = max(batches.square * step**2 - item.dispersion * item.batch, 0.0)
@@ -135,7 +156,26 @@ def _depths(item: Record, grid: _Grid) -> Floats:
     anyone = -math.expm1(-math.log1p(unsure) / item.uncertainty if unsure else -rate * epoch)
     chance = min(anyone, 1 / reviews if reach else 1.0, line_sold if item.smallest_line > grid.step else 1.0)
     item.line_rate = 1 / (epoch / chance + item.slack / item.demand)
-    return _spread(_spread(visits, item.slack / grid.step), (item.pack - item.stride) / grid.step)
+    depths = _spread(_spread(visits, item.slack / grid.step), (item.pack - item.stride) / grid.step)
+    return _with_backlog(item, depths, grid.step)
+
+
+@inner_allocating
+def _with_backlog(item: Record, depths: Floats, step: float) -> Floats:
+    """The chances of each depth, after what the maximum order has kept off earlier lines is added."""
+    chance, mean = _backlog(item)
+    if chance <= _NO_BACKLOG:
+        return depths
+    deeper, ratio = np.zeros(depths.size + math.ceil(_BACKLOGS * mean / step)), mean / (mean + step)
+    waiting = total = 0.0
+    for cell in range(deeper.size):
+        plain = depths[cell] if cell < depths.size else 0.0
+        waiting = ratio * waiting + (1 - ratio) * plain
+        deeper[cell] = (1 - chance) * plain + chance * waiting
+        total += deeper[cell]
+    for cell in range(deeper.size):
+        deeper[cell] /= total
+    return deeper
 
 
 @inner_allocating

@@ -19,7 +19,9 @@ SLOPE_ERROR = 0.5  # of the change that the model foresees when levels move
 # cost.
 _USUAL_SHORTAGE_ERROR, _USUAL_COST_ERROR = 0.2, 0.04
 _PRIOR_ITEMS = 3  # the usual error counts for as much as so many items that a run has measured well
-_PLAIN = 3.0  # standard errors: runs that are further than this from the model are believed regardless
+_PLAIN = (
+    3.0  # standard errors: runs that are further than this from the model are believed, and one less in doubt
+)
 _WILD = 2.0  # times its shortage: an item that is further off says nothing more about the others
 
 
@@ -94,5 +96,7 @@ class Evidence:
         bias = self._doubt**2 * shared @ off / (shared.sum() + _PRIOR_ITEMS)
         squares = ((off - bias) ** 2 - noise).clip(max=_WILD**2)
         spread = (weights**2 @ squares + _PRIOR_ITEMS * usual) / ((weights**2).sum() + _PRIOR_ITEMS)
-        variance = self._doubt**2 * max(spread, 0) + np.maximum((off - bias) ** 2 - _PLAIN**2 * noise, 0)
+        # The other items say little about one that has a limit of its own.
+        variance = self._doubt**2 * (max(spread, 0) + usual * (self._model.items["largest_line"] < np.inf))
+        variance += np.maximum((off - bias) ** 2 - (_PLAIN - self._doubt) ** 2 * noise, 0)
         return bias * is_ordered, variance / (variance + noise)

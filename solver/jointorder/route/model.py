@@ -327,7 +327,7 @@ def model_of(plan: Plan) -> Model:
 
 def _modelled(listed: tuple[Item, ...]) -> Records:
     items = np.zeros(len(listed), shortfall.MODELLED_ITEM)
-    for name in ("demand", "lead_time", "lead_time_spread", "lost_sales", "smallest_line"):
+    for name in ("demand", "lead_time", "lead_time_spread", "lost_sales", "smallest_line", "largest_line"):
         items[name] = [getattr(item, name) for item in listed]
     items["batch"] = [item.batch.mean for item in listed]
     items["dispersion"] = [item.batch.dispersion for item in listed]

@@ -58,10 +58,10 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
             supplier.bound_levels(may_fall=number < _FREE_ROUNDS)
         chosen = list(zip(suppliers, best_levels(models), strict=True))
         if not any(supplier.needs_check_at(levels) for supplier, levels in chosen):
-            return [supplier.promised(levels) for supplier, levels in chosen]
+            break
         for supplier, levels in chosen if number < ROUNDS - 1 else ():
             supplier.move_towards(levels)
-    return [supplier.promised(levels) for supplier, levels in chosen]
+    return [supplier.promised(supplier.safe_without_check(levels)) for supplier, levels in chosen]
 
 
 def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
@@ -78,9 +78,10 @@ class _Supplier:
     def __init__(self, shape: Shape, levels: Floats, seed: int) -> None:
         self._model, self._evidence, self._seed = shape.model, Evidence(*shape), seed
         self.levels, self._targets = levels, shape.model.items["target"].copy()
+        self._doubt = shape.doubt
         self._run: Plan | None = None
         self._is_corrected = np.zeros(len(levels), dtype=bool)
-        self._last_move, self._rises = np.zeros((2, len(levels)))
+        self._errors, self._last_move, self._rises = np.zeros((3, len(levels)))
 
     def limit_levels(self) -> None:
         """Keep the levels near the model's where moving them would do no lasting good.
@@ -116,9 +117,9 @@ class _Supplier:
         believed = self._evidence.weigh(proposed, self._run)
         model.learn(self.levels, believed)
         before, after = proposed.stock[model.judged], believed.stock[model.judged]
-        errors = np.array([result.fill_rate_error for result in self._run.items])
+        self._errors = np.array([result.fill_rate_error for result in self._run.items])
         small = np.minimum(_SMALL_CORRECTION, np.maximum(before, after) / 2)
-        self._is_corrected = np.abs(after - before) > np.maximum(errors, small)
+        self._is_corrected = np.abs(after - before) > np.maximum(self._errors, small)
 
     def bound_levels(self, may_fall: bool) -> None:
         """Tell the model what it may choose next, and how far above each target to aim."""
@@ -130,8 +131,21 @@ class _Supplier:
             model.corrections = replace(model.corrections, lift=np.zeros(len(targets)))
 
     def needs_check_at(self, levels: Floats) -> bool:
-        """Whether these levels move an item that the last run corrected by much."""
-        return bool(((levels != self.levels) & self._is_corrected).any())
+        """Whether these levels move an item that the last run corrected by much, or move one so far that a
+        run could tell whether a doubtful model is right about it.
+        """
+        is_far = np.abs(self._change_at(levels)) > np.maximum(self._errors, _SMALL_MISS)
+        return bool(((levels != self.levels) & (self._is_corrected | is_far)).any())
+
+    def safe_without_check(self, levels: Floats) -> Floats:
+        """These levels, but no item with a target falls far on the word of a doubtful model."""
+        is_risked = (self._change_at(levels) > _SMALL_CORRECTION) & (self._targets > 0)
+        return np.where(is_risked, self.levels, levels)
+
+    def _change_at(self, levels: Floats) -> Floats:
+        """The rise in each item's share short at these levels, as far as the model is to be doubted."""
+        before, after = self._model.stock_at(np.column_stack([self.levels, levels]))[self._model.judged].T
+        return np.asarray((after - before) * self._doubt * (self._run is not None))
 
     def move_towards(self, levels: Floats) -> None:
         """An item that turns back goes halfway, and one that must rise again goes further than it is told."""

@@ -53,10 +53,11 @@ def shape(problem: Problem, nearest: Plan) -> Shape:
         model = model.under(_with_best_lots(model, steady))
     else:
         model = model.under(_with_best_cycle(model, steady))
-    moved = model.total(model.figures(best_levels([model])[0])) / nearest.cost.total - 1
+    at_steady = best_levels([steady])[0]
+    moved = model.total(model.figures(best_levels([model])[0])) / steady.total(steady.figures(at_steady)) - 1
     doubt = 1.0 if is_far_from_paper(problem) else min(abs(moved) / _FAR, 1.0)
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
-        lift = (levels_of(nearest.rule) - best_levels([steady])[0]) * (1 - doubt)
+        lift = (levels_of(nearest.rule) - at_steady) * (1 - doubt)
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
         is_alike = (model.costs["weight"] == 0) & ~model.costs["may_be_dropped"]
         model.corrections = replace(model.corrections, lift=lift * is_alike)
