@@ -1,1 +1,1 @@
-"""This code beside the first release, in the same run."""
+"""This code beside the last release, in the same run."""

@@ -1,4 +1,4 @@
-"""This code beside the first release. In a clone: `python -m benchmarks.release [--spare-parts FILE]`."""
+"""This code beside the last release. In a clone: `python -m benchmarks.release [--data FOLDER]`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from benchmarks.speed.measuring import Reading
 from jointorder import warm_up
 from jointorder_excel.tasks.pool import WORKERS_VARIABLE, use_one_blas_thread
 
-RELEASE = "9bf8dc2"
+RELEASE = "7019d96"
 ROOT = Path(__file__).parents[2]
 
 
@@ -30,7 +30,7 @@ def measure(code: Path, arguments: list[str]) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--spare-parts", type=Path, help="the spare parts as an item table")
+    parser.add_argument("--data", type=Path, help="the folder with the spare parts and the retail lines")
     parser.add_argument("--only", default="", help="the rows whose name has this text")
     options, rows = parser.parse_args(), []
     use_one_blas_thread()
@@ -38,8 +38,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE, "solver", "addin"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        for name in (name for name in works(options.spare_parts) if options.only in name):
-            arguments = [name, *([str(options.spare_parts)] if options.spare_parts else [])]
+        for name in (name for name in works(options.data) if options.only in name):
+            arguments = [name, *([str(options.data)] if options.data else [])]
             (before, old), (now, new) = (measure(code, arguments) for code in (Path(folder), ROOT))
             rows.append(
                 [
