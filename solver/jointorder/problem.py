@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -265,7 +265,7 @@ class Problem:
     truck_weight: float | None = None
     truck_volume: float | None = None
     step: float = 1.0
-    year: float | None = None
+    year: float | None = field(default=None, compare=False)  # it names the time unit, and is no term
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "items", tuple(self.items))

@@ -8,6 +8,7 @@ from scipy.special import gammainc, gammaincinv
 
 from jointorder.arrays import Floats
 from jointorder.problem import Item, Problem
+from jointorder.rule import Rule
 
 # Each doubles the limits on a top-up. So many reach from a day to beyond any order that can be counted.
 _MOST_DOUBLINGS = 60
@@ -78,6 +79,12 @@ def best_fill_rate(item: Item, interval: float) -> float:
     return float(
         gammainc(shape + 1, shape * most) + item.lost_sales * most * (1 - gammainc(shape, shape * most))
     )
+
+
+def ordered_items(problem: Problem, rule: Rule) -> list[Item]:
+    """The items that sell and that the rule may order. Only they help to reach a minimum."""
+    pairs = zip(problem.items, rule.levels, strict=True)
+    return [item for item, own in pairs if item.demand and own.can_order is not None]
 
 
 def _spend(item: Item) -> float:

@@ -10,6 +10,7 @@ from jointorder import (
     POLICIES,
     Calendar,
     Item,
+    Levels,
     Problem,
     Rule,
     Stock,
@@ -154,3 +155,48 @@ def test_the_outlook_moves_to_the_levels_that_later_rules_gives():
     seen = outlook(plan.problem, plan.rule, [Stock(level)], calendar, None, demand, runs=400)
     # At the end of a week, the last two weeks' sales are missing from S. Few of them are waited for.
     assert seen.on_hand[-4:].mean() == pytest.approx(later.levels[0].order_up_to - 14 * 30, abs=25)
+
+
+FAST = [
+    Item(name, demand, 7, 0.007, fill_rate_target=0.95, unit_cost=10, weight=weight)
+    for name, demand, weight in (("a", 8.2, 1), ("b", 4.1, 2))
+]
+
+
+@pytest.mark.parametrize("terms", [{"truck_weight": 300}, {"minimum_order_value": 5000}])
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_an_order_whose_size_the_terms_set_keeps_it_on_another_day(terms, factor):
+    plan = solve(Problem(FAST, 20, **terms))
+    (rule,) = later_rules(plan, [scaled(plan.problem, factor)])
+    assert rule.quantity_trigger == pytest.approx(plan.rule.quantity_trigger, rel=0.02)
+    assert evaluate(scaled(plan.problem, factor), rule).fill_rate > 0.935
+
+
+def test_the_others_call_orders_when_the_only_item_that_did_stops_selling():
+    problem = Problem([FAST[0], replace(FAST[1], demand=0.03)], 20)
+    plan = evaluate(problem, Rule([Levels(200, 150, 100), Levels(3, 2)]))
+    later = replace(problem, items=(replace(FAST[0], demand=0), problem.items[1]))
+    assert evaluate(later, *later_rules(plan, [later])).fill_rate >= 0.95
+
+
+def test_an_item_whose_stock_is_not_known_is_not_made_up_for_with_a_heap_of_another():
+    washer = Item("washer", 0.3, 7, 0.001, fill_rate_target=0.95, unit_cost=1)
+    problem = Problem([washer, FAST[0]], 20, minimum_order_value=5000)
+    advice = order(
+        problem,
+        Rule.up_to([30, 600], None, 60),
+        [Stock(0), None],
+        Calendar(MONDAY, 1, MONDAY - timedelta(60)),
+    )
+    assert advice.waits_for_minimum and not advice.order_now
+
+
+def test_a_cost_curve_ends_where_a_maximum_order_could_not_keep_up():
+    plan = solve(Problem([replace(FAST[0], maximum_order=100), FAST[1]], 100), "qs")
+    quantities, costs = zip(*cost_curves(plan).against_quantity, strict=True)
+    assert max(quantities) == plan.rule.quantity_trigger and min(costs) > 0.99 * plan.cost.total
+
+
+def test_simulate_says_that_a_target_is_missed():
+    (check,) = simulate(Problem(FAST[:1], 20), Rule.up_to([90], 60), horizon=5000).checks
+    assert check.startswith("Below the fill rate target: a (")

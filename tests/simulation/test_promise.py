@@ -178,3 +178,15 @@ def test_the_stock_alone_nearly_tells_the_count(dated):
     )
     assert 1 - short / demanded == pytest.approx(promise.fill_rate, abs=0.025)
     assert orders == pytest.approx(promise.order_rate, rel=0.07)
+
+
+@pytest.mark.parametrize("counted", [False, True])
+@pytest.mark.parametrize("terms", [{"truck_weight": 300}, {"minimum_order_value": 3000}])
+@pytest.mark.slow
+def test_top_ups_and_trucks_do_not_hide_the_count_from_todays_order(terms, counted):
+    weekdays = ORDER_DAYS[3]
+    plan = solve(replace(on(Problem(WEEK, 30), weekdays), **terms), "qs")
+    _, demanded, short, *_ = follow_advice(plan.problem, plan.rule, 2800, 0, weekdays, counted=counted).mean(
+        axis=0
+    )
+    assert 1 - short / demanded > plan.fill_rate - 0.015

@@ -61,7 +61,7 @@ def decide(supplier: Record, items: Records, due: Ints, tree: Records, wait: flo
 def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bool:
     """Bring the order to the minimum value, and say whether that is possible and better than waiting.
 
-    Waiting saves holding the whole order for that much longer, and adds the shortages that it would have
+    Waiting saves holding a usual order for that much longer, and adds the shortages that it would have
     prevented. A small top-up is not worth upsetting the rule for, and is always made.
     """
     lacking = supplier.minimum_value - supplier.value
@@ -76,7 +76,8 @@ def _tops_up(supplier: Record, items: Records, tree: Records, wait: float) -> bo
         # An item whose maximum order is less than it sells in a cycle gains nothing lasting by an early
         # order.
         if can_move(item) and item.demand * item.cycle < item.largest_line:
-            saved, risked = saved + item.holding * item.line, risked + cost_of_waiting(item, wait)
+            saved += item.holding * item.demand * item.cycle
+            risked += cost_of_waiting(item, wait)
     return risked >= saved
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPP
 from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
 from jointorder.rule import Rule
-from jointorder.terms import shortest_cycle, top_up_limits
+from jointorder.terms import ordered_items, shortest_cycle, top_up_limits
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
@@ -113,7 +112,7 @@ class State:
             return
         items, supplier, listed = self.items, self.supplier, problem.items
         is_ordered = (items["can_order"] > NEVER).tolist()
-        shortest = shortest_cycle(problem, list(compress(listed, is_ordered)))
+        shortest = shortest_cycle(problem, ordered_items(problem, rule))
         if shortest == math.inf:  # no order can reach the minimum, so each goes as it is
             problem, shortest = replace(problem, minimum_order_value=0.0), 0.0
         review = max(Pace.of(problem, rule).review, shortest)
@@ -146,6 +145,13 @@ class State:
         for name in ("order_up_to", "can_order", "must_order", "urgent_from"):
             items[name] += rise * (items[name] > NEVER)
         loop.rearm(self.arrays, self.times)
+
+    def keep_off_orders(self, which: Sequence[bool]) -> None:
+        """Order none of these items today. They still count in what the terms allow, so that the others are
+        not heaped up in their place.
+        """
+        for name in ("can_order", "must_order", "urgent_from"):
+            self.items[name][which] = NEVER
 
     def restock(self, net: ArrayLike, count: int | None = None) -> None:
         """Set what is on hand less what customers wait for, and the units sold since the last review."""

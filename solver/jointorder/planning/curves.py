@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from jointorder.arrays import Floats
 from jointorder.exact.qst.group import Group
 from jointorder.exact.qst.pricing import Evaluator, triggers
 from jointorder.plan import Plan
@@ -16,6 +19,7 @@ from jointorder.search.reshaping import stretched
 _FACTORS = (0.4, 0.5, 0.63, 0.8, 0.9, 1.0, 1.12, 1.25, 1.6, 2.0)
 _FEW_ITEMS = 16  # up to here every point is priced as precisely as a plan
 _MANY_ITEMS = 200
+_SLIGHT = 0.005  # of a fill rate
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 
 
@@ -23,7 +27,7 @@ _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 class CostCurves:
     """(Q, cost) at the plan's T and (T, cost) at the plan's Q, with the best S at every point.
 
-    They are empty for a plan outside the (Q,S,T) family.
+    They are empty for a plan outside the (Q,S,T) family. A point that breaks a term is left out.
     """
 
     against_quantity: tuple[tuple[int, float], ...] = ()
@@ -60,8 +64,8 @@ def cost_curves(plan: Plan) -> CostCurves:
     quantities = sorted({max(1, round(middle * factor)) for factor in _FACTORS})
     timers = [factor * (timer if timer < math.inf else 1 / plan.order_rate) for factor in _FACTORS]
     return CostCurves(
-        tuple((point, cost(float(point), timer)) for point in quantities),
-        tuple((point, cost(quantity, point)) for point in timers),
+        tuple((point, found) for point in quantities if not math.isnan(found := cost(float(point), timer))),
+        tuple((point, found) for point in timers if not math.isnan(found := cost(quantity, point))),
     )
 
 
@@ -78,16 +82,32 @@ def _by_formula(plan: Plan) -> Callable[[float, float], float]:
 
 
 def _by_model(plan: Plan) -> Callable[[float, float], float]:
-    """As `_by_formula`, beyond the paper's setting."""
+    """As `_by_formula`, but NaN where the cycle breaks a term or misses the targets by more than the plan."""
     from jointorder.route.levels import best_levels
-    from jointorder.route.model import model_of
+    from jointorder.route.limits import within_terms
+    from jointorder.route.model import Model, levels_of, model_of
 
-    today = model_of(plan)
+    def worst_miss(model: Model, levels: Floats) -> float:
+        short = model.figures(levels).stock[model.judged] * model.is_ordered
+        return float(np.maximum(short - 1 + model.items["target"], 0).max())
+
+    problem, today = plan.problem, model_of(plan)
+    missed = worst_miss(today, levels_of(plan.rule))
 
     def cost(quantity: float, timer: float) -> float:
-        rule = Rule(plan.rule.levels, *(None if each == math.inf else each for each in (quantity, timer)))  # type: ignore[arg-type]
-        model = today.under(rule)
-        return model.total(model.figures(best_levels([model])[0]))
+        rule = Rule(
+            plan.rule.levels,
+            None if quantity == math.inf else int(quantity),
+            None if timer == math.inf else timer,
+        )
+        allowed, model = within_terms(replace(problem, max_wait=None), rule), today.under(rule)
+        levels = best_levels([model])[0]
+        keeps_terms = (quantity, timer) in (triggers(allowed), triggers(plan.rule))
+        return (
+            model.total(model.figures(levels))
+            if keeps_terms and worst_miss(model, levels) <= missed + _SLIGHT
+            else math.nan
+        )
 
     return cost
 

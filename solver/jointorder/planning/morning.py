@@ -31,6 +31,9 @@ from jointorder.terms import shortest_interval
 
 _SURELY = 3.5  # standard deviations of demand
 _PLAUSIBLE = 0.01  # the chance of a review that orders nothing
+_MAKING_UP = (
+    2  # times their usual limits, to which items are topped up in place of one whose stock is not known
+)
 _LATE = 3  # standard deviations of the lead time, beyond which a delivery is late and not just slow
 
 
@@ -62,8 +65,16 @@ class Morning:
         self.problem = problem = _in_days(problem, calendar.unit_days)
         self.calendar = calendar if calendar.unit_days == 1 else replace(calendar, unit_days=1.0)
         self.times = self.calendar.order_times(problem)
-        self.rule = rule = self._rule_for_today(rule, stock, calendar.unit_days)
+        rule = self._with_timer_in_days(rule, calendar.unit_days)
         self.state = state = State(problem, rule, self.times)
+        if None in stock:
+            state.keep_off_orders([held is None for held in stock])
+            state.items["top_up_limit"] *= [1 if item.shelf_life else _MAKING_UP for item in problem.items]
+            pairs = zip(rule.levels, stock, strict=True)
+            rule = replace(
+                rule, levels=tuple(own if held else Levels(own.order_up_to, None) for own, held in pairs)
+            )
+        self.rule = rule
         self.review = Pace.of(problem, rule).review if can_order_anything(problem, rule) else math.inf
         cycle = max(self.review, shortest_interval(problem)) if self.review < math.inf else 0
         self.horizon = Horizon(problem, state.items, cycle, self.calendar)
@@ -88,21 +99,25 @@ class Morning:
         self._take_turns()
         state.restock(state.items["net"])
 
-    def _rule_for_today(self, rule: Rule, stock: Sequence[Stock | None], unit_days: float) -> Rule:
+    def _with_timer_in_days(self, rule: Rule, unit_days: float) -> Rule:
         """Without order days, T is rounded down to whole days, so that Max wait is kept."""
         timer = rule.time_trigger and rule.time_trigger * unit_days
         if timer and self.times is self.calendar.every_day:
             timer = max(math.floor(timer + 1e-6), 1)
-        pairs = zip(rule.levels, stock, strict=True)
-        levels = (own if held else Levels(own.order_up_to, None) for own, held in pairs)
-        return Rule(tuple(levels), rule.quantity_trigger, timer)
+        return replace(rule, time_trigger=timer)
 
     def _since_order(self, sold: int | None) -> SinceOrder:
-        """From the stock, unless the planner has counted the units. No count of sales has the lost ones."""
+        """From the stock, unless the planner has counted the units.
+
+        No count of sales has the lost ones, or what a limit kept off the last order, but the stock shows
+        those.
+        """
         items, known = self.state.items, self.calendar.days_since_order
         found = since_order(self.problem, items, self.review, known)
         sells = (items["demand"] > 0) & (items["can_order"] > NEVER)
         is_losing = sells & items["lost_sales"] & (items["net"] <= 0)
+        if sold is not None and (self.problem.has_trucks or (items["largest_line"] < -NEVER).any()):
+            sold = max(sold, int(np.maximum(items["order_up_to"] - items["position"], 0) @ sells))
         if sold is not None and not (is_losing.any() and found.sold > sold):
             rate = items["demand"].sum()
             found = SinceOrder(sold, known if known is not None else sold / rate if rate else 0.0, True)

@@ -14,9 +14,15 @@ _WITHOUT_TIMER = ("qs", "qss", "can-order", "independent")
 
 def explained(plan: Plan) -> Plan:
     """The plan with its checks, which also head its notes, and with these notes added to its own."""
-    checks = (*plan.checks, *missed_targets(plan), *missed_overall_target([plan]), *conflicts(plan.problem))
+    checks = (
+        *plan.checks,
+        *missed_targets(plan),
+        *missed_overall_target([plan]),
+        *conflicts(plan.problem, plan.rule),
+    )
+    plan = replace(plan, checks=tuple(dict.fromkeys(checks)))
     notes = [*checks, *_on_triggers(plan), *_on_items(plan), *plan.notes]
-    return replace(plan, notes=tuple(dict.fromkeys(notes)), checks=tuple(dict.fromkeys(checks)))
+    return replace(plan, notes=tuple(dict.fromkeys(notes)))
 
 
 def cost_of_packs(start: Plan, plan: Plan) -> Iterator[str]:
@@ -66,7 +72,7 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
         )
     if problem.max_wait and plan.policy in _WITHOUT_TIMER:
         yield f"Policy {plan.policy} has no timer, so it does not keep to Max wait."
-    elif problem.max_wait and timer and math.isclose(timer, problem.max_wait):
+    elif problem.max_wait and timer and math.isclose(timer, problem.max_wait) and not plan.checks:
         yield "The timer (T) is at Max wait: a longer wait would cost no more."
     if problem.max_wait and timer and not plan.rule.raises_all and plan.order_rate * problem.max_wait < 0.99:
         yield (

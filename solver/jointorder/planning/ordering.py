@@ -161,7 +161,7 @@ def advice_for(morning: Morning) -> Advice:
             else 0.0
         ),
         waits_for_minimum=order_day > by_triggers,
-        checks=tuple(conflicts(problem)),
+        checks=tuple(conflicts(problem, rule)),
     )
 
 

@@ -89,7 +89,7 @@ def _replanning(base: Plan, seed: int) -> Callable[[Problem], tuple[Plan, Plan |
         return lambda changed: (_or_nothing(optimise_near(changed, policy, _guess(base, changed))), None)
     if is_called and in_papers_setting(problem):
         return lambda changed: (best_plan(changed, policy, seed, is_rough=True), None)
-    return _carrying(base)
+    return _carrying(base, seed)
 
 
 def _longer_cycle(problem: Problem, changed: Problem) -> float:
@@ -125,9 +125,12 @@ def _or_nothing(plan: Plan) -> Plan:
     return min(plan, never_order(problem, plan.policy), key=lambda each: each.cost.total)
 
 
-def _carrying(base: Plan) -> Callable[[Problem], tuple[Plan, Plan]]:
+def _carrying(base: Plan, seed: int) -> Callable[[Problem], tuple[Plan, Plan | None]]:
+    """On the corrected model. Top-ups and trucks are beyond that model, so with them each case is settled."""
     from jointorder.route.later import hold_to_rules, levels_for
     from jointorder.route.model import Model, levels_of, model_of
+    from jointorder.route.settle import settle
+    from jointorder.route.shape import Shape
 
     today = hold_to_rules([model_of(base)])
 
@@ -135,12 +138,15 @@ def _carrying(base: Plan) -> Callable[[Problem], tuple[Plan, Plan]]:
         moved = abs(plan.cost.total - base.cost.total)
         return replace(plan, error=base.error * plan.cost.total / base.cost.total + _CARRYING_ERROR * moved)
 
-    def carried(changed: Problem) -> tuple[Plan, Plan]:
+    def carried(changed: Problem) -> tuple[Plan, Plan | None]:
         # `levels_for` follows the demand by itself. Terms may hold the cycle, so it is also tried as it is.
         stretch = _longer_cycle(base.problem, changed) * _demand_ratio(base.problem, changed) ** 0.5
-        tried = (levels_for(today, [changed], each)[0].plan for each in {round(stretch, 2), 1.0})
+        tried = (levels_for(today, [changed], each)[0] for each in {round(stretch, 2), 1.0})
+        best = min(tried, key=lambda day: day.model.total(day.model.figures(day.levels)))
+        if changed.minimum_order_value or changed.has_trucks:
+            return _or_nothing(settle([Shape(best.model, doubt=1.0)], seed)[0]), None
         kept = Model(changed, base.rule, today[0].corrections).plan(levels_of(base.rule))
-        return with_error(_or_nothing(min(tried, key=lambda plan: plan.cost.total))), with_error(kept)
+        return with_error(_or_nothing(best.plan)), with_error(kept)
 
     return carried
 

@@ -6,7 +6,9 @@ level, or passed over, between that level and S. Each case bounds its sales. The
 how often they occur and by how likely such sales are in the time gone, taking sales to be negative
 binomial with the item's mean and variance. Within a case, the average sales are held to the bounds.
 
-An empty shelf whose customers leave may have turned away any number of them, and they count towards Q too.
+A top-up can leave an item anywhere above S, so under a minimum or trucks the stock gives only the least that
+has sold. An empty shelf whose customers leave may have turned away any number of them, and they count towards
+Q too.
 
 With no last order date, the time gone is the one that makes today's positions most likely.
 """
@@ -43,6 +45,8 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     spread = np.array([item.batch.dispersion for item in problem.items])
     position, level, can_order = items["position"], items["order_up_to"], items["can_order"]
     top = np.maximum(level + items["pack"] - 1, can_order + items["smallest_line"])
+    if elapsed is not None and (problem.minimum_order_value or problem.has_trucks):
+        top = np.maximum(top, position) + np.ceil(demand * elapsed).astype(np.int64)
     shows = (can_order > NEVER) & (position <= top) & (demand > 0)
     unseen = float(demand[~shows].sum())
     busiest = np.flatnonzero(shows)[np.argsort(-(demand / spread)[shows], kind="stable")]

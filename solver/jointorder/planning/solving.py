@@ -37,16 +37,15 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 
 
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
-    """Take each start through shape, levels and settle, and keep the cheapest plan that meets the targets."""
+    """Shape the rule, set its levels and settle them. Of several shapes, the cheapest on target wins."""
     from jointorder.route.settle import settle
-    from jointorder.route.shape import shape
-    from jointorder.route.starts import starts
+    from jointorder.route.shape import shapes
 
     plans = []
     if not any(item.has_target or (item.backorder_cost and not item.lost_sales) for item in problem.items):
         plans.append(never_order(problem, policy))
-    for start in starts(problem, policy, seed):
-        plan = settle([shape(problem, start)], seed)[0]
+    for start, shape in shapes(problem, policy, seed):
+        plan = settle([shape], seed)[0]
         plans.append(replace(plan, policy=policy, notes=(*cost_of_packs(start, plan), *plan.notes)))
     return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total))
 
@@ -77,8 +76,8 @@ def simulate(problem: Problem, rule: Rule, *, seed: int = 0, horizon: float | No
     if horizon is not None and not 0 < horizon < math.inf:
         raise ProblemError(f"The horizon is {horizon}. Give a time above 0.")
     if not check_orders(problem, rule):
-        return replace(unordered(problem, rule), basis="simulated")
-    return simulation.simulate(problem, rule, customers.random_stream(seed), horizon)
+        return explained(replace(unordered(problem, rule), basis="simulated"))
+    return explained(simulation.simulate(problem, rule, customers.random_stream(seed), horizon))
 
 
 def warm_up() -> None:

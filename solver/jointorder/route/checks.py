@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from jointorder.plan import Plan
 from jointorder.problem import Item, Problem, in_papers_setting
-from jointorder.rule import Levels
+from jointorder.rule import Levels, Rule
 from jointorder.terms import (
     highest_level,
     is_overloaded,
+    ordered_items,
     outlasts_shelf_life,
     shortest_cycle,
     shortest_interval,
@@ -30,9 +31,10 @@ def _units(problem: Problem, count: float) -> str:
     return f"{units:,.0f}" if units >= 10 else f"{units:.2g}"
 
 
-def conflicts(problem: Problem) -> Iterator[str]:
-    """The terms that cannot all hold, whatever the rule, and what is done about each."""
-    selling, shortest = [item for item in problem.items if item.demand], shortest_cycle(problem)
+def conflicts(problem: Problem, rule: Rule) -> Iterator[str]:
+    """The terms that cannot all hold for the items that the rule orders, and what is done about each."""
+    selling = ordered_items(problem, rule)
+    shortest = shortest_cycle(problem, selling)
     if selling and shortest == math.inf:
         most = math.fsum(item.largest_line * (item.unit_cost or 0) for item in selling)
         yield (
@@ -42,18 +44,29 @@ def conflicts(problem: Problem) -> Iterator[str]:
         )
     elif selling and shortest:
         yield from _with_the_minimum(problem, selling, shortest)
-    if wasted := [item for item in selling if outlasts_shelf_life(item)]:
+    wasted = [item for item in selling if outlasts_shelf_life(item)]
+    if packed := [_waste(problem, item) for item in wasted if item.smallest_line > 1]:
         yield (
             "The smallest order (Minimum order and Pack size) and the Shelf life cannot both hold for "
-            f"{named([_waste(problem, item) for item in wasted])}. The plan buys the smallest order, and its "
-            "figures leave out what is thrown away and the shortages that follow. Ask for a smaller order."
+            f"{named(packed)}. Safety stock adds to that. The plan's figures leave out what is thrown "
+            "away, and the shortages that follow. Ask for a smaller order."
+        )
+    if single := [item.name for item in wasted if item.smallest_line == 1]:
+        yield (
+            f"Less than one unit sells within the Shelf life of {named(single)}, so much of any stock "
+            "will be thrown away. The plan's figures leave that out."
         )
     gap = shortest_interval(problem)
-    if starved := [item.name for item in selling if item.demand * gap >= item.largest_line]:
+    if starved := [item for item in selling if item.demand * gap >= item.largest_line]:
+        outcome = (
+            "The rest is lost."
+            if all(item.lost_sales for item in starved)
+            else "Customers will wait longer and longer, and no long-run cost can be promised for that."
+        )
         yield (
-            f"The Maximum order and {_spacing_term(problem)} cannot both hold for {named(starved)}: "
-            "more sells between two orders than may be ordered. Customers who wait will wait longer and "
-            "longer, and no long-run cost can be promised for that. Raise the Maximum order."
+            f"The Maximum order and {_spacing_term(problem)} cannot both hold for "
+            f"{named([item.name for item in starved])}: more sells between two orders than may be ordered. "
+            f"{outcome} Raise the Maximum order."
         )
     gap = problem.order_interval or 0
     if stale := [item.name for item in selling if (item.shelf_life or math.inf) < gap]:
@@ -67,17 +80,18 @@ def _with_the_minimum(problem: Problem, selling: list[Item], shortest: float) ->
     if problem.max_wait and shortest > problem.max_wait * (1 + 1e-9):
         yield (
             "The Minimum order value and Max wait cannot both hold: sales take "
-            f"{shortest / problem.max_wait:.2g} times Max wait to reach the minimum. Orders keep to the "
+            f"{shortest / problem.max_wait:,.2f} times Max wait to reach the minimum. Orders keep to the "
             "minimum, and so are further apart than Max wait."
         )
     if stale := [item.name for item in selling if (item.shelf_life or math.inf) < shortest]:
         yield (
             f"The Minimum order value and the Shelf life cannot both hold for {named(stale)}: sales take "
-            "longer to reach the minimum than a delivery keeps."
+            "longer to reach the minimum than a delivery keeps. Orders keep to the minimum, so "
+            "these items will run out or be thrown away."
         )
     if problem.year and shortest > problem.year:
         yield (
-            f"The Minimum order value is {shortest / problem.year:,.1f} years of this supplier's sales, "
+            f"The Minimum order value is {shortest / problem.year:,.1f} years' sales of what is ordered, "
             "so every order is stock for that long. Check the value, or ask for a lower one."
         )
 

@@ -12,17 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from jointorder.arrays import Floats
+from jointorder.engine.trucks import WORTH_FILLING
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
 from jointorder.problem import Item, Problem
 from jointorder.route.levels import best_levels
 from jointorder.route.limits import within_terms
-from jointorder.route.model import Model, levels_of
+from jointorder.route.model import Model, levels_of, with_a_trigger
 from jointorder.route.rhythm import rhythm_of, selling_part
 from jointorder.rule import Levels, Rule
 from jointorder.search.reshaping import moved_timer, stretched
+from jointorder.terms import shortest_cycle
 
 _WORTH_A_NEW_LOOK = 1.5  # times its demand, at which an item that was not worth ordering may be so
+_NEAR_THE_MINIMUM = 1.25  # times the shortest cycle: a cycle below this is the one that the minimum has set
 _MOST_GROWTH = 3.0  # of a correction. An item that needs more has changed beyond what was learned of it
 
 
@@ -53,35 +56,46 @@ def hold_to_rules(models: Sequence[Model]) -> Sequence[Model]:
 def levels_for(today: Sequence[Model], problems: Sequence[Problem], stretch: float = 1.0) -> list[DayLevels]:
     """The suppliers' levels when their items have the demand in `problems`, each of which has some demand.
 
-    The order cycle, the lots and the corrections follow the square root law. An overall target is shared.
+    The order cycle, the lots and the corrections follow the square root law, but an order whose size the
+    terms set keeps that size. An overall target is shared.
     `stretch` is a further factor on the cycle, for problems whose costs differ too.
     """
     models = []
     for model, problem in zip(today, problems, strict=True):
         before, after = model.items["demand"], np.array([item.demand for item in problem.items])
         ratios = np.divide(after, before, np.full(len(after), math.inf), where=before > 0)
-        rule = _carried(model, problem, ratios.tolist())
+        power = 1.0 if _is_size_held(model) else 0.5
+        rule = with_a_trigger(problem, _carried(model, problem, ratios.tolist(), power))
         if stretch != 1:
             rule = stretched(problem, rule, stretch, rhythm_of(problem, rule).cycle)
         if stretch != 1 or (ratios[after > 0] != 1).any():
             rule = within_terms(problem, rule)
-        models.append(
-            Model(
-                problem,
-                rule,
-                model.corrections.scaled(np.minimum(ratios, ratios**0.5).clip(max=_MOST_GROWTH)),
-            )
-        )
+        lines = ratios * (before.sum() / after.sum()) ** power
+        factors = lines if power == 1 else np.minimum(ratios, lines)
+        corrections = model.corrections.scaled(factors.clip(max=_MOST_GROWTH))
+        models.append(Model(problem, rule, corrections))
     return list(map(DayLevels, models, best_levels(models)))
 
 
-def _carried(model: Model, problem: Problem, ratios: list[float]) -> Rule:
-    """The model's rule where each item has so many times its demand. The S are still to be set."""
+def _is_size_held(model: Model) -> bool:
+    """Whether whole trucks or the minimum order value set the size of an order, and not its costs."""
+    problem = model.problem
+    if not (problem.has_trucks or problem.minimum_order_value):
+        return False
+    load = model.items["demand"] @ model.costs["load"] * model.cycle
+    return bool(load >= WORTH_FILLING or model.cycle < _NEAR_THE_MINIMUM * shortest_cycle(problem) < math.inf)
+
+
+def _carried(model: Model, problem: Problem, ratios: list[float], power: float) -> Rule:
+    """The model's rule where each item has so many times its demand. The S are still to be set.
+
+    The order cycle shortens with this power of the demand.
+    """
     rule, timer = model.rule, model.rule.time_trigger
     ratio = math.fsum(item.demand for item in problem.items) / model.items["demand"].sum()
     if timer and not math.isclose(ratio, 1):
-        timer = moved_timer(problem, timer / ratio**0.5, 0)
-    order_size = ratio * timer / rule.time_trigger if timer and rule.time_trigger else ratio**0.5
+        timer = moved_timer(problem, timer / ratio**power, 0)
+    order_size = ratio * timer / rule.time_trigger if timer and rule.time_trigger else ratio ** (1 - power)
     is_alone = is_independent(selling_part(model.problem, rule)) and not rule.quantity_trigger
     levels = []
     for item, own, change in zip(problem.items, rule.levels, ratios, strict=True):

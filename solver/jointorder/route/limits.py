@@ -11,7 +11,7 @@ from jointorder.problem import Item, Problem
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
 from jointorder.search.reshaping import moved_timer, stretched
-from jointorder.terms import highest_rate, outlasts_shelf_life, shortest_cycle
+from jointorder.terms import highest_rate, ordered_items, outlasts_shelf_life, shortest_cycle
 
 _ROOM = 0.8  # of a maximum order that an average line may take, so that a busy spell can be made up
 # A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
@@ -23,12 +23,11 @@ _ABOVE_MINIMUM = 1.1
 
 
 def within_terms(problem: Problem, rule: Rule) -> Rule:
-    """The rule, lengthened until its orders reach the minimum and shortened until its lines keep their
-    limits.
+    """The rule, lengthened until its orders reach the minimum, and shortened to the limits on its lines.
 
     Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
     """
-    shortest = _shortest_planned(problem)
+    shortest = _shortest_planned(problem, rule)
     if shortest and (cycle := _cycle(problem, rule)) and cycle < shortest:
         rule = stretched(problem, rule, shortest / cycle, cycle)
     if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
@@ -59,9 +58,9 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
     return Rule(tuple(levels), quantity, timer)
 
 
-def _shortest_planned(problem: Problem) -> float:
+def _shortest_planned(problem: Problem, rule: Rule) -> float:
     """The cycle that leaves room above the minimum order value, and takes the whole trucks it fills."""
-    shortest = shortest_cycle(problem)
+    shortest = shortest_cycle(problem, ordered_items(problem, rule))
     if not 0 < shortest < math.inf:
         return 0.0
     load = max(np.array([item.demand for item in problem.items]) @ list(map(problem.load, problem.items)))
@@ -88,9 +87,9 @@ def _longest_cycles(problem: Problem, shares: Floats) -> Floats:
     """
     longest = []
     for item, share in zip(problem.items, shares.tolist(), strict=True):
-        time = (
-            item.shelf_life if item.shelf_life and item.demand and not outlasts_shelf_life(item) else math.inf
-        )
+        time = math.inf
+        if item.demand and item.shelf_life:  # lines below the smallest cannot be had, however near together
+            time = max(item.shelf_life, item.smallest_line / item.demand)
         if item.demand and item.maximum_order:
             rate = highest_rate(item)
             time = min(time, item.largest_line / item.demand * min((1 - share) / rate + share, _ROOM))
@@ -102,7 +101,7 @@ def _longest_lot(item: Item) -> float:
     """The longest time's demand that a line of the item should be for."""
     time = _ROOM * item.largest_line / item.demand
     if not item.shelf_life or outlasts_shelf_life(item):
-        return time
+        return min(time, item.smallest_line / item.demand) if item.shelf_life else time
     exposed = item.lead_time + item.shelf_life
     deviation = math.sqrt(exposed * (item.batch.dispersion / item.demand + exposed * item.demand_error**2))
     return min(time, item.shelf_life - min(_SAFETY * deviation, _MOST_SAFETY * item.shelf_life))

@@ -20,6 +20,7 @@ import numpy as np
 from jointorder.arrays import Floats, Ints
 from jointorder.engine import shortfall
 from jointorder.engine.lost_sales import room_to_forgo
+from jointorder.engine.pace import can_order_anything
 from jointorder.engine.records import Records, record
 from jointorder.engine.shortfall import CELLS, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.exact.qst.pricing import NO_DEMAND
@@ -28,7 +29,7 @@ from jointorder.plan import Costs, ItemResult, Plan, every_sale_short
 from jointorder.problem import Item, Problem
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
-from jointorder.terms import highest_level
+from jointorder.terms import highest_level, ordered_items
 
 _BANDS = 5  # of the time since a review
 _TELLING = 0.0005, 0.98  # a share short outside this range says little about where a curve lies
@@ -166,6 +167,11 @@ class Model:
         return np.asarray(self._curves.items["demand"] > 0)
 
     @property
+    def cycle(self) -> float:
+        """The mean time between reviews."""
+        return self._curves.cycle
+
+    @property
     def gaps(self) -> Ints:
         """Each item's S less its can-order level."""
         return np.asarray(self._curves.items["gap"])
@@ -284,7 +290,9 @@ class Model:
             else:
                 moved.append(at_level(own, level))
         moved = _within_reach(self.problem, self.rule, moved)
-        return replace(self.rule, levels=tuple(_urgent_when_empty(self.problem, moved)))
+        return with_a_trigger(
+            self.problem, replace(self.rule, levels=tuple(_urgent_when_empty(self.problem, moved)))
+        )
 
     def plan(self, levels: Floats) -> Plan:
         """The plan at these levels, with the model's figures.
@@ -312,6 +320,13 @@ class Model:
             "numerical",
             truck_rate=truck_rate,
         )
+
+
+def with_a_trigger(problem: Problem, rule: Rule) -> Rule:
+    """If all the items that called the orders are dropped or have stopped selling, the rest call theirs."""
+    if can_order_anything(problem, rule) or not ordered_items(problem, rule):
+        return rule
+    return replace(rule, levels=tuple(replace(own, must_order=own.can_order, every=1) for own in rule.levels))
 
 
 def levels_of(rule: Rule) -> Floats:

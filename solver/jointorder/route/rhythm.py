@@ -16,7 +16,7 @@ from jointorder.exact.epochs import time_to_count
 from jointorder.exact.renewal import is_independent
 from jointorder.problem import Problem
 from jointorder.rule import Levels, Rule
-from jointorder.terms import shortest_cycle
+from jointorder.terms import ordered_items, shortest_cycle
 
 _QUANTILES = (np.arange(16) + 0.5) / 16  # of the time between reviews
 _CALLED_SHAPE = 4.0  # of that time's gamma distribution, when the first of many items ends it
@@ -66,7 +66,10 @@ def rhythm_of(problem: Problem, rule: Rule, waits_for_minimum: bool = True) -> R
         depths = np.array([_calling_depth(own) for own in rule.levels])
         share = demand / demand.sum() * bool(rule.quantity_trigger)
         own = np.maximum(share, np.minimum(demand * gaps.mean() / depths, 1) ** 2) * selling / gaps.mean()
-    if waits_for_minimum and gaps.mean() < (shortest := shortest_cycle(problem)) < math.inf:
+    if (
+        waits_for_minimum
+        and gaps.mean() < (shortest := shortest_cycle(problem, ordered_items(problem, rule))) < math.inf
+    ):
         own = own * gaps.mean() / shortest
         gaps = gaps + shortest - gaps.mean()
     return Rhythm(gaps, timer_share, own)

@@ -21,7 +21,7 @@ from jointorder.route.levels import allowed_shortage, best_levels, options_of, p
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
-from jointorder.route.starts import is_far_from_paper
+from jointorder.route.starts import is_far_from_paper, starts
 from jointorder.rule import Rule
 from jointorder.search.reshaping import stretched
 
@@ -36,6 +36,10 @@ _WITHIN_REACH, _OUT_OF_REACH = 1e4, 2.0
 _LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
 _LITTLE_DOUBT = 0.15  # such a model is within a few per cent of each shortage
 _FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
+# Under a forecast the levels move between orders, so the stock no longer tells the count towards Q. On real
+# sales, timers that the model held to be up to 3% dearer came out 2% cheaper than Q. So a timer is preferred
+# by the first share of the cost, which is reached at the second error of demand.
+_TIMER_PREFERRED, _FORECAST_ERROR = 0.03, 0.1
 
 
 class Shape(NamedTuple):
@@ -45,8 +49,21 @@ class Shape(NamedTuple):
     doubt: float
 
 
-def shape(problem: Problem, nearest: Plan) -> Shape:
-    """From one of the problem's `starts`. Every item has demand."""
+def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]:
+    """The shapes that are worth settling, each after the start that it came from. Every item has demand."""
+    found = [(start, _shape(problem, start)) for start in starts(problem, policy, seed)]
+    if policy != "qst" or len(found) < 2:
+        return found
+    counted, timed = (_least_cost(shape.model) for _, shape in found)
+    error = float(np.mean([item.demand_error for item in problem.items]))
+    return [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1))]]
+
+
+def _least_cost(model: Model) -> float:
+    return model.total(model.figures(best_levels([model])[0]))
+
+
+def _shape(problem: Problem, nearest: Plan) -> Shape:
     steady = model_of(nearest)
     model = Model(problem, nearest.rule, steady.corrections)
     if is_independent(nearest.rule) and not nearest.rule.quantity_trigger:
@@ -54,7 +71,7 @@ def shape(problem: Problem, nearest: Plan) -> Shape:
     else:
         model = model.under(_with_best_cycle(model, steady))
     at_steady = best_levels([steady])[0]
-    moved = model.total(model.figures(best_levels([model])[0])) / steady.total(steady.figures(at_steady)) - 1
+    moved = _least_cost(model) / steady.total(steady.figures(at_steady)) - 1
     doubt = 1.0 if is_far_from_paper(problem) else min(abs(moved) / _FAR, 1.0)
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
         lift = (levels_of(nearest.rule) - at_steady) * (1 - doubt)

@@ -8,53 +8,34 @@ import numpy as np
 from jointorder.plan import Plan
 from jointorder.problem import Problem, economic_cycle, papers_setting
 from jointorder.route.levels import best_levels
-from jointorder.route.model import Model, model_of
+from jointorder.route.model import Model
 from jointorder.rule import Rule
 from jointorder.search.optimise import best_plan
 from jointorder.search.urgency import restated
 
 _SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whatever an overall target gives
 _LARGE_ERROR = 0.3  # of demand. It seldom moves the cost by under a tenth
-# Under a forecast the levels move between orders, so the stock no longer tells the count towards Q. On real
-# sales, timers that the model held to be up to 3% dearer came out 2% cheaper than Q. So a timer is preferred
-# by the first share of the cost, which is reached at the second error of demand.
-_TIMER_PREFERRED, _FORECAST_ERROR = 0.03, 0.1
 
 
 def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
-    """The policy's own plan, and for `best` and `urgency` those of the simple rules that they include.
+    """The policy's own plan, and those of the simpler rules that `qst`, `best` and `urgency` include.
 
     Beyond the paper's setting, a shape that was tuned finely for steady demand can lose to one of those.
     Every item has demand. A plan that orders nothing is left out.
     """
     nearest, is_rough = _nearest(problem), is_far_from_paper(problem)
     plans = [best_plan(nearest, policy, seed, is_rough)]
-    if (
-        policy == "qst"
-        and plans[0].rule.quantity_trigger
-        and any(item.demand_error for item in problem.items)
-    ):
-        plans = [_timer_if_near(problem, plans[0], best_plan(nearest, "periodic", seed, is_rough))]
+    # Only a count brings the order forward for an item that is at a limit.
+    has_limits = any(item.maximum_order or item.shelf_life for item in problem.items)
+    has_errors = any(item.demand_error for item in problem.items)
+    if policy == "qst" and plans[0].rule.quantity_trigger and has_errors and not has_limits:
+        plans.append(best_plan(nearest, "periodic", seed, is_rough))
     if policy in ("best", "urgency"):
         counted = "qs" if policy == "urgency" and not problem.max_wait else "qst"
         for simple in (counted,) if problem.max_wait else (counted, "independent"):
             plan = best_plan(nearest, simple, seed, is_rough)
             plans.append(replace(plan, rule=restated(plan.rule)) if policy == "urgency" else plan)
     return [plan for plan in plans if plan.order_rate]
-
-
-def _timer_if_near(problem: Problem, counted: Plan, timed: Plan) -> Plan:
-    """The plan with a timer alone, unless the one with a Q is clearly cheaper under the problem's errors."""
-
-    def cost(plan: Plan) -> float:
-        model = Model(problem, plan.rule, model_of(plan).corrections)
-        return model.total(model.figures(best_levels([model])[0]))
-
-    if not timed.order_rate or any(item.maximum_order or item.shelf_life for item in problem.items):
-        return counted  # only a count brings the order forward for an item that is at its limit
-    error = float(np.mean([item.demand_error for item in problem.items]))
-    preference = _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1)
-    return timed if cost(timed) < cost(counted) * (1 + preference) else counted
 
 
 def _nearest(problem: Problem) -> Problem:
