@@ -31,7 +31,7 @@ from jointorder.route.model import Model, model_of
 from jointorder.rule import Levels, Rule
 
 _SLOT = 0.1  # days: unrecorded demand is drawn no more finely
-_SHAPED_FOR = 0.5  # of the demand. With less, the rule would be mostly made of guesses for new items
+_SHAPED_FOR = 0.25  # of the demand. With less, the rule would be little but guesses for new items
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ class _Planner:
 
 
 def _still_fits(model: Model, problem: Problem) -> bool:
-    """Whether most of the supplier's demand is still for items that the model's rule was shaped for."""
+    """Whether enough of the supplier's demand is still for items that the model's rule was shaped for."""
     demand = np.array([item.demand for item in problem.items])
     return bool(demand @ model.is_ordered > _SHAPED_FOR * demand.sum())
 

@@ -258,7 +258,8 @@ class Planner:
     def _qs_trial(self) -> Trial:
         """On order days. S starts from the periodic plan, whose orders are about as far apart."""
         levels = [own.order_up_to for own in self._even_periodic.rule.levels]
-        units = self._instant_qs.rule.quantity_trigger or self._cycle * self._demand
+        instant = None if self._is_rough else self._instant_qs.rule.quantity_trigger
+        units = instant or (self._even_periodic.time_between_orders or self._cycle) * self._demand
         quantities = {
             self._counted(units),
             self._counted(units + self._demand * (self._interval or 0) / 3),
