@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -95,6 +95,7 @@ class Run:
     times: OrderTimes
     split: float
     seed: int
+    first_states: dict[Rule, State] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._stretches: list[Stretch] = []
@@ -102,8 +103,14 @@ class Run:
         self._known, self._promises = np.zeros(2), list[tuple[Floats, Floats]]()
 
     def start(self, problem: Problem, rule: Rule, levels: Ints | None = None) -> None:
-        self._problem, self._rule, self._state = problem, rule, State(problem, rule, self.times, self.seed)
-        if levels is not None:
+        """A supplier has many runs that differ only in `levels`, so they share their first state."""
+        self._problem, self._rule = problem, rule
+        if levels is None:
+            self._state = State(problem, rule, self.times, self.seed)
+        else:
+            if rule not in self.first_states:
+                self.first_states[rule] = State(problem, rule, self.times, self.seed)
+            self._state = self.first_states[rule].copy()
             self._state.move_levels(levels)
             self._state.restock(levels)
         self._state.advance(self.split, self.customers).take_totals()

@@ -222,7 +222,8 @@ class Planner:
         modelled = lru_cache(maxsize=None)(lambda settings: self._point(group, settings) if group else None)
         is_large = len(self.problem.items) >= _LARGE
         moves = (quantity, time) if is_large else (quantity, time, reluctance)
-        return self._tuner.climb(starts, itemgetter(1), moves, _STRIDES, budget // 3 if is_large else budget)
+        strides = _STRIDES[:1] if self._is_rough else _STRIDES
+        return self._tuner.climb(starts, itemgetter(1), moves, strides, budget // 3 if is_large else budget)
 
     @staticmethod
     def _point(group: GroupModel, settings: Settings) -> Point:
