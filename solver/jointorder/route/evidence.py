@@ -11,7 +11,8 @@ import numpy as np
 from jointorder.arrays import Floats
 from jointorder.engine.shortfall import LINES_SHORT, UNITS_SHORT
 from jointorder.plan import Plan
-from jointorder.route.model import Figures, Model
+from jointorder.route.figures import Figures
+from jointorder.route.model import Model
 
 STANDARD_ERRORS = 2.1  # in half the 95% interval of a run
 SLOPE_ERROR = 0.5  # of the change that the model foresees when levels move

@@ -18,7 +18,8 @@ from jointorder.plan import Plan
 from jointorder.problem import Item, Problem
 from jointorder.route.levels import best_levels
 from jointorder.route.limits import within_terms
-from jointorder.route.model import Model, levels_of, with_a_trigger
+from jointorder.route.model import Model, levels_of
+from jointorder.route.reachable import with_a_trigger
 from jointorder.route.rhythm import rhythm_of, selling_part
 from jointorder.rule import Levels, Rule
 from jointorder.search.reshaping import moved_timer, stretched

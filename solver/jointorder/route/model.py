@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import copy
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,20 +20,20 @@ import numpy as np
 from jointorder.arrays import Floats, Ints
 from jointorder.engine import shortfall
 from jointorder.engine.lost_sales import room_to_forgo
-from jointorder.engine.pace import can_order_anything
 from jointorder.engine.records import Records, record
 from jointorder.engine.shortfall import CELLS, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.exact.qst.pricing import NO_DEMAND
-from jointorder.exact.renewal import at_level, moved_urgency
+from jointorder.exact.renewal import at_level
 from jointorder.plan import Costs, ItemResult, Plan, every_sale_short
 from jointorder.problem import Item, Problem
+from jointorder.route.figures import Corrections, Figures
+from jointorder.route.reachable import reachable
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
-from jointorder.terms import highest_level, ordered_items
+from jointorder.terms import highest_level
 
 _BANDS = 5  # of the time since a review
 _TELLING = 0.0005, 0.98  # a share short outside this range says little about where a curve lies
-_ROOM_TO_ROUND = 1.02  # the least urgency of empty shelves, where no customer waits
 _COSTS = record(
     "",
     # `shortage` is the cost of being short all the time, and `weight` the item's part in an overall target.
@@ -42,62 +42,6 @@ _COSTS = record(
     "holding backorder shortage line_cost overall weight lowest highest load count",
     "may_be_dropped",
 )
-
-
-class Figures(NamedTuple):
-    """What a rule does, per time unit.
-
-    Attributes:
-        stock: as (4, items), with the rows that `engine.shortfall` names. Lines short are NaN if not known.
-        lines: each item's order lines.
-        orders: the orders, and the trucks. Without trucks the two are the same.
-    """
-
-    stock: Floats
-    lines: Floats
-    orders: Floats
-    timer_share: float
-
-    @classmethod
-    def of(cls, plan: Plan) -> Figures:
-        rows = [(own.on_hand, own.backorders, own.fill_rate, own.order_share) for own in plan.items]
-        on_hand, waiting, served, shares = np.transpose(rows)
-        in_full = np.array(plan.line_fill_rates, dtype=float)
-        return cls(
-            np.array([on_hand, np.where(waiting < math.inf, waiting, 0), 1 - served, 1 - in_full]),
-            shares * plan.order_rate,
-            np.array([plan.order_rate, plan.truck_rate or plan.order_rate]),
-            plan.timer_share,
-        )
-
-
-@dataclass(frozen=True)
-class Corrections:
-    """Attributes:
-    shift: the units by which each item's curve is moved towards a higher S.
-    lift: the units that are added to the S which the model finds best.
-    rest: what is added to `Figures.stock` and to the timer's share. For lines and orders it is a factor.
-    """
-
-    shift: Floats
-    lift: Floats
-    rest: Figures
-
-    @classmethod
-    def none(cls, count: int) -> Corrections:
-        return cls(
-            np.zeros(count), np.zeros(count), Figures(np.zeros((4, count)), np.ones(count), np.ones(2), 0)
-        )
-
-    def of_items(self, members: Ints) -> Corrections:
-        rest = self.rest._replace(stock=self.rest.stock[:, members], lines=self.rest.lines[members])
-        return Corrections(self.shift[members], self.lift[members], rest)
-
-    def scaled(self, factors: Floats) -> Corrections:
-        """With all that is counted in units multiplied by these factors, one for each item."""
-        stock = self.rest.stock.copy()
-        stock[[ON_HAND, WAITING]] *= factors
-        return Corrections(self.shift * factors, self.lift * factors, self.rest._replace(stock=stock))
 
 
 class _Curves(NamedTuple):
@@ -289,10 +233,7 @@ class Model:
                 moved.append(Levels(0, -1 if is_plain else None))
             else:
                 moved.append(at_level(own, level))
-        moved = _within_reach(self.problem, self.rule, moved)
-        return with_a_trigger(
-            self.problem, replace(self.rule, levels=tuple(_urgent_when_empty(self.problem, moved)))
-        )
+        return reachable(self.problem, replace(self.rule, levels=tuple(moved)))
 
     def plan(self, levels: Floats) -> Plan:
         """The plan at these levels, with the model's figures.
@@ -320,13 +261,6 @@ class Model:
             "numerical",
             truck_rate=truck_rate,
         )
-
-
-def with_a_trigger(problem: Problem, rule: Rule) -> Rule:
-    """If all the items that called the orders are dropped or have stopped selling, the rest call theirs."""
-    if can_order_anything(problem, rule) or not ordered_items(problem, rule):
-        return rule
-    return replace(rule, levels=tuple(replace(own, must_order=own.can_order, every=1) for own in rule.levels))
 
 
 def levels_of(rule: Rule) -> Floats:
@@ -382,47 +316,3 @@ def _costed(problem: Problem) -> Records:
         for item in listed
     ]
     return costs
-
-
-def _within_reach(problem: Problem, rule: Rule, levels: list[Levels]) -> list[Levels]:
-    """Lost sales never take a position below 0, so a can-order level below that is raised to it.
-
-    A must-order level below 0 is dropped, as raising it would have every empty shelf call an order. It is
-    raised only for an item that is ordered alone, or if nothing else could call one.
-    """
-    found = list(levels)
-    lost = [at for at, item in enumerate(problem.items) if item.lost_sales and levels[at].order_up_to > 0]
-    below = [at for at in lost if (levels[at].must_order or 0) < 0]
-    for at in lost:
-        own = levels[at]
-        if (own.can_order or 0) < 0 or (own.must_order or 0) < 0:
-            must = (
-                own.must_order
-                if (own.must_order or 0) >= 0
-                else 0
-                if own.must_order == own.can_order
-                else None
-            )
-            found[at] = replace(own, can_order=max(own.can_order or 0, 0), must_order=must)
-    if below and not (rule.quantity_trigger or rule.time_trigger or any(own.calls for own in found)):
-        nearest = max(
-            below,
-            key=lambda at: levels[at].order_up_to / (levels[at].order_up_to - (levels[at].must_order or 0)),
-        )
-        found[nearest] = replace(found[nearest], must_order=0)
-    return found
-
-
-def _urgent_when_empty(problem: Problem, levels: list[Levels]) -> list[Levels]:
-    """Where no customer waits, raise the urgencies if need be so that empty shelves bring an order."""
-    urgent = [(item, own) for item, own in zip(problem.items, levels, strict=True) if own.urgency]
-    if not urgent or not all(item.lost_sales for item, _ in urgent):
-        return levels
-    if (most := sum(own.urgency_at(0) for _, own in urgent)) >= _ROOM_TO_ROUND:
-        return levels
-    return [
-        replace(own, urgency=moved_urgency(own, 0, _ROOM_TO_ROUND / most) if most else ((1, 0.0), (0, 1.0)))
-        if own.urgency
-        else own
-        for own in levels
-    ]

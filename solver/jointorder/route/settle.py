@@ -23,8 +23,9 @@ from jointorder.plan import Plan
 from jointorder.problem import Problem
 from jointorder.route.checks import ROUNDS
 from jointorder.route.evidence import SLOPE_ERROR, Evidence
+from jointorder.route.figures import Figures
 from jointorder.route.levels import best_levels
-from jointorder.route.model import Figures, Model, levels_of
+from jointorder.route.model import Model, levels_of
 from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Rule
 from jointorder.terms import best_fill_rate, is_overloaded, shortest_cycle, shortest_interval, target_of
