@@ -21,7 +21,7 @@ from jointorder.exact.compound import batch_tail
 from jointorder.exact.epochs import counted_demand, time_to_count
 from jointorder.problem import Item, Problem
 from jointorder.rule import Rule
-from jointorder.terms import shortest_cycle
+from jointorder.terms import ranks_packs, shortest_cycle
 
 # An order that waits for the minimum is looked at on each order day, but at most so many times in an order
 # cycle. That is about daily for a cycle of a month.
@@ -71,8 +71,7 @@ class Pace:
         lines = math.fsum(1 / time for time in apart)
         shortest = shortest_cycle(problem, [item for item, *_ in bought])
         cycle = max(review, 1 / lines, shortest if shortest < math.inf else 0)
-        is_ranked = problem.minimum_order_value or problem.has_trucks
-        top_ups = _RANKING_EFFORT * len(problem.items) / cycle if is_ranked else 0
+        top_ups = _RANKING_EFFORT * len(problem.items) / cycle if ranks_packs(problem) else 0
         if review < shortest < math.inf:
             top_ups *= 1 + LOOKS * (1 - review / shortest)
         top_ups += _PROJECTION_EFFORT * math.fsum(

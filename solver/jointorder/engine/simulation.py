@@ -19,7 +19,7 @@ from jointorder.errors import ProblemError
 from jointorder.plan import Plan, every_sale_short
 from jointorder.problem import Problem, in_papers_setting
 from jointorder.rule import Rule
-from jointorder.terms import best_fill_rate, shortest_interval
+from jointorder.terms import best_fill_rate, ranks_packs, shortest_interval
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
 _MOST_EFFORT = 4e9
@@ -92,7 +92,7 @@ def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, e
     least = full = max(item.lead_time + _LATE * item.lead_time_spread for item in selling)
     if not (rule.raises_all and in_papers_setting(problem)):
         least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
-        least += _RANKED_WARM_UP * pace.cycle * bool(problem.minimum_order_value or problem.has_trucks)
+        least += _RANKED_WARM_UP * pace.cycle * ranks_packs(problem)
         full = least + _WARM_UP_CYCLES[1] * pace.slowest
     useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
     demand = pace.demand(problem, useful / pace.cycle, _MOST_EFFORT / 10 if horizon else events)

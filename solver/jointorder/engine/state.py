@@ -21,7 +21,7 @@ from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPP
 from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
 from jointorder.rule import Rule
-from jointorder.terms import ordered_items, shortest_cycle, top_up_limits
+from jointorder.terms import ordered_items, ranks_packs, shortest_cycle, top_up_limits
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
@@ -102,7 +102,7 @@ class State:
         items["forgone"] = items["room_to_forgo"] = self.supplier["minimum_value"] = 0
         self.supplier["projects"] = self.supplier["has_trucks"] = False
         is_limited = any(item.maximum_order for item in listed)
-        if problem.minimum_order_value or problem.has_trucks or is_limited or items["lost_sales"].any():
+        if ranks_packs(problem) or is_limited or items["lost_sales"].any():
             self._look_ahead(problem, rule)
         loop.rearm(self.arrays, self.times)
 

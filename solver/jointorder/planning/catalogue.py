@@ -74,7 +74,7 @@ def stock_curve(plans: Sequence[Plan]) -> tuple[StockPoint, ...]:
     if not models:
         return ()
     each = list(map(options_of, models))
-    options = Options(*map(np.vstack, zip(*each, strict=True)))
+    options = Options.stacked(each)
     stock = np.hstack([model.stock_at(own.levels) for model, own in zip(models, each, strict=True)])
     items = [item for model in models for item in model.problem.items]
     units, lines = np.transpose([(item.demand, item.arrival_rate) for item in items])

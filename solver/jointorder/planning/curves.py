@@ -104,7 +104,7 @@ def _by_model(plan: Plan) -> Callable[[float, float], float]:
         levels = best_levels([model])[0]
         keeps_terms = (quantity, timer) in (triggers(allowed), triggers(plan.rule))
         return (
-            model.total(model.figures(levels))
+            model.cost_at(levels)
             if keeps_terms and worst_miss(model, levels) <= missed + _SLIGHT
             else math.nan
         )

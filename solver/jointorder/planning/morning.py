@@ -31,9 +31,8 @@ from jointorder.terms import shortest_interval
 
 _SURELY = 3.5  # standard deviations of demand
 _PLAUSIBLE = 0.01  # the chance of a review that orders nothing
-_MAKING_UP = (
-    2  # times their usual limits, to which items are topped up in place of one whose stock is not known
-)
+# Times their usual limits, to which items are topped up in place of one whose stock is not known.
+_MAKING_UP = 2
 _LATE = 3  # standard deviations of the lead time, beyond which a delivery is late and not just slow
 
 

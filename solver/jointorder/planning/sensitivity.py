@@ -16,6 +16,7 @@ from jointorder.route.checks import misses_a_target
 from jointorder.rule import QST_FAMILY, Rule
 from jointorder.search.optimise import best_plan
 from jointorder.search.qst.plans import optimise_near
+from jointorder.terms import ranks_packs
 
 _ITEM_INPUTS = ("holding_cost", "backorder_cost", "shortage_cost", "lead_time", "demand")
 _FACTORS = (0.5, 0.75, 1.25, 1.5, 2.0)
@@ -142,8 +143,8 @@ def _carrying(base: Plan, seed: int) -> Callable[[Problem], tuple[Plan, Plan | N
         # `levels_for` follows the demand by itself. Terms may hold the cycle, so it is also tried as it is.
         stretch = _longer_cycle(base.problem, changed) * _demand_ratio(base.problem, changed) ** 0.5
         tried = (levels_for(today, [changed], each)[0] for each in {round(stretch, 2), 1.0})
-        best = min(tried, key=lambda day: day.model.total(day.model.figures(day.levels)))
-        if changed.minimum_order_value or changed.has_trucks:
+        best = min(tried, key=lambda day: day.model.cost_at(day.levels))
+        if ranks_packs(changed):
             return _or_nothing(settle([Shape(best.model, doubt=1.0)], seed)[0]), None
         kept = Model(changed, base.rule, today[0].corrections).plan(levels_of(base.rule))
         return with_error(_or_nothing(best.plan)), with_error(kept)

@@ -21,6 +21,7 @@ from scipy.special import betainc
 from jointorder.arrays import Floats, Ints
 from jointorder.engine.records import NEVER, Records
 from jointorder.problem import Problem
+from jointorder.terms import ranks_packs
 
 _MOST_WITNESSES = 100  # the items with most customers tell the time well enough
 _ODDITY = 1e-7  # the chance of a position that demand does not explain, such as after a stock count
@@ -45,7 +46,7 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     spread = np.array([item.batch.dispersion for item in problem.items])
     position, level, can_order = items["position"], items["order_up_to"], items["can_order"]
     top = np.maximum(level + items["pack"] - 1, can_order + items["smallest_line"])
-    if elapsed is not None and (problem.minimum_order_value or problem.has_trucks):
+    if elapsed is not None and ranks_packs(problem):
         top = np.maximum(top, position) + np.ceil(demand * elapsed).astype(np.int64)
     shows = (can_order > NEVER) & (position <= top) & (demand > 0)
     unseen = float(demand[~shows].sum())

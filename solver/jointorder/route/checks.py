@@ -15,7 +15,7 @@ from jointorder.terms import (
     shortest_interval,
 )
 
-ROUNDS = 8  # of correcting the levels. Of the random problems in the tests, few need more than three
+ROUNDS = 8  # of correcting the levels, which bounds the time that a target out of reach can take
 _ROUNDING = 0.0005  # of a fill rate: a smaller miss would not show in the percentages
 _NAMES_SHOWN = 3
 

@@ -14,15 +14,14 @@ from jointorder.plan import Plan
 from jointorder.route.figures import Figures
 from jointorder.route.model import Model
 
-STANDARD_ERRORS = 2.1  # in half the 95% interval of a run
+_STANDARD_ERRORS = 2.1  # in half the 95% interval of a run
 SLOPE_ERROR = 0.5  # of the change that the model foresees when levels move
 # A model that is wholly in doubt is typically off by these shares of an item's shortage and of the total
 # cost.
 _USUAL_SHORTAGE_ERROR, _USUAL_COST_ERROR = 0.2, 0.04
 _PRIOR_ITEMS = 3  # the usual error counts for as much as so many items that a run has measured well
-_PLAIN = (
-    3.0  # standard errors: runs that are further than this from the model are believed, and one less in doubt
-)
+# Standard errors: runs that are further than this from the model are believed, and one less in doubt.
+_PLAIN = 3.0
 _WILD = 2.0  # times its shortage: an item that is further off says nothing more about the others
 
 
@@ -62,7 +61,7 @@ class Evidence:
         self._believed, self._noise, self.unsure = stock[model.judged], noise, np.sqrt(trust * noise)
         self._excess = thought + excess - self._believed
 
-        total, cost_noise = model.total(proposed), (run.error / STANDARD_ERRORS) ** 2
+        total, cost_noise = model.total(proposed), (run.error / _STANDARD_ERRORS) ** 2
         variance = (self._doubt * _USUAL_COST_ERROR * total) ** 2
         variance += max((run.cost.total - total) ** 2 - _PLAIN**2 * cost_noise, 0)
         in_all = float(variance / (variance + cost_noise)) if cost_noise else 1.0
@@ -81,7 +80,7 @@ class Evidence:
         one contradicts it, as it does when the other items have changed the pace.
         """
         # A run that saw fewer shortages than are expected understates its own noise.
-        noise = (errors / STANDARD_ERRORS) ** 2 * np.clip(thought / np.maximum(found, 1e-9), 1, 4) + 1e-18
+        noise = (errors / _STANDARD_ERRORS) ** 2 * np.clip(thought / np.maximum(found, 1e-9), 1, 4) + 1e-18
         earlier = self._noise + (SLOPE_ERROR * (thought - self._believed)) ** 2
         change = found - thought - self._excess
         kept = np.where(change**2 < _PLAIN**2 * (earlier + noise), noise / (earlier + noise), 0)

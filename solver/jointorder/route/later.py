@@ -23,7 +23,7 @@ from jointorder.route.reachable import with_a_trigger
 from jointorder.route.rhythm import rhythm_of, selling_part
 from jointorder.rule import Levels, Rule
 from jointorder.search.reshaping import moved_timer, stretched
-from jointorder.terms import shortest_cycle
+from jointorder.terms import ranks_packs, shortest_cycle
 
 _WORTH_A_NEW_LOOK = 1.5  # times its demand, at which an item that was not worth ordering may be so
 _NEAR_THE_MINIMUM = 1.25  # times the shortest cycle: a cycle below this is the one that the minimum has set
@@ -81,7 +81,7 @@ def levels_for(today: Sequence[Model], problems: Sequence[Problem], stretch: flo
 def _is_size_held(model: Model) -> bool:
     """Whether whole trucks or the minimum order value set the size of an order, and not its costs."""
     problem = model.problem
-    if not (problem.has_trucks or problem.minimum_order_value):
+    if not ranks_packs(problem):
         return False
     load = model.items["demand"] @ model.costs["load"] * model.cycle
     return bool(load >= WORTH_FILLING or model.cycle < _NEAR_THE_MINIMUM * shortest_cycle(problem) < math.inf)

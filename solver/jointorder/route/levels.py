@@ -6,7 +6,7 @@ the price is the lowest that meets the target.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,11 @@ class Options(NamedTuple):
     costs: Floats
     shortage: Floats
 
+    @classmethod
+    def stacked(cls, each: Iterable["Options"]) -> "Options":
+        """Several suppliers' options as one table, with their items in order."""
+        return cls(*map(np.vstack, zip(*each, strict=True)))
+
     def cheapest(self, price: float) -> Ints:
         """Each item's column, at this price for being short."""
         return np.argmin(self.costs + price * self.shortage if price else self.costs, axis=1)
@@ -43,7 +48,7 @@ def _picked(table: Floats, columns: Ints) -> Floats:
     return table[np.arange(len(table)), columns]
 
 
-def lowest_levels(model: Model) -> Floats:
+def _lowest_levels(model: Model) -> Floats:
     """The least S that meets each item's own target, within the model's limits on it."""
     targets, costs = model.items["target"], model.costs
     meeting = np.maximum(np.ceil(model.level_for(1 - targets) - 1e-6), 1)
@@ -51,7 +56,7 @@ def lowest_levels(model: Model) -> Floats:
 
 
 def options_of(model: Model) -> Options:
-    lowest, costs = lowest_levels(model)[:, None], model.costs[:, None]
+    lowest, costs = _lowest_levels(model)[:, None], model.costs[:, None]
     # When sales are lost, an S below the item's lot would leave its can-order level out of reach.
     floor = np.maximum(lowest, (model.gaps * model.items["lost_sales"])[:, None])
     levels = np.hstack([np.where(lowest, floor, 0), np.maximum(model.grid(), floor)])
@@ -89,7 +94,7 @@ def best_levels(models: Sequence[Model]) -> list[Floats]:
     """Each supplier's S. Their items meet any overall target together."""
     if not models:
         return []
-    options = Options(*map(np.vstack, zip(*map(options_of, models), strict=True)))
+    options = Options.stacked(map(options_of, models))
     allowed = math.fsum(map(allowed_shortage, models))
     price = price_for(options, allowed) if allowed else 0.0
     columns = _without_overshoot(options, price, allowed) if price else options.cheapest(0.0)

@@ -33,10 +33,9 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
     if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
         return rule
     demand = np.array([item.demand for item in problem.items])
-    on_timer, on_count = (
-        max(_longest_cycles(problem, shares).min(), shortest)
-        for shares in (0 * demand, demand / demand.sum())
-    )
+    longest = _longest_cycles(problem, 0 * demand)
+    on_timer = max(longest.min(), shortest)
+    on_count = max(_longest_cycles(problem, demand / demand.sum()).min(), shortest)
     quantity, timer = rule.quantity_trigger, rule.time_trigger
     waiting = (problem.order_interval or 0) / 2  # for an order day, after a trigger is reached
     if quantity:
@@ -45,7 +44,6 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
         timer = moved_timer(
             replace(problem, max_wait=max(on_timer, problem.order_interval or 0)), on_timer, 0
         )
-    longest = _longest_cycles(problem, 0 * demand).tolist()
     calls = not (quantity or timer)
     levels = (
         _with_smaller_lots(
@@ -53,7 +51,7 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
         )
         if time < math.inf
         else own
-        for item, own, time in zip(problem.items, rule.levels, longest, strict=True)
+        for item, own, time in zip(problem.items, rule.levels, longest.tolist(), strict=True)
     )
     return Rule(tuple(levels), quantity, timer)
 
@@ -75,8 +73,10 @@ def _cycle(problem: Problem, rule: Rule) -> float:
         for item, own in zip(problem.items, rule.levels, strict=True)
         if item.demand
     )
-    cycle = 0.0 if is_alone else rhythm_of(problem, rule, waits_for_minimum=False).cycle
-    return cycle or (not is_alone) / math.fsum(item.arrival_rate for item in problem.items)
+    if is_alone:
+        return 0.0
+    cycle = rhythm_of(problem, rule, waits_for_minimum=False).cycle
+    return cycle or 1 / math.fsum(item.arrival_rate for item in problem.items)
 
 
 def _longest_cycles(problem: Problem, shares: Floats) -> Floats:
@@ -100,8 +100,10 @@ def _longest_cycles(problem: Problem, shares: Floats) -> Floats:
 def _longest_lot(item: Item) -> float:
     """The longest time's demand that a line of the item should be for."""
     time = _ROOM * item.largest_line / item.demand
-    if not item.shelf_life or outlasts_shelf_life(item):
-        return min(time, item.smallest_line / item.demand) if item.shelf_life else time
+    if not item.shelf_life:
+        return time
+    if outlasts_shelf_life(item):
+        return min(time, item.smallest_line / item.demand)
     exposed = item.lead_time + item.shelf_life
     deviation = math.sqrt(exposed * (item.batch.dispersion / item.demand + exposed * item.demand_error**2))
     return min(time, item.shelf_life - min(_SAFETY * deviation, _MOST_SAFETY * item.shelf_life))

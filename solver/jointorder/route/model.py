@@ -30,7 +30,7 @@ from jointorder.route.figures import Corrections, Figures
 from jointorder.route.reachable import reachable
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
-from jointorder.terms import highest_level
+from jointorder.terms import highest_level, ranks_packs
 
 _BANDS = 5  # of the time since a review
 _TELLING = 0.0005, 0.98  # a share short outside this range says little about where a curve lies
@@ -69,7 +69,7 @@ class Model:
         self._sizes = np.array([size for item in listed for size in item.batch.sizes], dtype=float)
         self._shares = np.array([share for item in listed for share in item.batch.shares], dtype=float)
         self._members = np.arange(len(listed))
-        self._is_ranked = bool(problem.minimum_order_value or problem.has_trucks)
+        self._is_ranked = ranks_packs(problem)
 
     def under(self, rule: Rule) -> Model:
         """The same items and corrections under another shape."""
@@ -192,6 +192,10 @@ class Model:
         prices = np.array([self.costs[name] for name in ("line_cost", "holding", "backorder", "shortage")])
         amounts = np.array([lines, stock[ON_HAND], stock[WAITING], stock[UNITS_SHORT]])
         return np.asarray(prices.reshape(*prices.shape, *[1] * (lines.ndim - 1)) * amounts)
+
+    def cost_at(self, levels: Floats) -> float:
+        """The total cost with these S."""
+        return self.total(self.figures(levels))
 
     def total(self, figures: Figures) -> float:
         """The supplier's cost per time unit."""

@@ -35,14 +35,10 @@ def _within_reach(problem: Problem, rule: Rule, levels: list[Levels]) -> list[Le
     below = [at for at in lost if (levels[at].must_order or 0) < 0]
     for at in lost:
         own = levels[at]
-        if (own.can_order or 0) < 0 or (own.must_order or 0) < 0:
-            must = (
-                own.must_order
-                if (own.must_order or 0) >= 0
-                else 0
-                if own.must_order == own.can_order
-                else None
-            )
+        must, is_below = own.must_order, (own.must_order or 0) < 0
+        if is_below:
+            must = 0 if must == own.can_order else None
+        if is_below or (own.can_order or 0) < 0:
             found[at] = replace(own, can_order=max(own.can_order or 0, 0), must_order=must)
     if below and not (rule.quantity_trigger or rule.time_trigger or any(own.calls for own in found)):
         nearest = max(

@@ -34,9 +34,8 @@ _STREAM = 200  # of random numbers, and one more for each round
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
 _FIRST_EFFORT, _MOST_EFFORT = 0.02, 0.16
 _FREE_ROUNDS = 3  # after which no level falls
-_SMALL_CORRECTION = (
-    0.01  # of a fill rate. The model's slope is near enough over this for no check to be needed
-)
+# Of a fill rate. The model's slope is near enough over this for no check to be needed.
+_SMALL_CORRECTION = 0.01
 # An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
 _SMALL_MISS, _SURE = 0.007, 2.0
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row

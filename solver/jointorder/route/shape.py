@@ -24,6 +24,7 @@ from jointorder.route.rhythm import rhythm_of
 from jointorder.route.starts import is_far_from_paper, starts
 from jointorder.rule import Rule
 from jointorder.search.reshaping import stretched
+from jointorder.terms import ranks_packs
 
 _SAMPLE = 40  # items, on which the cycle is fitted. Its cost is so flat that more do not move it
 _STRIDE, _MOST_STRIDES = math.log(1.3), 16  # of the cycle, either way. Half a stride is tried last
@@ -60,7 +61,7 @@ def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]
 
 
 def _least_cost(model: Model) -> float:
-    return model.total(model.figures(best_levels([model])[0]))
+    return model.cost_at(best_levels([model])[0])
 
 
 def _shape(problem: Problem, nearest: Plan) -> Shape:
@@ -70,9 +71,11 @@ def _shape(problem: Problem, nearest: Plan) -> Shape:
         model = model.under(_with_best_lots(model, steady))
     else:
         model = model.under(_with_best_cycle(model, steady))
+    if is_far_from_paper(problem):
+        return Shape(model, doubt_of(model))
     at_steady = best_levels([steady])[0]
-    moved = _least_cost(model) / steady.total(steady.figures(at_steady)) - 1
-    doubt = 1.0 if is_far_from_paper(problem) else min(abs(moved) / _FAR, 1.0)
+    moved = _least_cost(model) / steady.cost_at(at_steady) - 1
+    doubt = min(abs(moved) / _FAR, 1.0)
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
         lift = (levels_of(nearest.rule) - at_steady) * (1 - doubt)
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
@@ -86,7 +89,7 @@ def doubt_of(model: Model) -> float:
     problem, rule = model.problem, model.rule
     is_timed = not (rule.quantity_trigger or any(own.calls for own in rule.levels))
     is_changed = any(item.maximum_order or item.lost_sales or item.lead_time_spread for item in problem.items)
-    is_plain = not (is_changed or problem.minimum_order_value or problem.has_trucks)
+    is_plain = not (is_changed or ranks_packs(problem))
     return _LITTLE_DOUBT if is_plain and (is_timed or is_independent(rule)) else 1.0
 
 

@@ -12,6 +12,7 @@ from jointorder.route.model import Model
 from jointorder.rule import Rule
 from jointorder.search.optimise import best_plan
 from jointorder.search.urgency import restated
+from jointorder.terms import ranks_packs
 
 _SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whatever an overall target gives
 _LARGE_ERROR = 0.3  # of demand. It seldom moves the cost by under a tenth
@@ -62,6 +63,4 @@ def is_far_from_paper(problem: Problem) -> bool:
     """
     errors = [item.demand_error for item in problem.items]
     has_limits = any(item.maximum_order or item.lost_sales for item in problem.items)
-    return bool(
-        problem.minimum_order_value or problem.has_trucks or has_limits or np.mean(errors) > _LARGE_ERROR
-    )
+    return bool(ranks_packs(problem) or has_limits or np.mean(errors) > _LARGE_ERROR)
