@@ -197,6 +197,26 @@ def test_a_cost_curve_ends_where_a_maximum_order_could_not_keep_up():
     assert max(quantities) == plan.rule.quantity_trigger and min(costs) > 0.99 * plan.cost.total
 
 
+@pytest.mark.parametrize("lost_sales", [False, True])
+def test_an_overall_target_for_one_item_is_that_items_own_target(lost_sales):
+    own, overall = (
+        solve(Problem([Item("a", 760, 0.01, 0.46, pack_size=4, lost_sales=lost_sales, **{name: 0.9})], 16))
+        for name in ("fill_rate_target", "overall_fill_rate")
+    )
+    assert overall.cost.total == pytest.approx(own.cost.total, rel=0.02)
+
+
+@pytest.mark.parametrize("policy", ["qst", "qs", "pss"])
+@pytest.mark.parametrize("spacing", [(7,), (1, 6), (1, 1, 1, 1, 3)])
+def test_on_order_days_too_the_cycle_reaches_the_minimum_without_top_ups_as_a_rule(policy, spacing):
+    items = [Item(str(demand), demand, 5, 0.09, 0.6, unit_cost=7) for demand in (3.8, 3.5, 2.0)]
+    problem = Problem(
+        items, 4, order_interval=7 / len(spacing), order_spacing=spacing, minimum_order_value=1250
+    )
+    without_the_minimum = simulate(replace(problem, minimum_order_value=0), solve(problem, policy).rule)
+    assert 7 * 9.3 / without_the_minimum.order_rate > 1250
+
+
 def test_simulate_says_that_a_target_is_missed():
     (check,) = simulate(Problem(FAST[:1], 20), Rule.up_to([90], 60), horizon=5000).checks
     assert check.startswith("Below the fill rate target: a (")

@@ -8,6 +8,7 @@ from jointorder.engine.calendar import OrderTimes
 from jointorder.plan import Plan
 from jointorder.problem import Item, in_papers_setting, is_steady
 from jointorder.route.checks import conflicts, missed_overall_target, missed_targets, named
+from jointorder.terms import ranks_packs
 
 _WITHOUT_TIMER = ("qs", "qss", "can-order", "independent")
 
@@ -102,7 +103,8 @@ def _on_items(plan: Plan) -> Iterator[str]:
     if to_order := [item for item, own in unstocked if own.can_order is not None and not item.lost_sales]:
         yield (
             f"Not worth stocking (S = 0): {_named(to_order)}. Holding a unit costs more than the shortages "
-            "it would prevent, so only what customers are waiting for is ordered."
+            "it would prevent, so only what customers are waiting for is ordered"
+            + (", or what fills up an order." if ranks_packs(plan.problem) else ".")
         )
     if dropped := [item for item, own in unstocked if own.can_order is None or item.lost_sales]:
         yield f"Never ordered: {_named(dropped)}. Missing every sale is the cheaper way."

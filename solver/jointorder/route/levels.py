@@ -68,10 +68,10 @@ def options_of(model: Model) -> Options:
     return Options(levels, totals, shortage)
 
 
-def allowed_shortage(model: Model) -> float:
-    """The units or lines per time unit that the supplier's overall target lets go short."""
+def allowed_shortage(model: Model) -> Floats:
+    """Each item's part of the units or lines per time unit that the overall target lets go short."""
     costs = model.costs
-    return float((costs["weight"] * costs["count"]) @ (1 - costs["overall"]))
+    return np.asarray(costs["weight"] * costs["count"] * (1 - costs["overall"]))
 
 
 def price_for(options: Options, allowed: float) -> float:
@@ -95,8 +95,8 @@ def best_levels(models: Sequence[Model]) -> list[Floats]:
     if not models:
         return []
     options = Options.stacked(map(options_of, models))
-    allowed = math.fsum(map(allowed_shortage, models))
-    price = price_for(options, allowed) if allowed else 0.0
+    allowed = math.fsum(allowed_shortage(model).sum() for model in models)
+    price = price_for(options, allowed)
     columns = _without_overshoot(options, price, allowed) if price else options.cheapest(0.0)
     parts = np.split(
         options.levels_at(columns), np.cumsum([len(model.items) for model in models[:-1]], dtype=int)

@@ -17,9 +17,10 @@ _ROOM = 0.8  # of a maximum order that an average line may take, so that a busy 
 # A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
 # share of what sells in its shelf life.
 _SAFETY, _MOST_SAFETY = 2.0, 2 / 3
-# Of the shortest cycle. With no more than that, every second order would need a top-up, and they would pile
-# up.
-_ABOVE_MINIMUM = 1.1
+# At the shortest cycle every second order would need a top-up, and those pile up as a queue does. A usual
+# order is therefore above the minimum by so many standard deviations of its value, within these shares of it.
+_ABOVE_MINIMUM, _MARGINS = 0.4, (0.02, 0.15)
+_MOST_STRETCHES = 6  # order days and whole Q can leave a stretched cycle short. Two or three mend that
 
 
 def within_terms(problem: Problem, rule: Rule) -> Rule:
@@ -28,8 +29,8 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
     Where both cannot hold, the minimum wins, since the supplier takes no smaller order.
     """
     shortest = _shortest_planned(problem, rule)
-    if shortest and (cycle := _cycle(problem, rule)) and cycle < shortest:
-        rule = stretched(problem, rule, shortest / cycle, cycle)
+    if shortest:
+        rule = _lengthened(problem, rule, shortest)
     if not any(item.demand and (item.maximum_order or item.shelf_life) for item in problem.items):
         return rule
     demand = np.array([item.demand for item in problem.items])
@@ -63,7 +64,36 @@ def _shortest_planned(problem: Problem, rule: Rule) -> float:
         return 0.0
     load = max(np.array([item.demand for item in problem.items]) @ list(map(problem.load, problem.items)))
     in_trucks = math.ceil(load * shortest) / load if load * shortest >= WORTH_FILLING else 0.0
-    return float(max(_ABOVE_MINIMUM * shortest, in_trucks))
+    return float(max((1 + _margin(problem, rule, shortest)) * shortest, in_trucks))
+
+
+def _margin(problem: Problem, rule: Rule, cycle: float) -> float:
+    """The share by which a usual order is to exceed the minimum order value."""
+    if problem.order_interval and rule.time_trigger and not rule.quantity_trigger:
+        return 0.0  # a timer is rounded up to an order day, which leaves room enough
+    units, prices, dispersion, error = np.transpose(
+        [
+            (item.demand * cycle, item.unit_cost, item.batch.dispersion, item.demand_error)
+            for item in ordered_items(problem, rule)
+        ]
+    )
+    if rule.quantity_trigger:  # the units are then fixed, and only their mix varies
+        prices = prices - np.average(prices, weights=units)
+    deviation = math.sqrt(prices**2 @ (units * dispersion + (units * error) ** 2))
+    share = deviation / problem.minimum_order_value + (problem.order_interval or 0) / cycle / 2
+    return float(np.clip(_ABOVE_MINIMUM * share, *_MARGINS))
+
+
+def _lengthened(problem: Problem, rule: Rule, shortest: float) -> Rule:
+    """The rule with a cycle of at least this time, or as near to that as Max wait allows."""
+    cycle = _cycle(problem, rule)
+    for _ in range(_MOST_STRETCHES):
+        if not 0 < cycle < shortest * (1 - _MARGINS[0] / 4):
+            break
+        rule, before = stretched(problem, rule, shortest / cycle, cycle), cycle
+        if (cycle := _cycle(problem, rule)) <= before and problem.max_wait:
+            break
+    return rule
 
 
 def _cycle(problem: Problem, rule: Rule) -> float:

@@ -28,6 +28,7 @@ from jointorder.terms import ranks_packs
 
 _SAMPLE = 40  # items, on which the cycle is fitted. Its cost is so flat that more do not move it
 _STRIDE, _MOST_STRIDES = math.log(1.3), 16  # of the cycle, either way. Half a stride is tried last
+_FAR_MOVE = 1.75 * _STRIDE  # within this the cost is so flat that an error of the model does little harm
 _CLEAR_GAIN = 0.002  # of the cost: a cycle that saves less is not taken
 _BUMP = 0.01  # of the cost. If one unit in stock costs more, whole levels make dips, so a rise is looked past
 _SHORTEST = 0.01  # of the cycle: what a perishable item cannot reach with this, it cannot reach at all
@@ -52,32 +53,36 @@ class Shape(NamedTuple):
 
 def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]:
     """The shapes that are worth settling, each after the start that it came from. Every item has demand."""
-    found = [(start, _shape(problem, start)) for start in starts(problem, policy, seed)]
-    if policy != "qst" or len(found) < 2:
-        return found
-    counted, timed = (_least_cost(shape.model) for _, shape in found)
-    error = float(np.mean([item.demand_error for item in problem.items]))
-    return [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1))]]
+    found = [(start, _refitted(problem, start)) for start in starts(problem, policy, seed)]
+    if policy == "qst" and len(found) == 2:
+        counted, timed = (_least_cost(own[0].model) for _, own in found)
+        error = float(np.mean([item.demand_error for item in problem.items]))
+        found = [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1))]]
+    return [(start, shape) for start, own in found for shape in own]
 
 
 def _least_cost(model: Model) -> float:
     return model.cost_at(best_levels([model])[0])
 
 
-def _shape(problem: Problem, nearest: Plan) -> Shape:
+def _refitted(problem: Problem, nearest: Plan) -> list[Shape]:
+    """The start, refitted to the problem. The shape that the model holds to be best comes first."""
     steady = model_of(nearest)
     model = Model(problem, nearest.rule, steady.corrections)
-    if is_independent(nearest.rule) and not nearest.rule.quantity_trigger:
-        model = model.under(_with_best_lots(model, steady))
-    else:
-        model = model.under(_with_best_cycle(model, steady))
-    if is_far_from_paper(problem):
+    is_alone = is_independent(nearest.rule) and not nearest.rule.quantity_trigger
+    rules = [_with_best_lots(model, steady)] if is_alone else _with_best_cycles(model, steady)
+    return [_with_doubt(model.under(rule), steady) for rule in rules]
+
+
+def _with_doubt(model: Model, steady: Model) -> Shape:
+    """The model is doubted less, the nearer its cost is to that of `steady`, the start's own model."""
+    if is_far_from_paper(model.problem):
         return Shape(model, doubt_of(model))
     at_steady = best_levels([steady])[0]
     moved = _least_cost(model) / steady.cost_at(at_steady) - 1
     doubt = min(abs(moved) / _FAR, 1.0)
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
-        lift = (levels_of(nearest.rule) - at_steady) * (1 - doubt)
+        lift = (levels_of(steady.rule) - at_steady) * (1 - doubt)
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
         is_alike = (model.costs["weight"] == 0) & ~model.costs["may_be_dropped"]
         model.corrections = replace(model.corrections, lift=lift * is_alike)
@@ -94,12 +99,10 @@ def doubt_of(model: Model) -> float:
 
 
 class _Costing:
-    """What a supplier's shapes cost at their best levels, with the price of an overall target held fixed."""
+    """What a supplier's shapes cost at their best levels."""
 
     def __init__(self, model: Model, start: Rule, shortest: Rule) -> None:
-        self._model, first = model, model.under(start)
-        allowed = allowed_shortage(first)
-        self._price = price_for(options_of(first), allowed) if allowed else 0.0
+        self._model, self._allowed = model, allowed_shortage(model)
         self._penalties: Floats = np.zeros(len(model.items))
         if (model.costs["highest"] < math.inf).any():
             is_out_of_reach = self._misses(model.under(shortest)) > 0
@@ -113,11 +116,16 @@ class _Costing:
         return np.asarray(np.maximum(short - 1 + targets, 0) * (highest < math.inf) * model.is_ordered)
 
     def _parts(self, rule: Rule) -> tuple[Floats, Floats, float]:
-        """Each item's cost and order lines, and the trucks."""
+        """Each item's cost and order lines, and the trucks.
+
+        Every shape has its own price for an overall target. What an item is short above or below its share of
+        that target is charged or credited at the price, which evens out the steps of whole levels.
+        """
         model = self._model.under(rule)
         options = options_of(model)
-        columns, rows = options.cheapest(self._price), np.arange(len(model.items))
-        costs = options.costs[rows, columns] + self._price * options.shortage[rows, columns]
+        price = price_for(options, self._allowed.sum())
+        columns, rows = options.cheapest(price), np.arange(len(model.items))
+        costs = options.costs[rows, columns] + price * (options.shortage[rows, columns] - self._allowed)
         figures = model.figures(options.levels_at(columns))
         if self._penalties.any():
             costs += self._penalties * self._misses(model)
@@ -133,11 +141,12 @@ class _Costing:
         return costs + self._model.problem.joint_order_cost * lines
 
 
-def _with_best_cycle(model: Model, steady: Model) -> Rule:
+def _with_best_cycles(model: Model, steady: Model) -> list[Rule]:
     """The model's rule, stretched or shrunk to its cheapest order cycle within the terms.
 
     The paper's search found no better cycle for steady demand. So a gain that the model also sees at steady
-    demand is the model's own error, and does not count.
+    demand is the model's own error, and does not count. After a far move that the model cannot vouch for, the
+    cycle that it started from is given too, for the engine to decide.
     """
     problem, rule = model.problem, model.rule
     cycle = rhythm_of(steady.problem, rule).cycle or 1 / math.fsum(
@@ -151,7 +160,7 @@ def _with_best_cycle(model: Model, steady: Model) -> Rule:
 
     # Trucks that are paid for one by one are best sent one at a time, so the search starts there.
     load = float(model.items["demand"] @ model.costs["load"]) * cycle
-    best = -math.log(max(load, 1))
+    best = first = -math.log(max(load, 1))
     ours = cache(_Costing(model.sample(members, counts), rule_at(best), rule_at(math.log(_SHORTEST))).total)
     theirs = cache(_Costing(steady.sample(members, counts), rule, rule).total)
 
@@ -176,7 +185,8 @@ def _with_best_cycle(model: Model, steady: Model) -> Rule:
                 dearer.add(rule_at(stretch))
             if len(dearer) == patience:
                 break
-    return rule_at(best)
+    moved = abs(best - first) * (doubt_of(model) == 1)
+    return [rule_at(best), rule_at(first)] if moved > _FAR_MOVE else [rule_at(best)]
 
 
 def _sample(model: Model) -> tuple[np.ndarray, Floats]:
