@@ -36,6 +36,9 @@ _FIRST_EFFORT, _MOST_EFFORT = 0.02, 0.16
 _FREE_ROUNDS = 3  # after which no level falls
 # Of a fill rate. The model's slope is near enough over this for no check to be needed.
 _SMALL_CORRECTION = 0.01
+# Shares of the cost. A promise is checked again if the levels' last move adds more than the first to its
+# tolerance, or if a run with less than the most effort left it unsure by more than the second.
+_UNCHECKED_COST, _NOISY_COST = 0.01, 0.05
 # An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
 _SMALL_MISS, _SURE = 0.007, 2.0
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
@@ -80,6 +83,7 @@ class _Supplier:
         self.levels, self._targets = levels, shape.model.items["target"].copy()
         self._doubt = shape.doubt
         self._run: Plan | None = None
+        self._is_noisy = False
         self._is_corrected = np.zeros(len(levels), dtype=bool)
         self._errors, self._last_move, self._rises = np.zeros((3, len(levels)))
 
@@ -113,6 +117,7 @@ class _Supplier:
             self._run = simulate(model.problem, rule, random_stream(self._seed, stream), effort=effort)
         except TooLong:
             return
+        self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
         proposed = model.figures(self.levels)
         believed = self._evidence.weigh(proposed, self._run)
         model.learn(self.levels, believed)
@@ -131,11 +136,21 @@ class _Supplier:
             model.corrections = replace(model.corrections, lift=np.zeros(len(targets)))
 
     def needs_check_at(self, levels: Floats) -> bool:
-        """Whether these levels move an item that the last run corrected by much, or move one so far that a
-        run could tell whether a doubtful model is right about it.
+        """Whether the cost at these levels is too unsure to promise, or they move an item that the last run
+        corrected by much, or move one so far that a run could tell whether a doubtful model is right.
         """
+        if self._run is None:
+            return False
+        if self._is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
+            return True
         is_far = np.abs(self._change_at(levels)) > np.maximum(self._errors, _SMALL_MISS)
         return bool(((levels != self.levels) & (self._is_corrected | is_far)).any())
+
+    def _unchecked_cost(self, levels: Floats) -> float:
+        """By how much the model may misjudge the cost of the move from the checked levels to these."""
+        checked, final = self._model.figures(self.levels), self._model.figures(levels)
+        moved = self._model.item_costs(final.stock - checked.stock, final.lines - checked.lines).sum(axis=1)
+        return float(SLOPE_ERROR * np.abs(moved).sum())
 
     def safe_without_check(self, levels: Floats) -> Floats:
         """These levels, but no item with a target falls far on the word of a doubtful model."""
@@ -164,8 +179,7 @@ class _Supplier:
         if run is None:
             return replace(plan, error=_MODEL_ALONE * plan.cost.total, notes=(_NOT_SIMULATED,))
         checked, final = model.figures(self.levels), model.figures(levels)
-        moved = model.item_costs(final.stock - checked.stock, final.lines - checked.lines).sum(axis=1)
-        error = run.error + abs(model.total(checked) - run.cost.total) + SLOPE_ERROR * np.abs(moved).sum()
+        error = run.error + abs(model.total(checked) - run.cost.total) + self._unchecked_cost(levels)
         errors = np.abs(checked.stock - Figures.of(run).stock) + SLOPE_ERROR * np.abs(
             final.stock - checked.stock
         )
