@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 
 WORKERS_VARIABLE = "JOINTORDER_WORKERS"
 SECONDS_WORTH_A_POOL = 2.5
+_SECONDS_TO_LOAD = 1.0  # the first job may also load the engine, which says nothing of how long the rest take
 # A worker holds about 100 MB before it has any work, and one process has to collect all the results.
 MOST_WORKERS = 12
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -78,6 +79,8 @@ def map_jobs(
             continue
         index = waiting.pop()
         record(index, function(jobs[index]))
+        if len(results) == 1:
+            started = min(time.perf_counter(), started + _SECONDS_TO_LOAD)
         guessed, left = guessed + guesses[index], left - guesses[index]
     return [results[index] for index in range(len(jobs))]
 
