@@ -14,6 +14,8 @@ from numpy.polynomial import chebyshev, legendre
 
 from jointorder.arrays import Floats, Spectrum
 
+_VANISHING = -60.0  # an exponent. Most lie below it, where a term is lost in rounding even after undamping
+
 
 class Clock(Protocol):
     size: int
@@ -63,7 +65,8 @@ class GaussClock:
         return 4 * math.ceil(2.5 + 0.75 * math.sqrt(customers))
 
     def transforms(self, psi: Spectrum) -> Spectrum:
-        return np.exp(np.multiply.outer(-self.times, psi))
+        exponents = np.multiply.outer(-self.times, psi)
+        return np.exp(exponents, out=np.zeros_like(exponents), where=exponents.real > _VANISHING)
 
     def weights(self, timers: Floats) -> Floats:
         upto = 2 * np.sqrt(np.minimum(timers / self.horizon, 1)) - 1
