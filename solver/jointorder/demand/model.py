@@ -178,21 +178,22 @@ def _fit_weights(terms: list[Floats], season: Floats, sold: Floats, weights: Flo
             - _PULL * np.sum((tried - equal) ** 2) / 2
         )
 
-    best = score(mix)
+    best, rows, in_mean = score(mix), [each.T.copy() for each in terms], slice(terms[0].shape[1])
     for _ in range(_STEPS):
         mean, excess, drift = _mixed(mix, terms, season)
-        shares = [
-            each * own / (each @ own)[:, None] for each, own in zip(terms, _split(mix, terms), strict=True)
-        ]
-        extra = excess + drift * mean
-        shape, of_drift = mean / extra, (drift * mean / extra)[:, None]
+        extra, own = excess + drift * mean, np.exp(mix)
+        shape, of_drift = mean / extra, drift * mean / extra
         by_mean = shape * (digamma(sold + shape) - digamma(shape) - np.log1p(extra))
-        means = np.hstack([shares[0], 0 * shares[1], 0 * shares[2]])
-        extras = np.hstack([shares[0] * of_drift, shares[1] * (1 - of_drift), shares[2] * of_drift])
-        slope = (weights * by_mean) @ means + (weights * ((sold - mean) / (1 + extra) - by_mean)) @ extras
-        slope -= _PULL * (mix - equal)
-        information = (means.T * (weights * mean / (1 + extra))) @ means + np.diag(_PULL + np.abs(slope))
-        information += (extras.T * (weights * (extra / (1 + extra)) ** 2 * shape / (2 * shape + 1))) @ extras
+        # The slopes of log(mean) and of log(extra) in each weight, as (weights, origins). Only the first
+        # weights move the mean.
+        means = rows[0] * (season / mean)
+        extras = np.vstack([means * of_drift, rows[1] / extra, rows[2] * (mean / extra)])
+        slope = extras @ (weights * ((sold - mean) / (1 + extra) - by_mean))
+        slope[in_mean] += means @ (weights * by_mean)
+        slope = slope * own - _PULL * (mix - equal)
+        information = (extras * (weights * (extra / (1 + extra)) ** 2 * shape / (2 * shape + 1))) @ extras.T
+        information[in_mean, in_mean] += (means * (weights * mean / (1 + extra))) @ means.T
+        information = information * np.outer(own, own) + np.diag(_PULL + np.abs(slope))
         step = np.linalg.solve(information, slope)
         tries = ((score(mix + size * step), mix + size * step) for size in (2, 1, 0.3))
         before, (best, mix) = best, next((each for each in tries if each[0] > best), (best, mix))
