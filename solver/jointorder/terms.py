@@ -101,7 +101,7 @@ def outlasts_shelf_life(item: Item) -> bool:
     return bool(item.shelf_life and item.demand and item.smallest_line > item.demand * item.shelf_life)
 
 
-def _fresh_limit(item: Item) -> float:
+def fresh_limit(item: Item) -> float:
     """The highest position at which a delivery still sells within the shelf life."""
     return item.demand * (item.lead_time + item.shelf_life) if item.shelf_life else math.inf
 
@@ -113,7 +113,7 @@ def highest_level(item: Item) -> float:
     """
     if not (item.shelf_life and item.demand) or outlasts_shelf_life(item):
         return math.inf
-    return max(math.floor(_fresh_limit(item)) - item.smallest_line + 1, 1)
+    return max(math.floor(fresh_limit(item)) - item.smallest_line + 1, 1)
 
 
 def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
@@ -126,7 +126,7 @@ def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
     limits, packs, smallest, largest, prices = np.transpose(
         [
             (
-                min(item.demand * year, _fresh_limit(item)) if item.demand and ordered else 0.0,
+                min(item.demand * year, fresh_limit(item)) if item.demand and ordered else 0.0,
                 item.pack_size,
                 item.smallest_line,
                 item.largest_line,

@@ -131,6 +131,8 @@ def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks:
     That is infinite if the minimum cannot be reached, or the order cannot be made to fit the trucks.
     """
     count, lost = items.size, 0.0
+    # Packs are dropped as spare only at a gain, and room is filled only for less than it costs in a truck.
+    too_dear = 0.0 if goal == DROP_SPARE else supplier.joint_cost if goal == FILL_TRUCKS else math.inf
     for index in range(count):
         leaf = tree[count + index]
         leaf.index, leaf.units = index, 0
@@ -138,7 +140,7 @@ def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks:
     for node in range(count - 1, 0, -1):
         _play(tree, node)
     for _ in range(_MOST_STEPS_AN_ITEM * count):
-        if _is_met(supplier, goal, trucks) or tree[1].cost >= (0 if goal == DROP_SPARE else math.inf):
+        if _is_met(supplier, goal, trucks) or tree[1].cost >= too_dear:
             break
         node = count + tree[1].index
         leaf, item = tree[node], items[node - count]

@@ -33,7 +33,8 @@ ITEM = record(
     # `changed` is when the stock last did. `cycle` is the usual time between the item's reviews.
     "changed next_due lead_time lead_time_sigma cycle "
     # `price` is that of a shortage, and `top_up_limit` the highest position that a top-up may reach.
-    "unit_cost line_cost holding price top_up_limit "
+    # Units above `fresh_limit` would outlast the shelf life.
+    "unit_cost line_cost holding price top_up_limit fresh_limit "
     # `weight` and `volume` are one unit's shares of a truck.
     "demand weight volume "
     # `rate` is the demand until a line arrives. `uncertainty` is its variance over its square.

@@ -21,7 +21,7 @@ from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPP
 from jointorder.engine.urgency import curves_of
 from jointorder.problem import Problem
 from jointorder.rule import Rule
-from jointorder.terms import ordered_items, ranks_packs, shortest_cycle, top_up_limits
+from jointorder.terms import fresh_limit, ordered_items, ranks_packs, shortest_cycle, top_up_limits
 
 NOBODY = Customers(np.zeros(0), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64))
 _ROUNDING = 1e-9  # of the minimum order value: 3 x 0.1 is not short of 0.3
@@ -124,6 +124,7 @@ class State:
         items["line_cost"] = [item.order_cost for item in listed]
         items["weight"], items["volume"] = np.transpose([problem.load(item) for item in listed])
         items["top_up_limit"] = top_up_limits(problem, is_ordered)
+        items["fresh_limit"] = list(map(fresh_limit, listed))
         items["room_to_forgo"] = [
             min(room_to_forgo(problem, rule, *pair), -NEVER) for pair in zip(listed, rule.levels, strict=True)
         ]

@@ -1,6 +1,7 @@
 """Whole trucks: the last one is filled, or left for next time, whichever loses less by the ranking of packs.
 
-Room that stays empty is charged at the price of a truck, since what is not carried now needs room later.
+Room that stays empty is charged at the price of a truck, since what is not carried now needs room later. So a
+pack that costs more to hold than its room is worth stays behind.
 An order that is much smaller than one truck goes as it is, as filling it would only buy stock early.
 """
 

@@ -2,7 +2,8 @@
 
 With D the demand over the lead time and the time R between the item's reviews, the unit that takes the
 position to y saves a shortage with chance P(D >= y), and otherwise lies for R. A unit that is not needed yet
-lies for longer, until the item has sold down to its usual position again.
+lies for longer, until the item has sold down to its usual position again. A unit that would outlast the
+shelf life loses its whole cost.
 
 The price of a shortage is the one at which the rule's levels are the best, so that raising them all by a unit
 would gain nothing. The worth thus follows from the rule alone, whether its levels came from a shortage cost,
@@ -51,7 +52,10 @@ def worth(item: Record, line: int, units: int) -> float:
     needed = max(start + item.line - item.top_up, usual)
     early = ((max(high, needed) - usual) ** 2 - (max(low, needed) - usual) ** 2) / 2
     held = units * item.cycle + early / item.demand
-    return item.price * sold - item.holding * held - (0.0 if line else item.line_cost)
+    spoiled = max(high - max(low, item.fresh_limit), 0.0)
+    return (
+        item.price * sold - item.holding * held - item.unit_cost * spoiled - (0.0 if line else item.line_cost)
+    )
 
 
 @inner
