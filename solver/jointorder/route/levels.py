@@ -74,6 +74,16 @@ def allowed_shortage(model: Model) -> Floats:
     return np.asarray(costs["weight"] * costs["count"] * (1 - costs["overall"]))
 
 
+def within_reach(options: Options, allowed: Floats) -> float:
+    """The shortage to aim for, given each item's part of what the target allows.
+
+    If no levels can meet the target, it is held to what can be served. Otherwise the items that no term holds
+    back would be stocked without limit, and in vain.
+    """
+    least = np.where(options.costs < math.inf, options.shortage, math.inf).min(axis=1)
+    return float(allowed.sum() + least[least > allowed].sum() * (least.sum() > allowed.sum()))
+
+
 def price_for(options: Options, allowed: float) -> float:
     """The lowest price at which no more than this goes short, or the highest if none achieves that."""
 
@@ -95,7 +105,7 @@ def best_levels(models: Sequence[Model]) -> list[Floats]:
     if not models:
         return []
     options = Options.stacked(map(options_of, models))
-    allowed = math.fsum(allowed_shortage(model).sum() for model in models)
+    allowed = within_reach(options, np.concatenate(list(map(allowed_shortage, models))))
     price = price_for(options, allowed)
     columns = _without_overshoot(options, price, allowed) if price else options.cheapest(0.0)
     parts = np.split(

@@ -1,5 +1,4 @@
-"""A supplier's items under one shape of rule, each modelled by itself, and what has been learned of the
-error.
+"""A supplier's items under one shape of rule, each modelled by itself, and corrected by true figures.
 
 `engine.shortfall` gives an item's figures at every S. They are near exact on a timer and for items that are
 ordered alone, and rougher where the items set each other's pace, or top-ups and trucks change their lines.
@@ -30,7 +29,7 @@ from jointorder.route.figures import Corrections, Figures
 from jointorder.route.reachable import reachable
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
-from jointorder.terms import highest_level, ranks_packs
+from jointorder.terms import best_fill_rate, highest_level, ranks_packs, shortest_interval
 
 _BANDS = 5  # of the time since a review
 _TELLING = 0.0005, 0.98  # a share short outside this range says little about where a curve lies
@@ -38,8 +37,8 @@ _COSTS = record(
     "",
     # `shortage` is the cost of being short all the time, and `weight` the item's part in an overall target.
     # `lowest` and `highest` limit S, `load` is one unit's share of a truck, and `count` the items that this
-    # one stands for.
-    "holding backorder shortage line_cost overall weight lowest highest load count",
+    # one stands for. `least_short` is the share that its maximum order leaves short at any S.
+    "holding backorder shortage line_cost overall weight lowest highest load count least_short",
     "may_be_dropped",
 )
 
@@ -146,7 +145,9 @@ class Model:
         is_bare = is_dropped | ((levels <= 0) & (items["smallest_line"] == 1) & (not self._is_ranked))
         stock[ON_HAND] *= ~is_bare
         stock[WAITING] *= ~(is_dropped | items["lost_sales"])
-        stock[UNITS_SHORT:] = np.where(is_bare, 1, np.minimum(stock[UNITS_SHORT:], 1))
+        stock[UNITS_SHORT:] = np.where(
+            is_bare, 1, stock[UNITS_SHORT:].clip(self.costs["least_short"][:, None], 1)
+        )
         return np.maximum(stock, 0)
 
     def lines_at(self, levels: Floats) -> Floats:
@@ -305,7 +306,8 @@ def _costed(problem: Problem) -> Records:
     costs["overall"] = [item.overall_fill_rate or 0 for item in listed]
     costs["weight"] = [problem.weight_in_target(item) for item in listed]
     costs["highest"] = list(map(highest_level, listed))
-    costs["count"] = 1
+    costs["count"], interval = 1, shortest_interval(problem)
+    costs["least_short"] = [1 - best_fill_rate(item, interval) for item in listed]
     if problem.has_trucks:
         loads = np.array([problem.load(item) for item in listed])
         costs["load"] = loads[:, np.argmax([item.demand for item in listed] @ loads)]

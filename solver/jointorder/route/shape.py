@@ -17,7 +17,7 @@ from jointorder.exact.qst.group import Group
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
 from jointorder.problem import Problem
-from jointorder.route.levels import allowed_shortage, best_levels, options_of, price_for
+from jointorder.route.levels import allowed_shortage, best_levels, options_of, price_for, within_reach
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
@@ -99,10 +99,15 @@ def doubt_of(model: Model) -> float:
 
 
 class _Costing:
-    """What a supplier's shapes cost at their best levels."""
+    """What a supplier's shapes cost at their best levels.
+
+    A target that the `shortest` shape can meet is worth any cycle, so missing it makes a shape very dear.
+    """
 
     def __init__(self, model: Model, start: Rule, shortest: Rule) -> None:
         self._model, self._allowed = model, allowed_shortage(model)
+        aim = self._allowed.sum()
+        self._is_in_reach = not aim or within_reach(options_of(model.under(shortest)), self._allowed) == aim
         self._penalties: Floats = np.zeros(len(model.items))
         if (model.costs["highest"] < math.inf).any():
             is_out_of_reach = self._misses(model.under(shortest)) > 0
@@ -123,7 +128,8 @@ class _Costing:
         """
         model = self._model.under(rule)
         options = options_of(model)
-        price = price_for(options, self._allowed.sum())
+        aim = self._allowed.sum() if self._is_in_reach else within_reach(options, self._allowed)
+        price = price_for(options, aim)
         columns, rows = options.cheapest(price), np.arange(len(model.items))
         costs = options.costs[rows, columns] + price * (options.shortage[rows, columns] - self._allowed)
         figures = model.figures(options.levels_at(columns))
