@@ -28,7 +28,14 @@ from jointorder.route.levels import best_levels
 from jointorder.route.model import Model, levels_of
 from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Rule
-from jointorder.terms import best_fill_rate, is_overloaded, shortest_cycle, shortest_interval, target_of
+from jointorder.terms import (
+    best_fill_rate,
+    is_overloaded,
+    ranks_packs,
+    shortest_cycle,
+    shortest_interval,
+    target_of,
+)
 
 _STREAM = 200  # of random numbers, and one more for each round
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
@@ -43,6 +50,7 @@ _UNCHECKED_COST, _NOISY_COST = 0.01, 0.05
 _SMALL_MISS, _SURE = 0.007, 2.0
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
 _MOST_RISE = 2.0  # times its first S, for an item whose maximum order can barely keep up
+_MOST_FALL = 0.25  # of its first S, or of what it sells in a cycle if that is more, where packs are ranked
 _MODEL_ALONE = 0.06  # of the cost: the tolerance of a plan that could not be simulated
 _NOT_SIMULATED = "This plan has too many customers to check by simulation, so its figures are the model's."
 
@@ -90,8 +98,9 @@ class _Supplier:
     def limit_levels(self) -> None:
         """Keep the levels near the model's where moving them would do no lasting good.
 
-        More S is never delivered of an item whose maximum order cannot keep up. And where Max wait brings
-        reviews long before the minimum order value is reached, a lower S would only leave its job to top-ups.
+        More S is never delivered of an item whose maximum order cannot keep up. And where packs are added
+        to orders, a much lower S would only leave its job to those, and tell the planner nothing. That starts
+        at once where Max wait brings reviews long before the minimum order value is reached.
         """
         model, problem = self._model, self._model.problem
         interval, shortest = shortest_interval(problem), shortest_cycle(problem)
@@ -100,9 +109,12 @@ class _Supplier:
                 is_hopeless = best_fill_rate(item, interval) < target_of(item)
                 most = math.ceil(self.levels[at] * (1 if is_hopeless else _MOST_RISE))
                 model.costs["highest"][at] = min(model.costs["highest"][at], most)
+        if ranks_packs(problem):
+            fall = np.ceil(_MOST_FALL * np.maximum(model.items["demand"] * model.cycle, self.levels))
+            model.costs["lowest"] = np.maximum(self.levels - fall, 0)
         if (model.rule.time_trigger or math.inf) <= (problem.max_wait or 0) < shortest < math.inf:
             covered = np.ceil(model.items["demand"] * (model.items["lead_time"] + shortest))
-            model.costs["lowest"] = np.minimum(self.levels, covered)
+            model.costs["lowest"] = np.maximum(model.costs["lowest"], np.minimum(self.levels, covered))
 
     @property
     def rule(self) -> Rule:

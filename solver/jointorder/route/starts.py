@@ -15,7 +15,9 @@ from jointorder.search.urgency import restated
 from jointorder.terms import ranks_packs
 
 _SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whatever an overall target gives
-_LARGE_ERROR = 0.3  # of demand. It seldom moves the cost by under a tenth
+# Errors of demand. Below the first there is no forecast to speak of, and the second seldom moves the cost by
+# under a tenth.
+_SLIGHT_ERROR, _LARGE_ERROR = 0.01, 0.3
 
 
 def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
@@ -28,7 +30,7 @@ def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
     plans = [best_plan(nearest, policy, seed, is_rough)]
     # Only a count brings the order forward for an item that is at a limit.
     has_limits = any(item.maximum_order or item.shelf_life for item in problem.items)
-    has_errors = any(item.demand_error for item in problem.items)
+    has_errors = np.mean([item.demand_error for item in problem.items]) > _SLIGHT_ERROR
     if policy == "qst" and plans[0].rule.quantity_trigger and has_errors and not has_limits:
         plans.append(best_plan(nearest, "periodic", seed, is_rough))
     if policy in ("best", "urgency"):
