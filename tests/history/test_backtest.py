@@ -165,3 +165,12 @@ def test_the_split_is_a_share_or_a_period(split, first):
 def test_what_cannot_be_replayed_is_refused(text, split, expected):
     with pytest.raises(InputError, match=expected):
         backtest(sheet(text), backtest_split=split)
+
+
+@pytest.mark.parametrize("weekly", [(50, 50), (10, 90)], ids=["from the start", "later"])
+def test_a_backtest_says_that_a_maximum_order_holds_an_item_back(weekly):
+    totals = np.random.default_rng(0).poisson(np.repeat(weekly, [40, 30]))
+    history = Sheet("History", [["Item", *(f"Week {at + 1}" for at in range(70))], ["A", *totals.tolist()]])
+    items = Sheet("Items", [["Item", "Maximum order"], ["A", 45]])
+    outcome = backtest(items, history, backtest_split="Week 41", order_days="Mondays", replan_every="4 weeks")
+    assert any("Below the fill rate target: A (" in check for check in outcome.checks)

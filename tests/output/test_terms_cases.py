@@ -73,3 +73,16 @@ def test_terms_that_cannot_both_hold_are_said_at_the_top(run, command, tmp_path)
 def test_checks_head_the_warnings_in_json(run):
     document = run("solve shelf_moq.csv", "--json").json
     assert len(document["checks"]) == 1 and document["warnings"][0] == document["checks"][0]
+
+
+@pytest.mark.parametrize("command", ["order", "outlook"])
+@pytest.mark.parametrize(
+    ("most", "words"), [(600, "Below the fill rate target: bolt ("), (500, "cannot both hold for bolt")]
+)
+def test_a_maximum_order_in_the_way_of_levels_in_the_file_is_said(cli, tmp_path, command, most, words):
+    (tmp_path / "items.csv").write_text(
+        "Item,Demand (per week),Lead time (days),Holding cost (per year),Fill rate target,Maximum order,"
+        f"Demand error,On hand,S\nbolt,500,7,0.05,98%,{most},30%,800,1600\n"
+    )
+    options = shlex.split('--joint-order-cost 50 --order-days Mondays --t "7 days" --today 2027-03-01 --json')
+    assert any(words in check for check in cli(command, "items.csv", *options).json["checks"])

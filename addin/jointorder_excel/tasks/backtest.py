@@ -18,6 +18,7 @@ from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
+from jointorder_excel.views import checks
 from jointorder_excel.views.backtest import outcome
 from jointorder_excel.views.outcome import Outcome
 
@@ -60,7 +61,9 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
         )
     if not any(any(replay.units) for replay in found.replays["plan"]):
         raise _bad_split(joined, "Nothing was sold after the split, so there is nothing to replay.")
-    return outcome(replace(study, warnings=(*study.warnings, *warnings, *doubts)), estimates, window, found)
+    study = replace(study, warnings=(*study.warnings, *warnings, *doubts))
+    promised = (replay.promised for replay in found.replays["plan"] if replay.promised)
+    return replace(outcome(study, estimates, window, found), checks=checks.of_plans(promised))
 
 
 def _split(joined: Joined) -> float:

@@ -8,7 +8,7 @@ import jointorder
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning, today
-from jointorder_excel.views import checks, monday, order_checks
+from jointorder_excel.views import monday, order_checks
 from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.outcome import Outcome
 
@@ -32,11 +32,5 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
     ):
         problems, rules = zip(*typed, strict=True)
         warnings += order_checks.stale_levels(problems, rules, jointorder.relevelled(problems, rules))
-    of_terms = (
-        check
-        for group, advice in zip(study.groups, found, strict=True)
-        if group.has_levels
-        for check in checks.about(group.problem.supplier, advice.checks)
-    )
     outcome = monday.outcome(replace(study, warnings=tuple(warnings)), orders)
-    return replace(outcome, checks=(*of_plans, *of_terms))
+    return today.with_checks(outcome, of_plans, study, found)

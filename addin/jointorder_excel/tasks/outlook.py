@@ -1,7 +1,6 @@
 """What is coming if today's advice is followed every day."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import jointorder
@@ -18,7 +17,7 @@ _ITEM_RUNS, _FEWEST_RUNS, _MOST_RUNS = (50_000, 10, 400)
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study, given, checks = today.prepared(sheets, overrides, progress)
+    study, given, of_plans = today.prepared(sheets, overrides, progress)
     runs = min(max(_ITEM_RUNS // sum(len(group.rows) for group in study.groups), _FEWEST_RUNS), _MOST_RUNS)
     jobs = [(each, runs, study.settings.seed) for each in given]
     found = planning.each_supplier(_outlook, study, progress, "Looking ahead", "qst", 0.3, jobs)
@@ -30,7 +29,7 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
         found,
         runs,
     )
-    return replace(outcome, checks=checks)
+    return today.with_checks(outcome, of_plans, study, found)
 
 
 def _outlook(problem: Problem, given: today.Today, runs: int, seed: int) -> Outlook:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jointorder import Calendar, Levels, Rule, Stock
+from jointorder import Advice, Calendar, Levels, Outlook, Plan, Problem, ProblemError, Rule, Stock, evaluate
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.inputs.loading import load_study
@@ -17,6 +17,7 @@ from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
 from jointorder_excel.progress import Progress
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks, order_checks
+from jointorder_excel.views.outcome import Outcome
 
 _DAYS_FORECAST = 365  # so that the last orders of an outlook know the demand that they must cover
 
@@ -36,7 +37,7 @@ def prepared(
 ) -> tuple[Study, list[Today], tuple[str, ...]]:
     """The levels are those in the file, or a fresh plan's where a supplier has none.
 
-    Last come those plans' checks.
+    Last come the checks of the fresh plans, and of levels in the file that a limit may hold below a target.
     """
     study = load_study(sheets, overrides)
     settings, today = study.settings, study.settings.today or date.today()
@@ -77,7 +78,39 @@ def prepared(
                 demand,
             )
         )
-    return replace(study, skipped=(*study.skipped, *blanks)), given, checks.of_plans(solved)
+    limited = replace(study, groups=tuple(filter(_has_limited_levels, study.groups)))
+    rules = [(group.rule, settings.seed) for group in limited.groups]
+    priced = planning.each_supplier(_priced, limited, progress, "Checking", more=rules) if rules else []
+    said = checks.of_plans([*solved, *filter(None, priced)])
+    return replace(study, skipped=(*study.skipped, *blanks)), given, said
+
+
+def with_checks(
+    outcome: Outcome, of_plans: Sequence[str], study: Study, found: Sequence[Advice | Outlook]
+) -> Outcome:
+    """Add the checks from `prepared`, and the conflicting terms of suppliers whose levels are in the file."""
+    of_terms = (
+        check
+        for group, each in zip(study.groups, found, strict=True)
+        if group.has_levels
+        for check in checks.about(group.problem.supplier, each.checks)
+    )
+    return replace(outcome, checks=(*of_plans, *of_terms))
+
+
+def _has_limited_levels(group: Group) -> bool:
+    items = group.problem.items
+    return group.has_levels and any(
+        item.has_target and (item.maximum_order or item.shelf_life) for item in items
+    )
+
+
+def _priced(problem: Problem, rule: Rule, seed: int) -> Plan | None:
+    """None for a rule that has no long-run cost, which can still be followed today."""
+    try:
+        return evaluate(problem, rule, seed=seed)
+    except ProblemError:
+        return None
 
 
 def _stock(rows: Sequence[ItemRow], group: Group, calendar: Calendar) -> Stock | None:

@@ -26,6 +26,7 @@ from jointorder.planning.moving_average import MovingAverage
 from jointorder.planning.replays import Replay, Run, Score, scores
 from jointorder.planning.solving import evaluate, solve
 from jointorder.problem import Problem
+from jointorder.route.checks import missed_targets
 from jointorder.route.later import hold_to_rules, levels_for
 from jointorder.route.model import Model, model_of
 from jointorder.rule import Levels, Rule
@@ -147,9 +148,9 @@ class _Planner:
         self._models = kept | fresh
         if kept:
             days = levels_for(list(self._models.values()), [problems[at] for at in self._models])
-            plans |= {
-                at: replace(day.plan, policy=self._policy) for at, day in zip(self._models, days, strict=True)
-            }
+            for at, plan in zip(self._models, (day.plan for day in days), strict=True):
+                checks = tuple(missed_targets(plan, only_held_back=True))
+                plans[at] = replace(plan, policy=self._policy, checks=checks)
         return [plans[at] for at in range(len(problems))]
 
 

@@ -37,6 +37,7 @@ class Outlook:
     Attributes:
         on_hand: at the end of the week.
         runs_out: each item's median day of first going short, if nothing more is ordered.
+        checks: the supplier's terms that cannot all hold.
     """
 
     orders: Floats
@@ -44,6 +45,7 @@ class Outlook:
     delivered: Floats
     on_hand: Floats
     runs_out: tuple[date | None, ...]
+    checks: tuple[str, ...] = ()
 
 
 def outlook(
@@ -100,6 +102,7 @@ def outlook(
         delivered,
         totals[2, 6::7] / runs,
         tuple(runs_out),
+        advice.checks,
     )
 
 

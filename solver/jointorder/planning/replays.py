@@ -24,7 +24,8 @@ class Replay:
     """One rule for one supplier.
 
     Attributes:
-        promised: the plans' figures and demand, averaged over their times, with the first plan's rule.
+        promised: the plans' figures and demand, averaged over their times, with the first plan's rule. Its
+            checks are those of the first plan that had any.
         units, lines: demanded of each item after the split.
         known: of those, the units demanded and short of items that had sold when their levels were set.
         levels: S, as (plans, items).
@@ -132,6 +133,7 @@ class Run:
         elif plan.rule.raises_all:
             below = np.maximum([self._levels[-1], levels] - self._state.items["position"], 0).sum(axis=1)
             self._state.supplier["count"] += below[1] - below[0]
+        self._first = replace(self._first, checks=self._first.checks or plan.checks)
         self._state.follow(plan.problem, plan.rule)
         self.run(until, levels, has_sold)
         rows = [

@@ -57,7 +57,7 @@ def conflicts(problem: Problem, rule: Rule) -> Iterator[str]:
             "will be thrown away. The plan's figures leave that out."
         )
     gap = shortest_interval(problem)
-    if starved := [item for item in selling if item.demand * gap >= item.largest_line]:
+    if starved := [item for item in selling if item.demand * gap * (1 + 1e-9) >= item.largest_line]:
         outcome = (
             "The rest is lost."
             if all(item.lost_sales for item in starved)
@@ -65,8 +65,8 @@ def conflicts(problem: Problem, rule: Rule) -> Iterator[str]:
         )
         yield (
             f"The Maximum order and {_spacing_term(problem)} cannot both hold for "
-            f"{named([item.name for item in starved])}: more sells between two orders than may be ordered. "
-            f"{outcome} Raise the Maximum order."
+            f"{named([item.name for item in starved])}: sales between two orders take all that may be "
+            f"ordered, or more. {outcome} Raise the Maximum order."
         )
     gap = problem.order_interval or 0
     if stale := [item.name for item in selling if (item.shelf_life or math.inf) < gap]:
@@ -112,8 +112,11 @@ def misses_a_target(plan: Plan) -> bool:
     return any(missed_targets(plan)) or any(missed_overall_target([plan]))
 
 
-def missed_targets(plan: Plan) -> Iterator[str]:
-    """Each item that misses its own target, grouped by what is in the way."""
+def missed_targets(plan: Plan, only_held_back: bool = False) -> Iterator[str]:
+    """Each item that misses its own target, grouped by what is in the way.
+
+    With `only_held_back`, an item is left out unless a term is in its way.
+    """
     problem, missed = plan.problem, dict[str, list[tuple[float, str]]]()
     # These fill rates are a simulation's as it came out, and not a promise that was made from it.
     allows_for_noise = plan.policy == "given" or in_papers_setting(problem)
@@ -121,10 +124,12 @@ def missed_targets(plan: Plan) -> Iterator[str]:
     for item, own, result, rate in rows:
         target = item.fill_rate_target or 0
         if rate + max(result.fill_rate_error * allows_for_noise, _ROUNDING) < target:
-            why = "" if plan.policy == "given" else _obstacle(problem, item, own) or _UNSETTLED
+            why = _obstacle(problem, item, own)
             missed.setdefault(why, []).append((rate - target, f"{item.name} ({rate:.1%} for {target:.1%})"))
     for why, items in missed.items():
-        yield f"Below the fill rate target: {named([text for _, text in sorted(items)])}. {why}".strip()
+        if why or not only_held_back:
+            why = why or _UNSETTLED * (plan.policy != "given")
+            yield f"Below the fill rate target: {named([text for _, text in sorted(items)])}. {why}".strip()
 
 
 def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
@@ -148,10 +153,9 @@ def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
             explained += weight * (1 - rate) / whole
     if explained < target - reached:
         held_back = {}
-    reasons = [f"It is held back by {named(items)}. {why}" for why, items in held_back.items()] or [
-        _UNSETTLED
-    ]
-    reasons *= plans[0].policy != "given"
+    reasons = [f"It is held back by {named(items)}. {why}" for why, items in held_back.items()]
+    if not reasons and plans[0].policy != "given":
+        reasons = [_UNSETTLED]
     yield " ".join([f"Below the overall fill rate target: {reached:.1%} for {target:.1%}.", *reasons])
 
 
