@@ -4,8 +4,9 @@ Let D(t) be the demand in a time t, and B(y, t) = E(D(t) - y)+. With lead time L
 review leaves B(y, L + a) units waiting at age a, and the units that go short between two ages are the rise in
 B. The model averages these over the age of a review and over y.
 
-That position is S less a depth, which has four parts: the sales since the item was last on an order, an even
-spread over what its own trigger allows, one over a pack, and what a maximum order has kept off earlier lines.
+That position lies some depth below the highest that a line can bring it to. The depth has four parts: where
+the last line left the item, its sales since, an even spread over what its own trigger allows, and what a
+maximum order has kept off earlier lines.
 
 D(t) comes from `demand_grid`, or is taken as gamma where customers are many. An uncertain rate and a lead
 time that varies both add to its variance. Lost sales are worked out from the figures for customers who wait.
@@ -46,6 +47,9 @@ _OVERSHOOT = 0.583  # standard deviations, by which a random walk passes a level
 # A backlog is left out below the first chance, is followed to so many times its mean, and is that of a
 # maximum order with at least this share to spare. The engine finds out about one with less.
 _NO_BACKLOG, _BACKLOGS, _LEAST_ROOM = 1e-3, 6.0, 0.05
+_NEEDS_TRIED = (
+    32  # at most, within one cell or pack: more would move the depths by a sixtieth of that at most
+)
 _INSTANT = 1e-4  # customers between two reviews that are continuous
 # The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with
 # the share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.
@@ -75,9 +79,9 @@ def _variance(item: Record, time: float) -> float:
 
 
 @inner_allocating
-def _reach(item: Record) -> int:
-    """The units that the item sells from the top of its range until it is ordered again, packs apart."""
-    return max(item.gap, item.smallest_line - item.pack + 1)
+def _headroom(item: Record) -> int:
+    """How far above S whole packs and the smallest line can take the position."""
+    return max(item.pack, item.smallest_line - item.gap + 1) - item.stride
 
 
 @inner_allocating
@@ -102,7 +106,7 @@ def _grid(item: Record, sizes: Floats, shares: Floats, longest: float) -> _Grid:
     tails = max(_TAILS, _TAILS / 2 - math.log1p(-item.target))
     high = mean + _DEVIATIONS * math.sqrt(variance) + max(tails * variance / mean, item.largest)
     chance, backlog = _backlog(item)
-    high += _reach(item) + item.slack + item.pack - 2 + _BACKLOGS * backlog * (chance > _NO_BACKLOG)
+    high += item.gap + _headroom(item) + item.slack - 1 + _BACKLOGS * backlog * (chance > _NO_BACKLOG)
     low, step = 0.0, float(math.ceil(high / (CELLS - 2)))
     batches = in_cells(item.batch, sizes, shares, step)
     added = max(batches.square * step**2 - item.dispersion * item.batch, 0.0)
@@ -131,33 +135,61 @@ def _spread(chances: Floats, width: float) -> Floats:
 
 
 @inner_allocating
+def _land(item: Record, step: float, under: int, span: int, chance: float, landings: Floats) -> None:
+    """Share a chance among the depths to which a line raises the item, if it has fallen evenly by `under`
+    units, or up to `span` more, past its can-order level. A depth between two cells is shared between them.
+    """
+    tries = min(span, _NEEDS_TRIED)
+    for at in range(tries):
+        fall = under + int((at + 0.5) * span / tries)
+        need = (math.ceil(item.gap / item.stride) + fall // item.stride) * item.stride
+        line = max(math.ceil(need / item.pack) * item.pack, item.smallest_line)
+        depth = max(_headroom(item) - line + need, 0) / step
+        landings[int(depth)] += chance / tries * (1 - depth % 1)
+        landings[math.ceil(depth)] += chance / tries * (depth % 1)
+
+
+@inner_allocating
+def _landings(item: Record, step: float, sales: Floats, length: int) -> Floats:
+    """The chance of each depth, in cells, just after a line. `sales` are the chances for one review's.
+
+    The item is taken to have been anywhere in its range with equal chance, which is half as long as `sales`.
+    A slow item falls only just past its can-order level, so its lines nearly all leave it at one place. One
+    that falls further than its range is long may land anywhere within a pack.
+    """
+    landings, at_most, window = np.zeros(length), np.cumsum(sales), sales.size // 2
+    falls, rest = window - at_most[:window].sum(), 1.0
+    for cell in range(window):
+        chance = (at_most[cell + window] - at_most[cell]) / falls
+        _land(item, step, int(cell * step), min(int(step), item.pack), chance, landings)
+        rest -= chance
+    _land(item, step, int(window * step), item.pack, max(rest, 0.0), landings)
+    return landings
+
+
+@inner_allocating
 def _depths(item: Record, grid: _Grid) -> Floats:
     """The chance of each depth, in cells, just after a review. It also sets the item's `line_rate`."""
-    reach, rate = (_reach(item) - 1) / grid.step, item.demand / item.batch
-    epoch = max(item.epoch, _INSTANT / rate)
-    length, line_cells = math.ceil(reach) + 1, math.ceil(item.smallest_line / grid.step)
-    sales = demand_chances(grid.batches, rate * epoch, item.uncertainty, max(length, line_cells))
-    visits, reviews = np.zeros(length), 0.0  # the reviews at each depth between two lines, and in all
+    deepest, rate = (item.gap - 1 + _headroom(item)) / grid.step, item.demand / item.batch
+    epoch, length = max(item.epoch, _INSTANT / rate), math.ceil(deepest) + 1
+    window = length + int((item.stride - 1) / grid.step)
+    sales = demand_chances(grid.batches, rate * epoch, item.uncertainty, 2 * window)
+    visits, reviews = _landings(item, grid.step, sales, length), 0.0  # between two lines, by depth and in all
     for cell in range(length):
-        arrivals = 0.0 if cell else 1.0
+        arrivals = 0.0
         for earlier in range(cell):
             arrivals += visits[earlier] * sales[cell - earlier]
-        visits[cell] = arrivals / (1 - sales[0]) * min(reach + 1 - cell, 1.0)
+        visits[cell] = (visits[cell] + arrivals * min(deepest + 1 - cell, 1.0)) / (1 - sales[0])
         reviews += visits[cell]
     for cell in range(length):
         visits[cell] /= reviews
 
-    # A review has a line only if somebody has come, the item is low enough, and a smallest line has sold.
-    line_sold = below = 0.0
-    for cell in range(line_cells):
-        below += sales[cell]
-        line_sold += (1 - below) * min(grid.step, item.smallest_line - cell * grid.step) / item.smallest_line
+    # A review has a line only if somebody has come and the item is low enough.
     unsure = rate * epoch * item.uncertainty
     anyone = -math.expm1(-math.log1p(unsure) / item.uncertainty if unsure else -rate * epoch)
-    chance = min(anyone, 1 / reviews if reach else 1.0, line_sold if item.smallest_line > grid.step else 1.0)
+    chance = min(anyone, 1 / reviews if item.gap > 1 or deepest >= 1 else 1.0)
     item.line_rate = 1 / (epoch / chance + item.slack / item.demand)
-    depths = _spread(_spread(visits, item.slack / grid.step), (item.pack - item.stride) / grid.step)
-    return _with_backlog(item, depths, grid.step)
+    return _with_backlog(item, _spread(visits, item.slack / grid.step), grid.step)
 
 
 @inner_allocating
@@ -207,7 +239,7 @@ def _tabulate(
     grid = _grid(item, sizes, shares, longest)
     depths = _depths(item, grid)
     below = depths.size - 1
-    item.origin = grid.low - (_reach(item) - item.gap + item.pack - item.stride)
+    item.origin = grid.low - _headroom(item)
     item.step = grid.step
 
     # For each position just after a review, averaged over the ages.
