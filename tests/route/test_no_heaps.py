@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+import pytest
+
 from jointorder import Calendar, Item, Problem, Rule, Stock, order, share_target, solve
 
 MONDAY = date(2027, 3, 1)
@@ -68,3 +70,16 @@ def test_an_overall_target_out_of_reach_buys_no_more_of_the_other_items():
     assert any("held back by bolt" in check for check in held[0].checks)
     for before, after in zip(free[1].items, held[1].items, strict=True):
         assert after.on_hand <= before.on_hand + 1
+
+
+def test_an_overall_target_out_of_reach_takes_what_the_shelf_life_allows_and_names_it():
+    shared = {"overall_fill_rate": 0.97, "demand_error": 0.7}
+    items = [
+        item("milk", 60, 1, shelf_life=7, **shared),
+        item("cheese", 200, 40, shelf_life=16, **shared),
+        item("salt", 100, 1, **shared),
+    ]
+    plan = solve(Problem(items, 50, order_interval=7))
+    (check,) = (check for check in plan.checks if "overall" in check)
+    assert all(word in check for word in ("milk", "cheese", "Shelf life"))
+    assert plan.items[2].fill_rate == pytest.approx(0.97, abs=0.01)

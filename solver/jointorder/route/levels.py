@@ -43,6 +43,11 @@ class Options(NamedTuple):
     def levels_at(self, columns: Ints) -> Floats:
         return _picked(self.levels, columns)
 
+    @property
+    def least_short(self) -> Floats:
+        """Each item's shortage at the level that serves best."""
+        return np.asarray(np.where(self.costs < math.inf, self.shortage, math.inf).min(axis=1))
+
 
 def _picked(table: Floats, columns: Ints) -> Floats:
     return table[np.arange(len(table)), columns]
@@ -80,7 +85,7 @@ def within_reach(options: Options, allowed: Floats) -> float:
     If no levels can meet the target, it is held to what can be served. Otherwise the items that no term holds
     back would be stocked without limit, and in vain.
     """
-    least = np.where(options.costs < math.inf, options.shortage, math.inf).min(axis=1)
+    least = options.least_short
     return float(allowed.sum() + least[least > allowed].sum() * (least.sum() > allowed.sum()))
 
 
@@ -104,8 +109,7 @@ def best_levels(models: Sequence[Model]) -> list[Floats]:
     """Each supplier's S. Their items meet any overall target together."""
     if not models:
         return []
-    options = Options.stacked(map(options_of, models))
-    allowed = within_reach(options, np.concatenate(list(map(allowed_shortage, models))))
+    options, allowed = _options_and_aim(models)
     price = price_for(options, allowed)
     columns = _without_overshoot(options, price, allowed) if price else options.cheapest(0.0)
     parts = np.split(
@@ -115,6 +119,20 @@ def best_levels(models: Sequence[Model]) -> list[Floats]:
         np.clip(levels + np.round(model.corrections.lift), 0, np.maximum(model.costs["highest"], levels))
         for model, levels in zip(models, parts, strict=True)
     ]
+
+
+def _options_and_aim(models: Sequence[Model]) -> tuple[Options, float]:
+    """All the items' options, and the shortage to aim for.
+
+    Where the overall target is out of reach, an item that misses it even at the limit on its S is given that
+    S, as it would be for a target of its own. The limit is then the true reason for the miss.
+    """
+    options = Options.stacked(map(options_of, models))
+    allowed, least = np.concatenate(list(map(allowed_shortage, models))), options.least_short
+    has_limit = np.concatenate([model.costs["highest"] < math.inf for model in models])
+    is_held = has_limit & (least > allowed) & (least.sum() > allowed.sum())
+    options.costs[is_held[:, None] & (options.shortage > least[:, None])] = math.inf
+    return options, within_reach(options, allowed) - float(allowed[is_held].sum())
 
 
 def _without_overshoot(options: Options, price: float, allowed: float) -> Ints:
