@@ -115,15 +115,20 @@ def _make_alias_table(chances: Floats, aliases: Ints, low_first: Ints) -> None:
     """Walker's table: pick a column evenly, then keep it with its chance or else take its alias.
 
     `chances` come with a mean of 1, and `low_first` lists the columns that are below 1 before the others.
-    Each low column is made up from a high one, which then becomes low itself when it has given enough.
+    Each low column is made up from a high one, which takes its place in the list once it is low itself. Both
+    are taken from the end. Another pairing would be as fair, but would change the plan that a seed gives.
     """
-    high = 0
-    for low in range(chances.size):
-        while high < chances.size and chances[low_first[high]] < 1:
-            high += 1
-        if low < high < chances.size:
-            aliases[low_first[low]] = low_first[high]
-            chances[low_first[high]] -= 1 - chances[low_first[low]]
+    lows = 0
+    for chance in chances:
+        lows += chance < 1
+    low, high = lows - 1, chances.size - 1
+    while low >= 0 and high >= lows:
+        aliases[low_first[low]] = low_first[high]
+        chances[low_first[high]] -= 1 - chances[low_first[low]]
+        if chances[low_first[high]] < 1:
+            low_first[low], high = low_first[high], high - 1
+        else:
+            low -= 1
 
 
 @compiled
