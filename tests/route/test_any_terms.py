@@ -12,7 +12,7 @@ def test_a_small_supplier_keeps_its_terms_targets_and_promise(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", [*range(100, 130), 352])  # the last is too slow for a quick run to check
 def test_a_supplier_of_any_size_does(seed):
     found = check_supplier(seed)
     assert found.faults == [] and (found.orders or not found.targets)

@@ -128,6 +128,9 @@ class _Supplier:
         try:
             self._run = simulate(model.problem, rule, random_stream(self._seed, stream), effort=effort)
         except TooLong:
+            # The model knows nothing of top-ups and filled trucks, so a run is worth more time there.
+            if effort < _MOST_EFFORT and ranks_packs(model.problem):
+                self.check(rule, _MOST_EFFORT, stream)
             return
         self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
         proposed = model.figures(self.levels)
