@@ -47,9 +47,7 @@ _OVERSHOOT = 0.583  # standard deviations, by which a random walk passes a level
 # A backlog is left out below the first chance, is followed to so many times its mean, and is that of a
 # maximum order with at least this share to spare. The engine finds out about one with less.
 _NO_BACKLOG, _BACKLOGS, _LEAST_ROOM = 1e-3, 6.0, 0.05
-_NEEDS_TRIED = (
-    32  # at most, within one cell or pack: more would move the depths by a sixtieth of that at most
-)
+_NEEDS_TRIED = 32  # at most, within one cell or pack. More would move a depth by under a sixtieth of that
 _INSTANT = 1e-4  # customers between two reviews that are continuous
 # The weight on the lower bound of lost sales at steady demand: where few are short, and how it changes with
 # the share short. These match Erlang's loss formula for plain lines, and simulation for lines that are cut.

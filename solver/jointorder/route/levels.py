@@ -79,14 +79,19 @@ def allowed_shortage(model: Model) -> Floats:
     return np.asarray(costs["weight"] * costs["count"] * (1 - costs["overall"]))
 
 
+def held_back(options: Options, allowed: Floats) -> np.ndarray:
+    """Which items go short by more than their part at any level. None count if the target is in reach."""
+    least = options.least_short
+    return np.asarray((least > allowed) & (least.sum() > allowed.sum()))
+
+
 def within_reach(options: Options, allowed: Floats) -> float:
     """The shortage to aim for, given each item's part of what the target allows.
 
     If no levels can meet the target, it is held to what can be served. Otherwise the items that no term holds
     back would be stocked without limit, and in vain.
     """
-    least = options.least_short
-    return float(allowed.sum() + least[least > allowed].sum() * (least.sum() > allowed.sum()))
+    return float(allowed.sum() + options.least_short[held_back(options, allowed)].sum())
 
 
 def price_for(options: Options, allowed: float) -> float:
@@ -130,7 +135,7 @@ def _options_and_aim(models: Sequence[Model]) -> tuple[Options, float]:
     options = Options.stacked(map(options_of, models))
     allowed, least = np.concatenate(list(map(allowed_shortage, models))), options.least_short
     has_limit = np.concatenate([model.costs["highest"] < math.inf for model in models])
-    is_held = has_limit & (least > allowed) & (least.sum() > allowed.sum())
+    is_held = has_limit & held_back(options, allowed)
     options.costs[is_held[:, None] & (options.shortage > least[:, None])] = math.inf
     return options, within_reach(options, allowed) - float(allowed[is_held].sum())
 

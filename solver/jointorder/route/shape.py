@@ -17,7 +17,14 @@ from jointorder.exact.qst.group import Group
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
 from jointorder.problem import Problem
-from jointorder.route.levels import allowed_shortage, best_levels, options_of, price_for, within_reach
+from jointorder.route.levels import (
+    allowed_shortage,
+    best_levels,
+    held_back,
+    options_of,
+    price_for,
+    within_reach,
+)
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
@@ -106,8 +113,9 @@ class _Costing:
 
     def __init__(self, model: Model, start: Rule, shortest: Rule) -> None:
         self._model, self._allowed = model, allowed_shortage(model)
-        aim = self._allowed.sum()
-        self._is_in_reach = not aim or within_reach(options_of(model.under(shortest)), self._allowed) == aim
+        self._is_in_reach = not (
+            self._allowed.any() and held_back(options_of(model.under(shortest)), self._allowed).any()
+        )
         self._penalties: Floats = np.zeros(len(model.items))
         if (model.costs["highest"] < math.inf).any():
             is_out_of_reach = self._misses(model.under(shortest)) > 0
