@@ -1,6 +1,6 @@
 """The route joins the paper's setting without a step, and serves every size, day and curve alike."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -23,7 +23,7 @@ from jointorder import (
     solve,
 )
 from tests.instances import mixed_group
-from tests.route.any_terms import with_error, with_targets
+from tests.route.any_terms import random_supplier, with_error, with_targets
 from tests.route.zipkin import OPTIMA, cost_of_following_order
 
 MONDAY = date(2027, 3, 1)
@@ -44,6 +44,21 @@ def test_next_to_no_error_costs_what_none_does(problem, policy):
     assert unsure.cost.total == pytest.approx(steady.cost.total, rel=0.005)
     if policy not in ("best", "urgency"):  # which may end with a simpler rule that costs the same
         assert unsure.rule.quantity_trigger == steady.rule.quantity_trigger
+
+
+def test_chance_in_a_short_run_does_not_overrule_the_papers_figures():
+    """The first run of this supplier serves one item far better than it truly is."""
+    problem = with_targets(mixed_group(90, 30))
+    assert solve(with_error(problem, 1e-4)).rule == solve(problem).rule
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_evaluating_a_solved_rule_gives_the_plans_own_costs(seed):
+    problem, policy, _ = random_supplier(seed, most_items=8)
+    plan = solve(problem, policy, seed=seed)
+    again = evaluate(problem, plan.rule, seed=seed)
+    assert asdict(again.cost) == pytest.approx(asdict(plan.cost), rel=1e-9)
+    assert again.order_rate == pytest.approx(plan.order_rate, rel=1e-9)
 
 
 @pytest.mark.parametrize(

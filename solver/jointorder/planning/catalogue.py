@@ -16,7 +16,7 @@ from jointorder.route.checks import judged_rates, missed_overall_target
 from jointorder.route.later import hold_to_rules, levels_for
 from jointorder.route.levels import Options, options_of, price_for
 from jointorder.route.model import Model, model_of
-from jointorder.route.settle import settle
+from jointorder.route.settle import as_evaluated, settle
 from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Levels, Rule
 from jointorder.search.pricing import live_items, part, whole
@@ -50,6 +50,7 @@ def share_target(plans: Sequence[Plan], *, seed: int = 0) -> tuple[Plan, ...]:
     lives, orders = zip(*(_live_part(plans[at]) for at in sharing), strict=True)
     settled = settle([Shape(model, doubt_of(model)) for model in map(model_of, lives)], seed)
     settled = [replace(plan, policy=plans[at].policy) for at, plan in zip(sharing, settled, strict=True)]
+    settled = as_evaluated(settled, seed)
     shared, checks = list(plans), tuple(missed_overall_target(settled))
     for at, plan, order in zip(sharing, settled, orders, strict=True):
         weights = list(map(plan.problem.weight_in_target, plan.problem.items))

@@ -37,16 +37,16 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 
 
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
-    """Shape the rule, set its levels and settle them. Of several shapes, the cheapest on target wins."""
-    from jointorder.route.settle import settle
+    """Shape the rule, set its levels, settle and price it. The cheapest shape that is on target wins."""
+    from jointorder.route.settle import as_evaluated, settle
     from jointorder.route.shape import shapes
 
     plans = []
     if not any(item.has_target or (item.backorder_cost and not item.lost_sales) for item in problem.items):
         plans.append(never_order(problem, policy))
     for start, shape in shapes(problem, policy, seed):
-        plan = settle([shape], seed)[0]
-        plans.append(replace(plan, policy=policy, notes=(*cost_of_packs(start, plan), *plan.notes)))
+        (plan,) = as_evaluated([replace(settle([shape], seed)[0], policy=policy)], seed)
+        plans.append(replace(plan, notes=(*cost_of_packs(start, plan), *plan.notes)))
     return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total))
 
 

@@ -22,6 +22,8 @@ _USUAL_SHORTAGE_ERROR, _USUAL_COST_ERROR = 0.2, 0.04
 _PRIOR_ITEMS = 3  # the usual error counts for as much as so many items that a run has measured well
 # Standard errors: runs that are further than this from the model are believed, and one less in doubt.
 _PLAIN = 3.0
+# With less doubt the model's figures are those of the paper's setting, and a run differs only by chance.
+_NO_DOUBT = 1e-4
 _WILD = 2.0  # times its shortage: an item that is further off says nothing more about the others
 
 
@@ -63,7 +65,7 @@ class Evidence:
 
         total, cost_noise = model.total(proposed), (run.error / _STANDARD_ERRORS) ** 2
         variance = (self._doubt * _USUAL_COST_ERROR * total) ** 2
-        variance += max((run.cost.total - total) ** 2 - _PLAIN**2 * cost_noise, 0)
+        variance += float(self._beyond_chance(run.cost.total - total, _PLAIN**2 * cost_noise))
         in_all = float(variance / (variance + cost_noise)) if cost_noise else 1.0
         stock[:UNITS_SHORT] += np.maximum(trust, in_all) * (seen.stock - stock)[:UNITS_SHORT]
         return Figures(
@@ -98,5 +100,9 @@ class Evidence:
         spread = (weights**2 @ squares + _PRIOR_ITEMS * usual) / ((weights**2).sum() + _PRIOR_ITEMS)
         # The other items say little about one that has a limit of its own.
         variance = self._doubt**2 * (max(spread, 0) + usual * (self._model.items["largest_line"] < np.inf))
-        variance += np.maximum((off - bias) ** 2 - (_PLAIN - self._doubt) ** 2 * noise, 0)
+        variance += self._beyond_chance(off - bias, (_PLAIN - self._doubt) ** 2 * noise)
         return bias * is_ordered, variance / (variance + noise)
+
+    def _beyond_chance(self, difference: Floats | float, by_chance: Floats | float) -> Floats:
+        """The part of a squared difference between a run and the model that must be the model's error."""
+        return np.asarray(np.maximum(difference**2 - by_chance, 0) * (self._doubt > _NO_DOUBT))

@@ -5,6 +5,7 @@ ends when the corrections are too small to need another check, or after `ROUNDS`
 pace, so levels could swing for ever. After the first rounds they may therefore only rise.
 
 A plan's figures are the corrected model's. Its stated errors reach to the last run and that run's intervals.
+The rule that comes out is priced once more from scratch, as any given rule is.
 """
 
 import math
@@ -21,12 +22,12 @@ from jointorder.engine.simulation import TooLong, simulate
 from jointorder.exact.qst.pricing import unordered
 from jointorder.plan import Plan
 from jointorder.problem import Problem
-from jointorder.route.checks import ROUNDS
+from jointorder.route.checks import ROUNDS, missed_overall_target, missed_targets
 from jointorder.route.evidence import SLOPE_ERROR, Evidence
 from jointorder.route.figures import Figures
 from jointorder.route.levels import best_levels
-from jointorder.route.model import Model, levels_of
-from jointorder.route.shape import Shape, doubt_of
+from jointorder.route.model import levels_of
+from jointorder.route.shape import Shape, shape_of
 from jointorder.rule import Rule
 from jointorder.terms import (
     best_fill_rate,
@@ -38,6 +39,8 @@ from jointorder.terms import (
 )
 
 _STREAM = 200  # of random numbers, and one more for each round
+_PRICING_STREAM = _STREAM + ROUNDS  # customers on whom no level was chosen
+_FILL_RATES = "fill_rate", "fill_rate_error", "line_fill_rate"
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
 _FIRST_EFFORT, _MOST_EFFORT = 0.02, 0.16
 _FREE_ROUNDS = 3  # after which no level falls
@@ -76,11 +79,40 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
 
 
 def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
-    """The plan of a given rule: the model's figures, checked and corrected once. No level moves."""
-    model = Model(problem, rule)
-    supplier = _Supplier(Shape(model, doubt_of(model)), levels_of(rule), seed)
-    supplier.check(rule, _MOST_EFFORT, _STREAM)
+    """The plan of a given rule: the model's figures, checked and corrected. No level moves.
+
+    The less the model is doubted, the shorter the run. One that leaves the cost unsure is followed by a long
+    one.
+    """
+    shape = shape_of(problem, rule, seed)
+    supplier = _Supplier(shape, levels_of(rule), seed)
+    supplier.check(rule, max(_MOST_EFFORT * shape.doubt, _FIRST_EFFORT), _PRICING_STREAM)
+    if supplier.is_noisy:
+        supplier.check(rule, _MOST_EFFORT, _PRICING_STREAM + 1)
     return replace(supplier.promised(supplier.levels), rule=rule)
+
+
+def as_evaluated(settled: Sequence[Plan], seed: int) -> list[Plan]:
+    """The settled plans with the figures of `priced`, so that evaluating their rules changes nothing.
+
+    One run must not decide whether a target is met. So if either side misses one, the fill rates stay those
+    of the rounds, which chose the levels.
+    """
+    again = [
+        replace(priced(plan.problem, plan.rule, seed), policy=plan.policy) if plan.order_rate else plan
+        for plan in settled
+    ]
+    misses = *map(missed_targets, (*settled, *again)), *map(missed_overall_target, (settled, again))
+    return list(map(_with_fill_rates, again, settled)) if any(map(any, misses)) else again
+
+
+def _with_fill_rates(plan: Plan, other: Plan) -> Plan:
+    """The plan, with the other's fill rates for the items that have a target."""
+    results = (
+        replace(own, **{name: getattr(theirs, name) for name in _FILL_RATES}) if item.has_target else own
+        for item, own, theirs in zip(plan.problem.items, plan.items, other.items, strict=True)
+    )
+    return replace(plan, items=tuple(results))
 
 
 class _Supplier:
@@ -91,7 +123,7 @@ class _Supplier:
         self.levels, self._targets = levels, shape.model.items["target"].copy()
         self._doubt = shape.doubt
         self._run: Plan | None = None
-        self._is_noisy = False
+        self.is_noisy = False
         self._is_corrected = np.zeros(len(levels), dtype=bool)
         self._errors, self._last_move, self._rises = np.zeros((3, len(levels)))
 
@@ -132,7 +164,7 @@ class _Supplier:
             if effort < _MOST_EFFORT and ranks_packs(model.problem):
                 self.check(rule, _MOST_EFFORT, stream)
             return
-        self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
+        self.is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
         proposed = model.figures(self.levels)
         believed = self._evidence.weigh(proposed, self._run)
         model.learn(self.levels, believed)
@@ -156,7 +188,7 @@ class _Supplier:
         """
         if self._run is None:
             return False
-        if self._is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
+        if self.is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
             return True
         is_far = np.abs(self._change_at(levels)) > np.maximum(self._errors, _SMALL_MISS)
         return bool(((levels != self.levels) & (self._is_corrected | is_far)).any())

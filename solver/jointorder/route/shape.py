@@ -28,8 +28,9 @@ from jointorder.route.levels import (
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
-from jointorder.route.starts import is_far_from_paper, starts
+from jointorder.route.starts import is_far_from_paper, nearest_in_paper, starts
 from jointorder.rule import Rule
+from jointorder.search.pricing import price
 from jointorder.search.reshaping import stretched
 from jointorder.terms import ranks_packs
 
@@ -68,6 +69,15 @@ def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]
     return [(start, shape) for start, own in found for shape in own]
 
 
+def shape_of(problem: Problem, rule: Rule, seed: int) -> Shape:
+    """A given rule's shape. Near the paper's setting, the model first learns what the rule does there."""
+    if is_far_from_paper(problem):
+        model = Model(problem, rule)
+        return Shape(model, doubt_of(model))
+    steady = model_of(price(nearest_in_paper(problem), rule, seed))
+    return _with_doubt(Model(problem, rule, steady.corrections), steady)
+
+
 def _least_cost(model: Model) -> float:
     return model.cost_at(best_levels([model])[0])
 
@@ -86,8 +96,8 @@ def _with_doubt(model: Model, steady: Model) -> Shape:
     if is_far_from_paper(model.problem):
         return Shape(model, doubt_of(model))
     at_steady = best_levels([steady])[0]
-    moved = _least_cost(model) / steady.cost_at(at_steady) - 1
-    doubt = min(abs(moved) / _FAR, 1.0)
+    ours, theirs = _least_cost(model), steady.cost_at(at_steady)
+    doubt = min(abs(ours / theirs - 1) / _FAR, 1.0) if theirs else 1.0
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
         lift = (levels_of(steady.rule) - at_steady) * (1 - doubt)
         lift = np.where(model.items["target"] > 0, np.maximum(lift, 0), lift)
@@ -137,9 +147,9 @@ class _Costing:
         model = self._model.under(rule)
         options = options_of(model)
         aim = self._allowed.sum() if self._is_in_reach else within_reach(options, self._allowed)
-        price = price_for(options, aim)
-        columns, rows = options.cheapest(price), np.arange(len(model.items))
-        costs = options.costs[rows, columns] + price * (options.shortage[rows, columns] - self._allowed)
+        charge = price_for(options, aim)
+        columns, rows = options.cheapest(charge), np.arange(len(model.items))
+        costs = options.costs[rows, columns] + charge * (options.shortage[rows, columns] - self._allowed)
         figures = model.figures(options.levels_at(columns))
         if self._penalties.any():
             costs += self._penalties * self._misses(model)

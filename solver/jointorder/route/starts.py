@@ -26,7 +26,7 @@ def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
     Beyond the paper's setting, a shape that was tuned finely for steady demand can lose to one of those.
     Every item has demand. A plan that orders nothing is left out.
     """
-    nearest, is_rough = _nearest(problem), is_far_from_paper(problem)
+    nearest, is_rough = nearest_in_paper(problem), is_far_from_paper(problem)
     plans = [best_plan(nearest, policy, seed, is_rough)]
     # Only a count brings the order forward for an item that is at a limit.
     has_limits = any(item.maximum_order or item.shelf_life for item in problem.items)
@@ -41,8 +41,11 @@ def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
     return [plan for plan in plans if plan.order_rate]
 
 
-def _nearest(problem: Problem) -> Problem:
-    """An overall target serves the items very unequally, so each is given the fill rate that it would get."""
+def nearest_in_paper(problem: Problem) -> Problem:
+    """The nearest problem in the paper's setting.
+
+    An overall target serves the items very unequally, so each is given the fill rate that it would get.
+    """
     nearest = papers_setting(problem)
     if not any(item.overall_fill_rate for item in problem.items):
         return nearest
