@@ -1,7 +1,7 @@
 """What a supplier's terms allow: how soon an order can reach the minimum, and how much may be held."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import gammainc, gammaincinv
@@ -30,11 +30,26 @@ def shortest_cycle(problem: Problem, items: Sequence[Item] | None = None) -> flo
     if not problem.minimum_order_value:
         return 0.0
     selling = [item for item in (problem.items if items is None else items) if item.demand]
-    lacking, spend = problem.minimum_order_value, math.fsum(map(_spend, selling))
-    for item in sorted(selling, key=lambda item: item.largest_line / item.demand):
-        if lacking <= spend * item.largest_line / item.demand * (1 + 1e-9):
+    cycle = _time_to_sell(problem.minimum_order_value, selling, _most_sold_from_a_line)
+    if cycle < (problem.year or math.inf):
+        return cycle
+    # `top_up_limits` then give way, and perishable items are bought beyond their shelf life.
+    return _time_to_sell(problem.minimum_order_value, selling, lambda item: item.largest_line)
+
+
+def _most_sold_from_a_line(item: Item) -> float:
+    """Customers who leave buy no more of a perishable item between two orders than may be held of it."""
+    is_limited = item.lost_sales and not outlasts_shelf_life(item)
+    return min(item.largest_line, fresh_limit(item) if is_limited else math.inf)
+
+
+def _time_to_sell(value: float, items: Sequence[Item], most: Callable[[Item], float]) -> float:
+    """The time in which sales come to this value, when no more than `most` units of an item count."""
+    lacking, spend = value, math.fsum(map(_spend, items))
+    for item in sorted(items, key=lambda item: most(item) / item.demand):
+        if lacking <= spend * most(item) / item.demand * (1 + 1e-9):
             return lacking / spend
-        lacking -= item.largest_line * (item.unit_cost or 0)
+        lacking -= most(item) * (item.unit_cost or 0)
         spend = max(spend - _spend(item), 1e-300)
     return math.inf
 
@@ -64,9 +79,14 @@ def highest_rate(item: Item) -> float:
 
 def is_overloaded(item: Item, interval: float) -> bool:
     """Whether the item's maximum order, once in this interval, cannot keep up with its highest rate."""
+    return interval > longest_interval(item)
+
+
+def longest_interval(item: Item) -> float:
+    """The longest time between orders with which the item's maximum order keeps up with its highest rate."""
     if not (item.maximum_order and item.demand):
-        return False
-    return item.demand * highest_rate(item) * interval > _NEARLY_FULL * item.largest_line
+        return math.inf
+    return _NEARLY_FULL * item.largest_line / (item.demand * highest_rate(item))
 
 
 def best_fill_rate(item: Item, interval: float) -> float:

@@ -11,7 +11,13 @@ from jointorder.problem import Item, Problem
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
 from jointorder.search.reshaping import moved_timer, stretched
-from jointorder.terms import highest_rate, ordered_items, outlasts_shelf_life, shortest_cycle
+from jointorder.terms import (
+    highest_rate,
+    longest_interval,
+    ordered_items,
+    outlasts_shelf_life,
+    shortest_cycle,
+)
 
 _ROOM = 0.8  # of a maximum order that an average line may take, so that a busy spell can be made up
 # A perishable item's lot leaves room for so many standard deviations of demand, but for no more than this
@@ -58,13 +64,17 @@ def within_terms(problem: Problem, rule: Rule) -> Rule:
 
 
 def _shortest_planned(problem: Problem, rule: Rule) -> float:
-    """The cycle that leaves room above the minimum order value, and takes the whole trucks it fills."""
+    """The cycle that leaves room above the minimum order value, and takes the whole trucks it fills.
+
+    Both give way to a maximum order that can keep up without them.
+    """
     shortest = shortest_cycle(problem, ordered_items(problem, rule))
     if not 0 < shortest < math.inf:
         return 0.0
     load = max(np.array([item.demand for item in problem.items]) @ list(map(problem.load, problem.items)))
     in_trucks = math.ceil(load * shortest) / load if load * shortest >= WORTH_FILLING else 0.0
-    return float(max((1 + _margin(problem, rule, shortest)) * shortest, in_trucks))
+    planned = float(max((1 + _margin(problem, rule, shortest)) * shortest, in_trucks))
+    return min([planned, *(time for time in map(longest_interval, problem.items) if time >= shortest)])
 
 
 def _margin(problem: Problem, rule: Rule, cycle: float) -> float:
