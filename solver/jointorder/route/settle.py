@@ -51,6 +51,7 @@ _SMALL_CORRECTION = 0.01
 _UNCHECKED_COST, _NOISY_COST = 0.01, 0.05
 # An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
 _SMALL_MISS, _SURE = 0.007, 2.0
+_PLAIN_MISS = 0.02  # of a fill rate. Chance does not put the rounds this far beyond twice a tolerance
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
 _MOST_RISE = 2.0  # times its first S, for an item whose maximum order can barely keep up
 _MOST_FALL = 0.25  # of its first S, or of what it sells in a cycle if that is more, where packs are ranked
@@ -95,8 +96,8 @@ def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
 def as_evaluated(settled: Sequence[Plan], seed: int) -> list[Plan]:
     """The settled plans with the figures of `priced`, so that evaluating their rules changes nothing.
 
-    One run must not decide whether a target is met. So if either side misses one, the fill rates stay those
-    of the rounds, which chose the levels.
+    Chance in one run must not decide whether a target is met. So if either side misses one, the fill rates
+    stay those of the rounds, which chose the levels.
     """
     again = [
         replace(priced(plan.problem, plan.rule, seed), policy=plan.policy) if plan.order_rate else plan
@@ -106,11 +107,13 @@ def as_evaluated(settled: Sequence[Plan], seed: int) -> list[Plan]:
     return list(map(_with_fill_rates, again, settled)) if any(map(any, misses)) else again
 
 
-def _with_fill_rates(plan: Plan, other: Plan) -> Plan:
-    """The plan, with the other's fill rates for the items that have a target."""
+def _with_fill_rates(plan: Plan, settled: Plan) -> Plan:
+    """The plan, with the settled fill rates of the items with a target, unless it shows one plainly wrong."""
     results = (
-        replace(own, **{name: getattr(theirs, name) for name in _FILL_RATES}) if item.has_target else own
-        for item, own, theirs in zip(plan.problem.items, plan.items, other.items, strict=True)
+        replace(own, **{name: getattr(theirs, name) for name in _FILL_RATES})
+        if item.has_target and theirs.fill_rate - own.fill_rate < 2 * own.fill_rate_error + _PLAIN_MISS
+        else own
+        for item, own, theirs in zip(plan.problem.items, plan.items, settled.items, strict=True)
     )
     return replace(plan, items=tuple(results))
 
