@@ -20,6 +20,7 @@ def test_a_small_supplier_keeps_its_terms_targets_and_promise(seed):
         pytest.param(352, id="too slow for a quick run to check"),
         pytest.param(865, id="lost sales of perishable items do not count towards the minimum"),
         pytest.param(932, id="whole trucks give way to a maximum order"),
+        pytest.param(1067, id="a miss that the pricing finds is mended"),
     ],
 )
 def test_a_supplier_of_any_size_does(seed):

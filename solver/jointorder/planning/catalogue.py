@@ -16,7 +16,8 @@ from jointorder.route.checks import judged_rates, missed_overall_target
 from jointorder.route.later import hold_to_rules, levels_for
 from jointorder.route.levels import Options, options_of, price_for
 from jointorder.route.model import Model, model_of
-from jointorder.route.settle import as_evaluated, settle
+from jointorder.route.pricing import as_evaluated
+from jointorder.route.settle import settle
 from jointorder.route.shape import Shape, doubt_of
 from jointorder.rule import Levels, Rule
 from jointorder.search.pricing import live_items, part, whole

@@ -38,7 +38,8 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     """Shape the rule, set its levels, settle and price it. The cheapest shape that is on target wins."""
-    from jointorder.route.settle import as_evaluated, settle
+    from jointorder.route.pricing import as_evaluated
+    from jointorder.route.settle import settle
     from jointorder.route.shape import shapes
 
     plans = []
@@ -56,7 +57,7 @@ def evaluate(problem: Problem, rule: Rule, *, seed: int = 0) -> Plan:
         return explained(unordered(problem, rule))
     if in_papers_setting(problem):
         return explained(price(problem, rule, seed))
-    from jointorder.route.settle import priced
+    from jointorder.route.pricing import priced
 
     return explained(
         with_live_items(problem, rule, lambda live, order: priced(live, part(rule, order), seed))

@@ -5,7 +5,6 @@ ends when the corrections are too small to need another check, or after `ROUNDS`
 pace, so levels could swing for ever. After the first rounds they may therefore only rise.
 
 A plan's figures are the corrected model's. Its stated errors reach to the last run and that run's intervals.
-The rule that comes out is priced once more from scratch, as any given rule is.
 """
 
 import math
@@ -21,13 +20,11 @@ from jointorder.engine.shortfall import UNITS_SHORT
 from jointorder.engine.simulation import TooLong, simulate
 from jointorder.exact.qst.pricing import unordered
 from jointorder.plan import Plan
-from jointorder.problem import Problem
-from jointorder.route.checks import ROUNDS, missed_overall_target, missed_targets
+from jointorder.route.checks import ROUNDS, judged_rates
 from jointorder.route.evidence import SLOPE_ERROR, Evidence
 from jointorder.route.figures import Figures
 from jointorder.route.levels import best_levels
-from jointorder.route.model import levels_of
-from jointorder.route.shape import Shape, shape_of
+from jointorder.route.shape import Shape
 from jointorder.rule import Rule
 from jointorder.terms import (
     best_fill_rate,
@@ -40,7 +37,6 @@ from jointorder.terms import (
 
 _STREAM = 200  # of random numbers, and one more for each round
 _PRICING_STREAM = _STREAM + ROUNDS  # customers on whom no level was chosen
-_FILL_RATES = "fill_rate", "fill_rate_error", "line_fill_rate"
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
 _FIRST_EFFORT, _MOST_EFFORT = 0.02, 0.16
 _FREE_ROUNDS = 3  # after which no level falls
@@ -51,7 +47,6 @@ _SMALL_CORRECTION = 0.01
 _UNCHECKED_COST, _NOISY_COST = 0.01, 0.05
 # An item aims above its target by as much as makes a miss of over `_SMALL_MISS` so many standard errors away.
 _SMALL_MISS, _SURE = 0.007, 2.0
-_PLAIN_MISS = 0.02  # of a fill rate. Chance does not put the rounds this far beyond twice a tolerance
 _PUSH = 0.5  # an item that misses again has its correction enlarged by this share, for each round in a row
 _MOST_RISE = 2.0  # times its first S, for an item whose maximum order can barely keep up
 _MOST_FALL = 0.25  # of its first S, or of what it sells in a cycle if that is more, where packs are ranked
@@ -63,7 +58,7 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
     """Each supplier's plan. Their items meet any overall target together."""
     models = [shape.model for shape in shapes]
     suppliers = [
-        _Supplier(shape, levels, seed) for shape, levels in zip(shapes, best_levels(models), strict=True)
+        Settling(shape, levels, seed) for shape, levels in zip(shapes, best_levels(models), strict=True)
     ]
     for supplier in suppliers:
         supplier.limit_levels()
@@ -79,46 +74,7 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
     return [supplier.promised(supplier.safe_without_check(levels)) for supplier, levels in chosen]
 
 
-def priced(problem: Problem, rule: Rule, seed: int) -> Plan:
-    """The plan of a given rule: the model's figures, checked and corrected. No level moves.
-
-    The less the model is doubted, the shorter the run. One that leaves the cost unsure is followed by a long
-    one.
-    """
-    shape = shape_of(problem, rule, seed)
-    supplier = _Supplier(shape, levels_of(rule), seed)
-    supplier.check(rule, max(_MOST_EFFORT * shape.doubt, _FIRST_EFFORT), _PRICING_STREAM)
-    if supplier.is_noisy:
-        supplier.check(rule, _MOST_EFFORT, _PRICING_STREAM + 1)
-    return replace(supplier.promised(supplier.levels), rule=rule)
-
-
-def as_evaluated(settled: Sequence[Plan], seed: int) -> list[Plan]:
-    """The settled plans with the figures of `priced`, so that evaluating their rules changes nothing.
-
-    Chance in one run must not decide whether a target is met. So if either side misses one, the fill rates
-    stay those of the rounds, which chose the levels.
-    """
-    again = [
-        replace(priced(plan.problem, plan.rule, seed), policy=plan.policy) if plan.order_rate else plan
-        for plan in settled
-    ]
-    misses = *map(missed_targets, (*settled, *again)), *map(missed_overall_target, (settled, again))
-    return list(map(_with_fill_rates, again, settled)) if any(map(any, misses)) else again
-
-
-def _with_fill_rates(plan: Plan, settled: Plan) -> Plan:
-    """The plan, with the settled fill rates of the items with a target, unless it shows one plainly wrong."""
-    results = (
-        replace(own, **{name: getattr(theirs, name) for name in _FILL_RATES})
-        if item.has_target and theirs.fill_rate - own.fill_rate < 2 * own.fill_rate_error + _PLAIN_MISS
-        else own
-        for item, own, theirs in zip(plan.problem.items, plan.items, settled.items, strict=True)
-    )
-    return replace(plan, items=tuple(results))
-
-
-class _Supplier:
+class Settling:
     """One supplier while it is settled. `levels` are those that are being checked."""
 
     def __init__(self, shape: Shape, levels: Floats, seed: int) -> None:
@@ -126,7 +82,7 @@ class _Supplier:
         self.levels, self._targets = levels, shape.model.items["target"].copy()
         self._doubt = shape.doubt
         self._run: Plan | None = None
-        self.is_noisy = False
+        self._is_noisy = False
         self._is_corrected = np.zeros(len(levels), dtype=bool)
         self._errors, self._last_move, self._rises = np.zeros((3, len(levels)))
 
@@ -167,7 +123,7 @@ class _Supplier:
             if effort < _MOST_EFFORT and ranks_packs(model.problem):
                 self.check(rule, _MOST_EFFORT, stream)
             return
-        self.is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
+        self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
         proposed = model.figures(self.levels)
         believed = self._evidence.weigh(proposed, self._run)
         model.learn(self.levels, believed)
@@ -175,6 +131,24 @@ class _Supplier:
         self._errors = np.array([result.fill_rate_error for result in self._run.items])
         small = np.minimum(_SMALL_CORRECTION, np.maximum(before, after) / 2)
         self._is_corrected = np.abs(after - before) > np.maximum(self._errors, small)
+
+    def check_afresh(self, rule: Rule) -> None:
+        """Check a rule that stays as it is. The less the model is doubted, the shorter the run."""
+        self.check(rule, max(_MOST_EFFORT * self._doubt, _FIRST_EFFORT), _PRICING_STREAM)
+        if self._is_noisy:
+            self.check(rule, _MOST_EFFORT, _PRICING_STREAM + 1)
+
+    def mended(self, plan: Plan) -> Floats:
+        """The checked levels, raised where their plan misses a target by more than its tolerance.
+
+        More S does nothing for an item whose maximum order cannot keep up with these orders.
+        """
+        model, interval = self._model, plan.time_between_orders or 0
+        errors = np.array([result.fill_rate_error for result in plan.items])
+        is_missed = np.array(judged_rates(plan)) + errors + _SMALL_MISS < self._targets
+        is_missed &= [not is_overloaded(item, interval) for item in model.problem.items]
+        meeting = np.minimum(np.ceil(model.level_for(1 - self._targets)), model.costs["highest"])
+        return np.where(is_missed, np.maximum(meeting, self.levels), self.levels)
 
     def bound_levels(self, may_fall: bool) -> None:
         """Tell the model what it may choose next, and how far above each target to aim."""
@@ -191,7 +165,7 @@ class _Supplier:
         """
         if self._run is None:
             return False
-        if self.is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
+        if self._is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
             return True
         is_far = np.abs(self._change_at(levels)) > np.maximum(self._errors, _SMALL_MISS)
         return bool(((levels != self.levels) & (self._is_corrected | is_far)).any())
