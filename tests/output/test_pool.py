@@ -42,6 +42,15 @@ def test_small_work_starts_no_worker(jobs):
     assert {pid for pid, _ in map_jobs(jobs.where, range(50))} == {os.getpid()}
 
 
+@pytest.mark.parametrize("has_engine", [False, True])
+def test_a_few_seconds_of_work_are_not_worth_loading_the_engine_again(jobs, monkeypatch, has_engine):
+    monkeypatch.setitem(sys.modules, "numba", None)
+    if not has_engine:
+        monkeypatch.delitem(sys.modules, "numba")
+    pids = {pid for pid, _ in map_jobs(jobs.where, range(4), seconds=[1.0] * 4)}
+    assert (pids == {os.getpid()}) == has_engine
+
+
 def test_long_work_goes_to_workers_with_one_blas_thread(jobs):
     found = map_jobs(jobs.where, range(4), seconds=LONG)
     assert os.getpid() not in {pid for pid, _ in found}

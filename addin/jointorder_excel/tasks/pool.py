@@ -7,6 +7,7 @@ only when enough is left. A job's result depends on the job alone, so never on t
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 
 WORKERS_VARIABLE = "JOINTORDER_WORKERS"
 SECONDS_WORTH_A_POOL = 2.5
+_WITH_THE_ENGINE = 2.5  # a worker that must also load the engine takes about so many times as long to start
 _SECONDS_TO_LOAD = 1.0  # the first job may also load the engine, which says nothing of how long the rest take
 # A worker holds about 100 MB before it has any work, and one process has to collect all the results.
 MOST_WORKERS = 12
@@ -70,7 +72,8 @@ def map_jobs(
         pace = spent / guessed if spent > 0.3 and guessed else 1.0
         # No pool finishes before the longest job does, so only work that can run beside it counts.
         shared = min(left, 2 * (left - guesses[waiting[-1]]))
-        if may_pool and len(waiting) > 1 and shared * pace > SECONDS_WORTH_A_POOL:
+        worth = SECONDS_WORTH_A_POOL * (_WITH_THE_ENGINE if "numba" in sys.modules else 1)
+        if may_pool and len(waiting) > 1 and shared * pace > worth:
             may_pool = False
             chunks = _chunks(waiting[::-1], [guess * pace for guess in guesses])
             _run_pool(function, jobs, chunks, record)
