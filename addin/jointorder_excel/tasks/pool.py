@@ -65,14 +65,16 @@ def map_jobs(
         progress(activity, len(results), len(jobs))
 
     progress(activity, 0, len(jobs))
-    may_pool = worker_count() > 1
+    may_pool, had_engine = worker_count() > 1, "numba" in sys.modules
     started, guessed, left = time.perf_counter(), 0.0, sum(guesses)
     while waiting:
         spent = time.perf_counter() - started
         pace = spent / guessed if spent > 0.3 and guessed else 1.0
         # No pool finishes before the longest job does, so only work that can run beside it counts.
         shared = min(left, 2 * (left - guesses[waiting[-1]]))
-        worth = SECONDS_WORTH_A_POOL * (_WITH_THE_ENGINE if "numba" in sys.modules else 1)
+        # An engine that earlier work loaded does not show that these jobs need it.
+        needs_engine = "numba" in sys.modules and not had_engine
+        worth = SECONDS_WORTH_A_POOL * (_WITH_THE_ENGINE if needs_engine else 1)
         if may_pool and len(waiting) > 1 and shared * pace > worth:
             may_pool = False
             chunks = _chunks(waiting[::-1], [guess * pace for guess in guesses])
