@@ -6,22 +6,16 @@ import signal
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
 
 import pytest
 
-from jointorder_excel.tasks import pool
 from jointorder_excel.tasks.pool import WORKERS_VARIABLE, map_jobs
 
 JOBS = """
-import multiprocessing, os, pathlib, sys, time
+import multiprocessing, os, pathlib, time
 
 def where(job):
     return os.getpid(), os.environ.get("OPENBLAS_NUM_THREADS")
-
-def load_the_engine(job):
-    sys.modules["numba"] = None
-    return os.getpid()
 
 def die_in_a_worker(job):
     if job == 2 and multiprocessing.parent_process():
@@ -48,18 +42,10 @@ def test_small_work_starts_no_worker(jobs):
     assert {pid for pid, _ in map_jobs(jobs.where, range(50))} == {os.getpid()}
 
 
-def test_a_few_seconds_of_work_are_not_worth_loading_the_engine_again(jobs, monkeypatch):
-    """The first job shows a pace at which the other three would take 4.5 s."""
-    monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.delitem(sys.modules, "numba")
-    ticks = iter([0.0, 0.0])
-    monkeypatch.setattr(pool, "time", SimpleNamespace(perf_counter=lambda: next(ticks, 2.5)))
-    assert set(map_jobs(jobs.load_the_engine, range(4))) == {os.getpid()}
-
-
-def test_an_engine_that_earlier_work_loaded_holds_back_no_worker(jobs, monkeypatch):
-    monkeypatch.setitem(sys.modules, "numba", None)
-    assert os.getpid() not in {pid for pid, _ in map_jobs(jobs.where, range(4), seconds=[1.0] * 4)}
+@pytest.mark.parametrize("needs_engine", [False, True])
+def test_a_few_seconds_of_work_are_not_worth_loading_the_engine_again(jobs, needs_engine):
+    found = map_jobs(jobs.where, range(4), seconds=[1.0] * 4, needs_engine=needs_engine)
+    assert ({pid for pid, _ in found} == {os.getpid()}) == needs_engine
 
 
 def test_long_work_goes_to_workers_with_one_blas_thread(jobs):

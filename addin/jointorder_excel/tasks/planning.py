@@ -47,7 +47,9 @@ def each_supplier(
     jobs = [(group.problem, *(more[at] if more else ())) for at, group in enumerate(study.groups)]
     seconds = [times * (fixed + each * sum(item.demand > 0 for item in job[0].items)) for job in jobs]
     with naming_the_cell(study):
-        return map_jobs(partial(_named, work), jobs, progress, activity, seconds)
+        return map_jobs(
+            partial(_named, work), jobs, progress, activity, seconds, needs_engine=bool(study.forecasting)
+        )
 
 
 @contextmanager

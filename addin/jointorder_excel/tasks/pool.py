@@ -7,7 +7,6 @@ only when enough is left. A job's result depends on the job alone, so never on t
 
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -50,11 +49,12 @@ def map_jobs(
     progress: Progress = silent,
     activity: str = "Working",
     seconds: Sequence[float] | None = None,
+    needs_engine: bool = False,
 ) -> list[Result]:
     """`function` of each job, in order. Both must pickle: use a module's function or a partial of one.
 
     `seconds` is a rough guess of each job's time. With it the longest jobs go first, and a few long ones
-    go to the pool at once.
+    go to the pool at once. More work must be left if each worker would have to load the engine.
     """
     guesses = seconds or [1e-3] * len(jobs)
     waiting = sorted(range(len(jobs)), key=lambda index: guesses[index])
@@ -65,16 +65,14 @@ def map_jobs(
         progress(activity, len(results), len(jobs))
 
     progress(activity, 0, len(jobs))
-    may_pool, had_engine = worker_count() > 1, "numba" in sys.modules
+    may_pool = worker_count() > 1
+    worth = SECONDS_WORTH_A_POOL * (_WITH_THE_ENGINE if needs_engine else 1)
     started, guessed, left = time.perf_counter(), 0.0, sum(guesses)
     while waiting:
         spent = time.perf_counter() - started
         pace = spent / guessed if spent > 0.3 and guessed else 1.0
         # No pool finishes before the longest job does, so only work that can run beside it counts.
         shared = min(left, 2 * (left - guesses[waiting[-1]]))
-        # An engine that earlier work loaded does not show that these jobs need it.
-        needs_engine = "numba" in sys.modules and not had_engine
-        worth = SECONDS_WORTH_A_POOL * (_WITH_THE_ENGINE if needs_engine else 1)
         if may_pool and len(waiting) > 1 and shared * pace > worth:
             may_pool = False
             chunks = _chunks(waiting[::-1], [guess * pace for guess in guesses])
