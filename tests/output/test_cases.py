@@ -147,6 +147,20 @@ def test_a_late_delivery_does_not_hide_a_stockout(run):
     assert [each["action"] for each in item["open_orders_to_change"]] == ["bring_forward"]
 
 
+@pytest.mark.parametrize("command", ["order", "outlook"])
+def test_an_empty_shelf_has_run_out_today(run, tmp_path, command):
+    """At one customer a month, the first to go short of an empty shelf is still some three weeks away."""
+    stock = tmp_path / "stock.csv"
+    stock.write_text(
+        "Item,Demand (per year),Lead time (days),Unit cost,On hand,On order,Expected delivery date\n"
+        "EMPTY,12,7,10,0,0,\nDUE,12,7,10,0,3,2026-03-02\nHELD,12,7,10,3,0,\nUNSOLD,0,7,10,0,0,\n"
+    )
+    found = items(run(f'{command} "{stock.as_posix()}" --today 2026-03-02').json)
+    days = {code: item["run_out_date"] for code, item in found.items()}
+    assert (days["EMPTY"], days["UNSOLD"]) == ("2026-03-02", None)
+    assert days["DUE"] == days["HELD"] > "2026-06-01"
+
+
 def test_an_order_lasts_through_a_closure(run):
     """The first order after it comes on 13 April, 42 days away."""
     assert 150 + ordered(run("order supplier_closed.csv").json)["A"] >= 42 * 10

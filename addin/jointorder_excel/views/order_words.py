@@ -20,6 +20,15 @@ _NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must 
 MEASURES = ("value", "weight", "volume")
 
 
+def run_out_date(stock: Stock, first_short: date | None, today: date) -> date | None:
+    """The day to show, given the one on which a customer is expected to first go short.
+
+    An empty shelf has run out already, however long its next customer takes, unless a delivery is due today.
+    """
+    is_empty = stock.free + sum(units for due, units in stock.due if due == today) <= 0
+    return today if first_short and is_empty else first_short
+
+
 @dataclass(frozen=True)
 class OrderItem:
     """One item today. It is a line of the order if the supplier orders and `advice.units` is above 0."""
@@ -30,6 +39,7 @@ class OrderItem:
     stock: Stock
     advice: ItemAdvice
     by_truck: bool
+    today: date
 
     @property
     def position(self) -> int | None:
@@ -41,7 +51,9 @@ class OrderItem:
 
     @property
     def runs_out(self) -> date | None:
-        return None if self.row.on_hand is None else self.advice.runs_out
+        return (
+            None if self.row.on_hand is None else run_out_date(self.stock, self.advice.runs_out, self.today)
+        )
 
     def amount(self, measure: str) -> float | None:
         """The line's value, weight or volume, without binary noise such as 0.30000000000000004."""
@@ -156,12 +168,14 @@ class SupplierOrder:
 
     @cached_property
     def items(self) -> list[OrderItem]:
-        group = self.group
+        group, today = self.group, self.calendar.today
         rows = zip(
             group.problem.items, group.rows, self.rule.levels, self.stock, self.advice.items, strict=True
         )
         return [
-            OrderItem(shown_item(item, group.problem.step), row, levels, stock, own, group.problem.has_trucks)
+            OrderItem(
+                shown_item(item, group.problem.step), row, levels, stock, own, group.problem.has_trucks, today
+            )
             for item, row, levels, stock, own in rows
         ]
 

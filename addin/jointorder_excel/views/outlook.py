@@ -13,6 +13,7 @@ from jointorder_excel.inputs.tables.catalogue import RETIRED
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import counted, money
 from jointorder_excel.views.document import study_document
+from jointorder_excel.views.order_words import run_out_date
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.picture import picture_tables
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
@@ -64,7 +65,7 @@ def outcome(
         [group.problem.supplier or "All items" for group in study.groups],
     )
     spending, stocking = ("Spend", "Stock value") if priced else ("Units ordered", "Units in stock")
-    lines = [_lines(study, at, rules[at], stock[at], found[at]) for at in range(len(found))]
+    lines = [_lines(study, at, rules[at], stock[at], found[at], today) for at in range(len(found))]
     items = [line for own in lines for line in own]
     spare = sorted((line for line in items if line.excess > 0), key=lambda line: -(line.value or 0))
     notes = [
@@ -182,7 +183,9 @@ def outcome(
     )
 
 
-def _lines(study: Study, at: int, rule: Rule, stock: Sequence[Stock | None], found: Outlook) -> list[_Line]:
+def _lines(
+    study: Study, at: int, rule: Rule, stock: Sequence[Stock | None], found: Outlook, today: date
+) -> list[_Line]:
     group, lines = study.groups[at], []
     for item, row, own, held, runs_out in zip(
         group.problem.items, group.rows, rule.levels, stock, found.runs_out, strict=True
@@ -199,7 +202,7 @@ def _lines(study: Study, at: int, rule: Rule, stock: Sequence[Stock | None], fou
                 naming,
                 row.on_hand,
                 row.on_order,
-                runs_out if held else None,
+                run_out_date(held, runs_out, today) if held else None,
                 round(excess * step, 3),
                 value,
                 "Excess" if item.demand else "Dead",
