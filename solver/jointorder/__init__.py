@@ -19,9 +19,12 @@ from jointorder.problem import BatchSizes, Item, Problem
 from jointorder.rule import POLICIES, Levels, Rule
 
 if TYPE_CHECKING:
+    from jointorder.demand.cleaning import SetAside
+    from jointorder.demand.evidence import Change, Evidence, Promotion
     from jointorder.demand.fitting import Fit, ItemFit, fit
     from jointorder.demand.flags import Flag
-    from jointorder.demand.forecast import Change, Evidence, Forecast, forecast
+    from jointorder.demand.forecast import Forecast
+    from jointorder.demand.forecasting import forecast
     from jointorder.demand.sales import Sales
     from jointorder.planning.backtesting import Backtest, Supplier, Window, backtest
     from jointorder.planning.catalogue import StockPoint, later_rules, relevelled, share_target, stock_curve
@@ -38,13 +41,15 @@ __all__ = [  # noqa: RUF022
     "cost_curves", "CostCurves", "service_curve", "ServicePoint",
     "order", "Stock", "Calendar", "Advice", "ItemAdvice", "Rescheduling", "outlook", "Outlook",
     "fit", "Sales", "Fit", "ItemFit", "Flag", "forecast", "Forecast", "Evidence", "Change",
+    "Promotion", "SetAside",
     "share_target", "stock_curve", "StockPoint", "later_rules", "relevelled",
     "backtest", "Backtest", "Supplier", "Window", "Replay", "scores", "Score",
 ]
 # fmt: on
 _ON_DEMAND = (
     "demand.fitting",
-    "demand.forecast",
+    "demand.evidence",
+    "demand.forecasting",
     "planning.ordering",
     "planning.outlook",
     "planning.catalogue",

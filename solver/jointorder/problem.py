@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jointorder.errors import ProblemError
+from jointorder.prospect import Prospect
 
 _MOST_UNITS = 1e13
 _AMOUNTS = (
@@ -30,6 +31,7 @@ _AMOUNTS = (
     ),
     *("unit_cost", "demand_error", "lead_time_spread", "maximum_order", "shelf_life", "weight", "volume"),
 )
+_LEAST_AIM = 0.25  # a cycle that would serve less is not worth buying for at all
 _CYCLE_ROUNDS = 3  # the cycle and the chance of a line depend on each other, and settle quickly
 
 
@@ -137,6 +139,7 @@ class Item:
         maximum_order: the most units on an order line.
         shelf_life: a delivery may raise the stock to no more than sells in this time.
         weight, volume: of one unit, for the supplier's trucks.
+        prospect: what is expected after the lead time and a cycle. `Forecast.problem` sets it.
     """
 
     name: str
@@ -159,6 +162,7 @@ class Item:
     shelf_life: float | None = None
     weight: float = 0.0
     volume: float = 0.0
+    prospect: Prospect | None = None
 
     def __post_init__(self) -> None:
         owner = f"Item {self.name}"
@@ -184,6 +188,13 @@ class Item:
     @property
     def has_target(self) -> bool:
         return bool(self.fill_rate_target or self.overall_fill_rate)
+
+    def aim(self, target: float | None) -> float:
+        """The fill rate that the present cycle needs, for the year to meet this target. It is 0 for none."""
+        if not (target and self.prospect) or self.prospect.shortage_share == 1:
+            return target or 0.0
+        aim = 1 - (1 - target) * self.prospect.shortage_share
+        return aim if aim >= _LEAST_AIM else 0.0
 
     @property
     def arrival_rate(self) -> float:
@@ -350,6 +361,7 @@ def is_steady(problem: Problem) -> bool:
     """Whether demand and lead times are known, customers wait, and only packs and minimums bind an order."""
     return not problem.has_trucks and not any(
         item.demand_error
+        or item.prospect
         or item.lead_time_spread
         or item.lost_sales
         or item.overall_fill_rate

@@ -8,7 +8,7 @@ from scipy.special import gammainc, gammaincinv
 
 from jointorder.arrays import Floats
 from jointorder.problem import Item, Problem
-from jointorder.rule import Rule
+from jointorder.rule import Levels, Rule
 
 # Each doubles the limits on a top-up. So many reach from a day to beyond any order that can be counted.
 _MOST_DOUBLINGS = 60
@@ -136,8 +136,28 @@ def highest_level(item: Item) -> float:
     return max(math.floor(fresh_limit(item)) - item.smallest_line + 1, 1)
 
 
+def target_limits(item: Item, own: Levels, interval: float = 0.0) -> tuple[float, float]:
+    """The highest S that a target may ask for, by how long stock would lie and by the item's past sales.
+
+    They limit the safety stock, and not a lot that is ordered to save order costs. `interval` is the time
+    between the item's reviews: the longer it is, the more has ever sold in such a time.
+    """
+    if not (prospect := item.prospect):
+        return math.inf, math.inf
+    lot = 0 if own.can_order is None else own.order_up_to - own.can_order - 1
+    longer = math.floor(2 * item.demand * max(interval - prospect.cycle * prospect.week, 0))
+    return prospect.limit and prospect.limit + lot, prospect.most + lot + longer
+
+
+def _most_topped_up(item: Item, year: float) -> float:
+    """A year's sales, and no more than keeps fresh. Nothing, in a cycle that its target does not buy for."""
+    is_passed_over = item.has_target and not item.aim(item.overall_fill_rate or item.fill_rate_target)
+    sells = min(item.demand * year, item.prospect.limit if item.prospect else math.inf)
+    return 0.0 if is_passed_over else min(sells, fresh_limit(item))
+
+
 def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
-    """The position up to which each item may be topped up: a year's sales, and no more than keeps fresh.
+    """The position up to which each item may be topped up.
 
     Where that could not reach the minimum order value even from empty shelves, all the limits are doubled
     until it can, so that the excess is spread over the items and not heaped on one.
@@ -146,7 +166,7 @@ def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
     limits, packs, smallest, largest, prices = np.transpose(
         [
             (
-                min(item.demand * year, fresh_limit(item)) if item.demand and ordered else 0.0,
+                _most_topped_up(item, year) if item.demand and ordered else 0.0,
                 item.pack_size,
                 item.smallest_line,
                 item.largest_line,

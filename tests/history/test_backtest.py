@@ -174,3 +174,66 @@ def test_a_backtest_says_that_a_maximum_order_holds_an_item_back(weekly):
     items = Sheet("Items", [["Item", "Maximum order"], ["A", 45]])
     outcome = backtest(items, history, backtest_split="Week 41", order_days="Mondays", replan_every="4 weeks")
     assert any("Below the fill rate target: A (" in check for check in outcome.checks)
+
+
+def weekly_history(totals):
+    days = [str(np.datetime64("2024-01-01") + 7 * week) for week in range(len(totals[0]))]
+    return Sheet("History", [["Item", *days], *([f"I{at}", *row] for at, row in enumerate(totals))])
+
+
+STEADY = weekly_history(np.random.default_rng(0).poisson(70, (4, 78)).tolist())
+WEEKLY = {"order_days": "Mondays", "replan_every": "4 weeks", "backtest_split": "2024-12-30"}
+
+
+def test_lost_sales_leave_nobody_waiting_and_cost_their_margin():
+    costs = {"fill_rate_target": None, "shortage_cost": "0.05", "backorder_cost": "3", "time_unit": "week"}
+    outcome = backtest(STEADY, lost_sales="yes", **WEEKLY | costs | {"holding_cost": "0.02"})
+    for rule in outcome.document["rules"]:
+        cost, short = rule["achieved"]["cost"], 1 - rule["achieved"]["fill_rate"]
+        assert short > 0.01 and cost["backorder"] == 0
+        assert cost["shortage"] == pytest.approx(0.05 * 280 * short, rel=0.05)
+
+
+def test_every_rule_buys_ahead_of_a_closure_and_orders_nothing_in_it():
+    """Six closed weeks of 26, with orders that would otherwise go out weekly."""
+    weekly = WEEKLY | {"joint_order_cost": "0", "policy": "periodic"}
+    usual, closed = (
+        {rule["rule"]: rule["achieved"] for rule in backtest(STEADY, **weekly, closed=days).document["rules"]}
+        for days in (None, "2025-03-03 to 2025-04-13")
+    )
+    for rule in ("plan", "moving_average"):
+        assert closed[rule]["order_rate"] <= usual[rule]["order_rate"] * 21 / 26
+        assert closed[rule]["fill_rate"] > 0.93 and closed[rule]["on_hand"] > 1.5 * usual[rule]["on_hand"]
+
+
+def test_planned_promotions_are_known_to_the_plan():
+    promoted = range(0, 78, 8)
+    history = weekly_history(
+        np.random.default_rng(0)
+        .poisson([[280 if week in promoted else 70 for week in range(78)]] * 4)
+        .tolist()
+    )
+    days = history.rows[0][1:]
+    lines = (
+        [f"I{at}", days[week], str(np.datetime64(days[week]) + 6)] for at in range(4) for week in promoted
+    )
+    options = WEEKLY | {"replan_every": "1 week", "joint_order_cost": "0", "policy": "periodic"}
+    told, blind = (
+        backtest(history, *more, **options).document["rules"][0]["achieved"]
+        for more in ([Sheet("Promotions", [["Item", "From", "To"], *lines])], [])
+    )
+    assert told["on_hand"] < 0.7 * blind["on_hand"] and told["fill_rate"] > 0.92
+
+
+def test_the_saving_against_min_and_max_is_in_money_at_their_service():
+    """Their Min is far too high for two of the items, and too low for the others."""
+    table = sheet("Item,Unit cost,Min,Max\nI0,4,900,1100\nI1,4,900,1100\nI2,4,90,290\nI3,4,90,290", "Items")
+    document = backtest(table, STEADY, **WEEKLY).document
+    theirs = next(rule["achieved"] for rule in document["rules"] if rule["rule"] == "min_max")
+    saving = next(each for each in document["savings"] if each["rule"] == "min_max")
+    assert theirs["fill_rate"] < 0.9 and saving["our_fill_rate"] == pytest.approx(
+        theirs["fill_rate"], abs=0.005
+    )
+    assert 0 < saving["saved_per_time_unit"] < theirs["cost"]["total"]
+    assert saving["saved"] == pytest.approx(saving["saved_per_time_unit"] * 26 * 7 / 365.25)
+    assert {each["rule"] for each in document["savings"]} == {"min_max", "moving_average"}

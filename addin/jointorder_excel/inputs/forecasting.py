@@ -1,28 +1,38 @@
 """A study's demand ahead of Today: from the history, what is typed, and the planner's changes."""
 
 import datetime as dt
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
+from itertools import zip_longest
+from typing import Any
 
 import jointorder
-from jointorder import BatchSizes, Change, Evidence, Forecast, Item, Problem, ProblemError, Sales
+from jointorder import Change, Evidence, Forecast, Item, Problem, ProblemError, Promotion, Sales, SetAside
+from jointorder_excel.inputs import set_aside
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.history.joining import Joined
+from jointorder_excel.inputs.history.model import ItemHistory
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.phrases import counted
+from jointorder_excel.phrases import counted, figure
 
 LONG_AGO = 100  # days. A history that ended before this is taken as an old file, not as news of today
 # Days between orders, where no order days tell. It only sets the time that errors are measured over.
 _USUAL_CYCLE = 21
 _FOR_GOOD = 36_500  # days
+NOTHING_TO_LEARN_FROM = (
+    "The promotions do not change the forecast, as it has no past one with sales to learn from. "
+    "Give a history and its promotions, or type the effect under Forecast changes."
+)
 _SAYINGS = {
     "none": "No sales in the history, and so no demand and no stock",
     "typed": "No sales in the history, so the typed Demand is kept",
     "sales and typed": "Few sales so far, so the typed Demand still counts",
     "maximum": "No recent sales, but stocked because of its Max",
+    "always": "No recent sales, but stocked because of Always stock",
     "category": "No sales yet, so it is planned like the middle item of its Category",
     "stopped": "Sales have stopped, so it is no longer stocked",
 }
@@ -57,41 +67,55 @@ def evidence_of(
     study: Study, joined: Joined | None, timeline: Timeline, needs_costs: bool = True
 ) -> list[Evidence]:
     """For each item in turn, and then for the history's other items, which share the season."""
-    unit_days, own = DAYS[study.settings.time_unit], dict[int, list[Sales]]()
-    for position, group in enumerate(study.groups):
-        for row, fit in zip(group.rows, joined.fits(position) if joined else (), strict=False):
-            if fit and ("retired" not in row.values or "heir" in row.values):
-                own.setdefault(row.values.get("heir", row.row), []).append(fit.item.sales)
+    unit_days, sources = DAYS[study.settings.time_unit], _sources(study, joined)
     evidence = []
     for group in study.groups:
-        steps, sales = (
-            1 / group.problem.step,
-            [reduce(Sales.plus, own[row.row]) if row.row in own else None for row in group.rows],
-        )
-        sales = [each and replace(each, quantities=each.quantities * steps) for each in sales]
+        steps = 1 / group.problem.step
         cycle = (group.problem.order_interval or 0) * unit_days or _USUAL_CYCLE
-        for item, row, sold in zip(group.problem.items, group.rows, sales, strict=True):
-            values = (
-                row.values
-                if "retired" not in row.values and (not needs_costs or _can_sell(item, row))
-                else {}
-            )
+        for item, row in zip(group.problem.items, group.rows, strict=True):
+            is_planned = "retired" not in row.values and (not needs_costs or _can_sell(item, row))
+            values, own = row.values if is_planned else {}, sources.get(row.row, [])
+            as_is, histories = bool(values.get("as_is")), [each for _, each in own if each]
+            parts = [each.sales if as_is else each.paid or each.sales for each in histories]
+            sales = reduce(Sales.plus, parts) if parts else None
             typed = values.get("demand") if values.get("demand") or values.get("typed_demand") == 0 else None
-            changes = tuple(
-                Change(
-                    _time(timeline, first) if first else timeline.end,
-                    _time(timeline, last + dt.timedelta(1)) if last else timeline.end + _FOR_GOOD,
-                    factor,
-                    units * steps,
-                )
+            changes = (
+                Change(*_span(timeline, first, last), factor, units * steps)
                 for first, last, factor, units in values.get("changes", ())
             )
-            maximum = values.get("current_max") and round(values["current_max"] * steps)
-            category, cover = values.get("category", "").casefold(), item.lead_time * unit_days + cycle
-            evidence.append(
-                Evidence(sold, category, typed and typed * steps / unit_days, maximum, changes, cover)
+            listed = (
+                Promotion(*_span(timeline, first, last), discount)
+                for source, _ in own
+                for first, last, discount in source.values.get("promotions", ())
             )
-    return evidence + [Evidence(fit.item.sales) for fit in (joined.unlisted if joined else ())]
+            evidence.append(
+                Evidence(
+                    sales and replace(sales, quantities=sales.quantities * steps),
+                    values.get("category", "").casefold(),
+                    typed and typed * steps / unit_days,
+                    values.get("current_max") and round(values["current_max"] * steps),
+                    tuple(changes),
+                    item.lead_time * unit_days + cycle,
+                    (*listed, *(marked for each in histories for marked in each.promotions)),
+                    as_is,
+                    bool(values.get("always_stock")),
+                    row.on_hand is not None and row.on_hand <= 0,
+                )
+            )
+    unlisted = (fit.item for fit in (joined.unlisted if joined else ()))
+    return evidence + [Evidence(each.paid or each.sales, promotions=each.promotions) for each in unlisted]
+
+
+def _sources(study: Study, joined: Joined | None) -> dict[int, list[tuple[ItemRow, ItemHistory | None]]]:
+    """By an item's row number: its own row and those of the items that it replaces, each with its history."""
+    sources: dict[int, list[tuple[ItemRow, ItemHistory | None]]] = {}
+    for position, group in enumerate(study.groups):
+        for row, fit in zip_longest(group.rows, joined.fits(position) if joined else ()):
+            if "retired" not in row.values or "heir" in row.values:
+                sources.setdefault(row.values.get("heir", row.row), []).append(
+                    (row, fit.item if fit else None)
+                )
+    return sources
 
 
 def _can_sell(item: Item, row: ItemRow) -> bool:
@@ -100,6 +124,14 @@ def _can_sell(item: Item, row: ItemRow) -> bool:
         return "lead_time" in row.values and bool(item.demand or replace(item, demand=1.0))
     except ProblemError:
         return False
+
+
+def _span(timeline: Timeline, first: dt.date | None, last: dt.date | None) -> tuple[float, float]:
+    """From the start of one day to the end of another. Without them, from now and for good."""
+    return (
+        _time(timeline, first) if first else timeline.end,
+        _time(timeline, last + dt.timedelta(1)) if last else timeline.end + _FOR_GOOD,
+    )
 
 
 def _time(timeline: Timeline, day: dt.date) -> float:
@@ -126,7 +158,7 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
     )
     coming = Forecasting(forecast, rows_of(study), day, timeline, unit_days)
     groups = [
-        _with_demand(group, forecast.demand(group.problem, rows, day, unit_days), needs_costs)
+        _with_demand(group, coming, rows, needs_costs)
         for group, rows in zip(study.groups, coming.rows, strict=True)
     ]
     if joined:
@@ -137,30 +169,93 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
             "error."
         )
         said.insert(0, f"Demand is estimated from {joined.estimates.account}{ahead}")
-        live = [
-            (row.values["item"], forecast.bases[at])
-            for group, rows in zip(groups, coming.rows, strict=True)
-            for row, at in zip(group.rows, rows, strict=True)
-            if "retired" not in row.values
-        ]
-        for basis, text in _SAYINGS.items():
-            if names := [name for name, own in live if own == basis]:
-                said.append(f"{text}: {counted(len(names), 'item')} ({some(names)}).")
+        groups = _with_oddities(groups, coming, joined)
+        said += _sayings(groups, coming, settings.time_unit)
+    lifts = forecast.lifts
+    is_unlearned = any(each.promotions for each in evidence) and not (lifts and lifts.is_learned)
     return replace(
-        study, groups=tuple(groups), warnings=(*said[:1], *study.warnings, *said[1:]), forecasting=coming
+        study,
+        groups=tuple(groups),
+        warnings=(*said[:1], *study.warnings, *said[1:]),
+        forecasting=coming,
+        checks=(*study.checks, *[NOTHING_TO_LEARN_FROM] * is_unlearned),
     )
 
 
-def _with_demand(group: Group, demand: Sequence[tuple[float, BatchSizes, float]], needs_costs: bool) -> Group:
-    step, rows, items = group.problem.step, [], []
-    for row, item, (rate, batch, error) in zip(group.rows, group.problem.items, demand, strict=True):
+def _with_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> list[Group]:
+    """Give each row its "oddities": what was set aside of its history."""
+    by_place, timeline = dict[int, list[SetAside]](), coming.timeline
+    for each in coming.forecast.set_aside:
+        by_place.setdefault(each.row, []).append(each)
+    window, sources = (joined.estimates.start, joined.estimates.end), _sources(joined.study, joined)
+
+    def marked(row: ItemRow, place: int, step: float) -> ItemRow:
+        name = row.values["item"]
+        found = [set_aside.of_forecast(name, each, timeline, step) for each in by_place.get(place, ())]
+        for _, own in () if coming.forecast.evidence[place].as_is else sources.get(row.row, ()):
+            if own and own.free and (lines := own.free.between(*window)).times.size:
+                found.append(set_aside.of_free_lines(name, lines, timeline))
+        return replace(row, values={**row.values, "oddities": found}) if found else row
+
+    return [
+        replace(group, rows=tuple(map(partial(marked, step=group.problem.step), group.rows, places)))
+        for group, places in zip(groups, coming.rows, strict=True)
+    ]
+
+
+def _sayings(groups: Sequence[Group], coming: Forecasting, time_unit: str) -> Iterator[str]:
+    """What the demand rests on, where that is not simply the item's own sales."""
+    forecast = coming.forecast
+    live = [
+        (row.values, at)
+        for group, rows in zip(groups, coming.rows, strict=True)
+        for row, at in zip(group.rows, rows, strict=True)
+        if "retired" not in row.values
+    ]
+
+    def name(values: Mapping[str, Any]) -> str:
+        if "as_typed" not in values:
+            return str(values["item"])
+        figures = figure(values["as_typed"]), figure(values["demand"])
+        return "{}: typed {} a {}, and {} for the time ahead".format(
+            values["item"], figures[0], time_unit, figures[1]
+        )
+
+    for basis, text in _SAYINGS.items():
+        if names := [name(values) for values, at in live if forecast.bases[at] == basis]:
+            yield f"{text}: {counted(len(names), 'item')} ({some(names)})."
+    yield from set_aside.warnings([each for values, _ in live for each in values.get("oddities", ())])
+    if forecast.lifts and forecast.lifts.is_learned:
+        ahead = (
+            (values, [each for each in forecast.lifts.planned[at] if each.end > coming.day])
+            for values, at in live
+        )
+        if lifts := [f"{values['item']} {own[0].factor - 1:+.0%}" for values, own in ahead if own]:
+            yield f"Planned promotions lift the forecast as past ones did: {some(lifts)}."
+
+
+def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: bool) -> Group:
+    """Items without costs cannot be given a demand, so then only their rows get it."""
+    problem, step, rows = group.problem, group.problem.step, []
+    if needs_costs:
+        problem = coming.forecast.problem(problem, places, coming.day, coming.unit_days)
+        demand = [(item.demand, item.batch, item.demand_error) for item in problem.items]
+    else:
+        demand = coming.forecast.demand(problem, places, coming.day, coming.unit_days)
+    for place, row, item, (rate, batch, error) in zip(
+        places, group.rows, group.problem.items, demand, strict=True
+    ):
         values = {key: value for key, value in row.values.items() if key != "demand_error"}
         values |= {"demand": rate * step} | ({"demand_error": error} if error else {})
+        typed = row.values.get("demand")
+        if coming.forecast.bases[place] in ("typed", "sales and typed") and not math.isclose(
+            typed or 0, rate * step
+        ):
+            values["as_typed"] = typed
         if batch is not item.batch:
             values.pop("batch_mean", None), values.pop("batch_sizes", None)
             values |= (
                 {"batch_sizes": batch} if batch.sizes and step == 1 else {"batch_mean": batch.mean * step}
             )
         rows.append(replace(row, values=values))
-        items.append(replace(item, demand=rate, batch=batch, demand_error=error) if needs_costs else item)
-    return replace(group, problem=replace(group.problem, items=tuple(items)), rows=tuple(rows))
+    return replace(group, problem=problem, rows=tuple(rows))

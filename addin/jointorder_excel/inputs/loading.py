@@ -47,7 +47,9 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
         study = replace(
             study, warnings=(*study.warnings, f"{own.name}: This sheet is not used, as {unused}.")
         )
-    has_changes = any("changes" in row.values for group in study.groups for row in group.rows)
+    has_changes = any(
+        {"changes", "promotions"} & row.values.keys() for group in study.groups for row in group.rows
+    )
     return _forecast(study, None) if has_changes else study
 
 

@@ -80,7 +80,10 @@ def read_inputs(book: xlwings.Book) -> Inputs:
 def _files(book: xlwings.Book, sheets: Sequence[Sheet], settings: Settings) -> dict[str, str]:
     """The files that the settings name from the workbook's folder, by their full paths."""
     named = {
-        key: name for key in FILE_KEYS if (name := getattr(settings, key)) and not Path(name).is_absolute()
+        key: name
+        for key in FILE_KEYS
+        if (name := getattr(settings, key))
+        and not (Path(name).is_absolute() or sheet_named(sheets, [name.casefold()]))
     }
     if not named:
         return {}

@@ -99,9 +99,9 @@ def _has_sold(evidence: Sequence[Evidence], window: Window) -> list[bool]:
 
 
 def _evidence(joined: Joined, window: Window) -> tuple[list[Evidence], list[str]]:
-    """A typed Demand is not used, as it may know the later sales."""
+    """A typed Demand is not used, as it may know the later sales, and nor is today's stock."""
     evidence = [
-        replace(each, demand=None)
+        replace(each, demand=None, is_sold_out=False)
         for each in evidence_of(joined.study, joined, joined.estimates.history.timeline)
     ]
     if not any(_has_sold(evidence, window)):

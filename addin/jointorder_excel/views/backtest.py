@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from jointorder import Backtest, Replay, Score, Window, scores
 from jointorder_excel.inputs.faults import some
@@ -11,7 +11,7 @@ from jointorder_excel.inputs.history.estimates import Estimates
 from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.phrases import counted, listing, percent
+from jointorder_excel.phrases import counted, listing, money, percent
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table
@@ -68,10 +68,17 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         _verdict({key: pair[1] for key, pair in totals.items()}, found.average_of),
     )
     findings = _findings(replays["plan"], *totals["plan"], length)
+    savings = [_Saving(key, ours, totals[key][1], length) for key, ours in found.at_their_service.items()]
+    saved = [each.sentence(found.average_of) for each in savings]
     if found.average_of:
         findings.append(
             f"The moving average is of the last {found.average_of}, which did best of the usual windows "
             "on these very sales. Its safety stock was set afterwards, as near to our fill rate as it can go."
+        )
+    if savings:
+        findings.append(
+            "A saving counts ordering, holding and any shortage costs. For it, our safety stock was moved "
+            "until we served as the other rule did."
         )
     if timeline.unit:
         findings.append(
@@ -82,7 +89,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         (Column("Rule"), *_MEASURES),
         [(RULES[key], *_measures(*total)) for key, total in totals.items()],
         "Would it have worked?",
-        (verdict, account),
+        (verdict, *saved, account),
         charts=_charts(totals, found.curve, unit),
         time_unit=unit,
         footnotes=tuple(findings),
@@ -107,6 +114,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         rules=[{"rule": key, **_score_document(*total)} for key, total in totals.items()],
         notes=findings,
         verdict=verdict,
+        savings=[each.document for each in savings],
         planned_on=[timeline.label(day) for day in found.days],
         moving_average_window=found.average_of,
         moving_average_curve=[
@@ -115,7 +123,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         ],
     )
     tables = (overview, *[suppliers] * (len(by_supplier) > 1), _items_table(by_supplier, length))
-    brief: Brief = [[verdict, account], [Excerpt(_brief_table(totals, unit))], findings]
+    brief: Brief = [[verdict, *saved, account], [Excerpt(_brief_table(totals, unit))], findings]
     return Outcome(
         study,
         tuple(replay.promised or replay.achieved for replay in replays["plan"]),
@@ -123,6 +131,53 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         document,
         brief,
     )
+
+
+class _Saving(NamedTuple):
+    """Our plan at a rival's service, and that rival, over so many time units."""
+
+    rule: str
+    ours: Score
+    theirs: Score
+    length: float
+
+    @property
+    def money(self) -> float:
+        return (self.theirs.cost.total - self.ours.cost.total) * self.length
+
+    @property
+    def freed(self) -> float | None:
+        """The value of the stock that our plan does without."""
+        ours, theirs = self.ours.stock_value, self.theirs.stock_value
+        return None if ours is None or theirs is None else theirs - ours
+
+    def sentence(self, window: str | None) -> str:
+        ours, theirs, share = self.ours.fill_rate, self.theirs.fill_rate, self.money / self.length
+        service = (
+            f"At equal service ({percent(theirs)})"
+            if abs(ours - theirs) <= _SAME_SERVICE
+            else f"At the nearest service that it can give ({percent(ours)} for {percent(theirs)})"
+        )
+        amount = f"{money(abs(self.money))} ({abs(share) / (self.theirs.cost.total or 1):.0%})"
+        outcome = f"saved {amount} against" if self.money >= 0 else f"cost {amount} more than"
+        stock = (
+            f", with {money(abs(self.freed))} {'less' if self.freed > 0 else 'more'} in stock"
+            if self.freed
+            else ""
+        )
+        rival = _IN_A_SENTENCE[self.rule].format(window=window)
+        return f"{service}, our plan would have {outcome} {rival} over the time replayed{stock}."
+
+    @property
+    def document(self) -> dict[str, Any]:
+        return {
+            "rule": self.rule,
+            "saved": self.money,
+            "saved_per_time_unit": self.money / self.length,
+            "stock_value_freed": self.freed,
+            "fill_rate": self.theirs.fill_rate,
+            "our_fill_rate": self.ours.fill_rate,
+        }
 
 
 def _shown(replay: Replay) -> Replay:

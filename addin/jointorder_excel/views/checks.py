@@ -20,7 +20,7 @@ def of_plans(plans: Iterable[Plan]) -> tuple[str, ...]:
 
 def on_top(outcome: Outcome) -> Outcome:
     """The outcome with its checks under the headline, and at the head of its warnings."""
-    checks = tuple(dict.fromkeys(outcome.checks))
+    checks = tuple(dict.fromkeys((*outcome.study.checks, *outcome.checks)))
     lines = [f"Check: {check}" for check in checks[:_MOST_ON_TOP]]
     if more := len(checks) - len(lines):
         lines.append(f"There are {more:,} more checks among the warnings, in the report and in --json.")

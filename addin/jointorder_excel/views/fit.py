@@ -1,6 +1,7 @@
 """Fitted demand as an item table, with the evidence beside it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ from jointorder import BatchSizes
 from jointorder_excel.inputs.history.estimates import Estimate, Estimates, flag_counts
 from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.remarks import describe
+from jointorder_excel.inputs.set_aside import MEANINGS
 from jointorder_excel.inputs.tables.study import ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.views.document import study_document
@@ -39,13 +41,11 @@ _FLAGS = {
     "few sales": ("Few sales", "The forecast leans on the other items, and allows for being unsure."),
     "late start": ("Late start", "The time before the first sale is not counted."),
     "stopped": ("Stopped", "The forecast fades. If the item is dead, give it the Status discontinued."),
-    "outlier": (
-        "Outlier",
-        "One freak order is cut down. If it will come again, type it as a forecast change.",
-    ),
+    "outlier": ("Outlier", "It hardly moves the level. If it will come again, type it as a forecast change."),
     "trend": ("Trend", "The forecast follows the recent level. Plan again often."),
     "season": ("Season", "The forecast follows it. A Category helps items to share one."),
     "uneven": ("Uneven months", "A season or a one-off: under two years cannot tell which."),
+    **{kind: (kind.capitalize(), f"{meaning}.") for kind, meaning in MEANINGS.items()},
 }
 
 
@@ -53,9 +53,12 @@ def outcome(study: Study, joined: Joined) -> Outcome:
     """`study` has the forecast demand."""
     groups, unit_days = study.groups, DAYS[study.settings.time_unit]
     fits = [joined.fits(position) for position in range(len(groups))]
-    evidence = [_evidence(fit, joined, unit_days) for group in fits for fit in group]
+    rows = [row for group in groups for row in group.rows]
+    pairs = list(zip(rows, (fit for own in fits for fit in own), strict=True))
+    flags = [_flags(row, fit, joined) for row, fit in pairs]
+    evidence = [_evidence(fit, own, unit_days) for (_, fit), own in zip(pairs, flags, strict=True)]
     items = _items_table(study, evidence)
-    overview = _overview(joined)
+    overview = _overview(joined, flags)
     entries = [
         {
             "supplier": group.problem.supplier,
@@ -67,7 +70,7 @@ def outcome(study: Study, joined: Joined) -> Outcome:
     return Outcome(
         study,
         (),
-        (overview, *_unlisted_table(joined), items),
+        (overview, *_set_aside_table(rows), *_unlisted_table(joined), items),
         study_document(study, entries, history=joined.estimates.document, not_in_item_table=unlisted),
         _summary(joined.estimates, overview, items),
         export=single_table(study, items, suppliers_table(study)),
@@ -75,10 +78,34 @@ def outcome(study: Study, joined: Joined) -> Outcome:
     )
 
 
-def _evidence(fit: Estimate | None, joined: Joined, unit_days: float) -> Row:
+def _flags(row: ItemRow, fit: Estimate | None, joined: Joined) -> list[tuple[str, str]]:
+    """The kind and the words of all that is unusual in the item's sales, or was set aside of them."""
+    timeline = joined.estimates.history.timeline
+    seen = [(flag.kind, describe(flag, timeline)) for flag in (fit.flags if fit else ())]
+    return [*seen, *((each.kind, f"{each.kind}, {each.figures}") for each in row.values.get("oddities", ()))]
+
+
+def _set_aside_table(rows: Sequence[ItemRow]) -> list[Table]:
+    listed = [
+        (each.item, each.when, each.units, each.usual, MEANINGS[each.kind])
+        for row in rows
+        for each in row.values.get("oddities", ())
+    ]
+    columns = (
+        Column("Item"),
+        Column("When"),
+        Column("Units sold", "whole"),
+        Column("Usual", "whole", "What the item otherwise sells in such a time.", optional=True),
+        Column("What was done", "sentence"),
+    )
+    notes = ("To count an item's sales as they are, write yes under History as is in the item table.",)
+    return [Table("Set aside", columns, listed, "Sales not taken at face value", notes)] if listed else []
+
+
+def _evidence(fit: Estimate | None, flags: Sequence[tuple[str, str]], unit_days: float) -> Row:
     if fit is None:
         return (0, *[None] * 5, "not in the history")
-    seen, timeline = fit.observed, joined.estimates.history.timeline
+    seen = fit.observed
     demand = seen.demand * unit_days
     return (
         seen.sales.units,
@@ -87,7 +114,7 @@ def _evidence(fit: Estimate | None, joined: Joined, unit_days: float) -> Row:
         seen.batch.mean if demand else None,
         fit.returns.netted or None,
         fit.returns.unmatched or None,
-        "; ".join(describe(flag, timeline) for flag in fit.flags) or None,
+        "; ".join(text for _, text in flags) or None,
     )
 
 
@@ -95,7 +122,7 @@ def _items_table(study: Study, evidence: Sequence[Row]) -> Table:
     """The item table, with the evidence after Demand and the long Batch sizes last."""
     table = items_table(study)
     headers = [column.header for column in table.columns]
-    cut = headers.index("Demand") + 1
+    cut = headers.index("Demand") + 1 + ("As typed" in headers)
     rest = sorted(range(cut, len(headers)), key=lambda at: headers[at] == "Batch sizes")
 
     def arranged(given: Sequence[Any], seen: Sequence[Any]) -> tuple[Any, ...]:
@@ -105,11 +132,14 @@ def _items_table(study: Study, evidence: Sequence[Row]) -> Table:
     return replace(table, columns=arranged(table.columns, _EVIDENCE), rows=rows)
 
 
-def _overview(joined: Joined) -> Table:
+def _overview(joined: Joined, flags: Sequence[Sequence[tuple[str, str]]]) -> Table:
+    """`flags` are those of the planned items. The history's other items count too."""
     estimates = joined.estimates
-    kinds = flag_counts(estimates.items)
+    found = [{kind for kind, _ in own} for own in flags]
+    kinds = flag_counts(estimates.items) + Counter(kind for own in found for kind in own & MEANINGS.keys())
+    only_set_aside = sum(bool(own) and own <= MEANINGS.keys() for own in found)
     rows: list[Row] = [(name, kinds[kind], advice) for kind, (name, advice) in _FLAGS.items() if kinds[kind]]
-    rows.insert(0, ("No flag", sum(not fit.flags for fit in estimates.items.values()), None))
+    rows.insert(0, ("No flag", sum(not fit.flags for fit in estimates.items.values()) - only_set_aside, None))
     notes = [estimates.account, "The Items sheet is an item table: add any costs that it lacks, and solve."]
     if joined.study.settings.history_fit != "plain":
         notes.append(
@@ -164,11 +194,12 @@ def _demand_document(demand: float, batch: BatchSizes) -> dict[str, Any]:
 
 
 def _item_document(row: ItemRow, fit: Estimate | None, joined: Joined) -> dict[str, Any]:
-    values, timeline = row.values, joined.estimates.history.timeline
+    values = row.values
     batch = values.get("batch_sizes") or BatchSizes.geometric(max(values.get("batch_mean", 1.0), 1))
     return {
         "item": values["item"],
         **_demand_document(values["demand"], batch),
+        "typed_demand": values.get("as_typed", values.get("typed_demand")),
         "demand_error": values.get("demand_error", 0.0),
         "seen": fit
         and {
@@ -179,14 +210,12 @@ def _item_document(row: ItemRow, fit: Estimate | None, joined: Joined) -> dict[s
             "returned": fit.returns.netted,
             "written_off": fit.returns.unmatched,
         },
-        "flags": [
-            {"kind": flag.kind, "text": describe(flag, timeline)} for flag in (fit.flags if fit else ())
-        ],
+        "flags": [{"kind": kind, "text": text} for kind, text in _flags(row, fit, joined)],
     }
 
 
 def _summary(estimates: Estimates, overview: Table, items: Table) -> Brief:
-    shown = ("Item", "Demand", "Seen: demand", "Seen: customers", "Seen: mean batch", "Flags")
+    shown = ("Item", "Demand", "As typed", "Seen: demand", "Seen: customers", "Seen: mean batch", "Flags")
     columns = tuple(
         replace(column, kind="text") if column.header == "Flags" else column for column in items.columns
     )

@@ -19,6 +19,12 @@ ITEMS, SUPPLIERS, SETTINGS_SHEET = "Items", "Suppliers", "Settings"
 
 _KINDS: dict[str, Kind] = {"number": "number", "whole": "whole", "share": "share", "date": "date"}
 _NAMING = ("item", "description", "supplier", "location")
+_AS_TYPED = Column(
+    "As typed",
+    "number",
+    "The Demand that you typed. Beside it is what the season and any sales make of it.",
+    "rate",
+)
 OPEN_ORDERS = "Open orders"
 
 
@@ -32,7 +38,12 @@ def items_table(study: Study, plans: Sequence[Plan] = ()) -> Table:
     keys = [key for key in _keys("item", values, levels=not plans) if key not in _NAMING]
     results = [row for plan in plans for row in item_results(plan)]
     naming = [key for key in _NAMING if any(row.get(key) for row in values)]
-    return _table(ITEMS, study, values, naming, ITEM_RESULTS if plans else (), results, keys)
+    table = _table(ITEMS, study, values, naming, ITEM_RESULTS if plans else (), results, keys)
+    if not any("as_typed" in row for row in values):
+        return table
+    at = [column.header for column in table.columns].index("Demand") + 1
+    rows = [(*row[:at], own.get("as_typed"), *row[at:]) for row, own in zip(table.rows, values, strict=True)]
+    return replace(table, columns=(*table.columns[:at], _AS_TYPED, *table.columns[at:]), rows=rows)
 
 
 def suppliers_table(study: Study, plans: Sequence[Plan] = (), bounds: Sequence[float | None] = ()) -> Table:

@@ -19,6 +19,7 @@ from jointorder_excel.views.picture import picture_tables
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
 
 SHEET = "Outlook"
+_WEEKS_UNORDERED = 4  # stock is not called excess if more is likely to be ordered within so many
 _NAMING = (Column("Supplier", optional=True), Column("Item"), Column("Description", optional=True))
 
 
@@ -146,7 +147,8 @@ def outcome(
         "Stock that is not needed",
         (
             "Dead stock has no demand. "
-            "Excess is on hand beyond the most that an order would bring the item to."
+            "Excess is on hand beyond the most that an order would bring the item to. "
+            f"None of these items is ordered today, or likely to be within {_WEEKS_UNORDERED} weeks."
             if spare
             else "There is none.",
         ),
@@ -187,8 +189,9 @@ def _lines(
     study: Study, at: int, rule: Rule, stock: Sequence[Stock | None], found: Outlook, today: date
 ) -> list[_Line]:
     group, lines = study.groups[at], []
-    for item, row, own, held, runs_out in zip(
-        group.problem.items, group.rows, rule.levels, stock, found.runs_out, strict=True
+    soon = found.bought[:_WEEKS_UNORDERED].sum(axis=0).tolist()
+    for item, row, own, held, runs_out, bought in zip(
+        group.problem.items, group.rows, rule.levels, stock, found.runs_out, soon, strict=True
     ):
         naming, step = (
             (group.problem.supplier or None, item.name, row.description or None),
@@ -196,6 +199,7 @@ def _lines(
         )
         most = own.order_up_to + item.smallest_line - 1 if item.demand else 0
         excess = max(held.free - most, 0) if held and row.values.get(RETIRED) != "bought elsewhere" else 0
+        excess *= bought < item.smallest_line / 2
         value = None if item.unit_cost is None else excess * item.unit_cost
         lines.append(
             _Line(

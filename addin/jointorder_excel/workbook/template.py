@@ -77,7 +77,7 @@ _ITEM_BANDS: tuple[Band, ...] = (
         _MORE,
         _inputs(
             "category status replaced_by committed due_date lost_sales lead_time_spread maximum_order "
-            "shelf_life location preferred unit"
+            "shelf_life location preferred unit always_stock as_is"
         ),
     ),
 )
@@ -133,12 +133,14 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
             LISTS["open_orders"],
             example.open_orders,
         )
-        advice = "Optional. What you know and the history does not: a promotion, or a customer won or lost."
+        advice = "Optional. What you know and the history does not, such as a customer won or lost."
         writer.lines(
             writer.page("Forecast changes", "Forecast changes", advice, ()),
             [each for each in LISTS["forecast_changes"] if each.key != "change"],
             (),
         )
+        advice = "Optional. Past promotions teach the lift, and planned ones get it."
+        writer.lines(writer.page("Promotions", "Promotions", advice, ()), LISTS["promotions"][:-1], ())
         if with_macros:
             _add_macros(book)
     return content.getvalue()

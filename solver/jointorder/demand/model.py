@@ -1,214 +1,169 @@
 """Each item's level and spread, with weights that are fitted to the catalogue's own past errors.
 
-Demand over the next H periods is negative binomial, with mean μ and variance μ (1 + e + c μ). Each of μ over
-the season, e and c is a positive mix of a few figures of the item's past (`_terms`). The weights are the same
-for all items, and are fitted by likelihood to the H-period totals that followed past origins. Recent origins
-count more, and so do busy items. Real tails are heavier, so e and c are then raised until the units that
-would have gone short agree with the model's own count.
+Demand over an item's cover is negative binomial, with mean μ and variance μ (1 + e + c μ). Each of μ over
+the season, e and c is a positive mix of a few figures of the item's past (`running`). The weights are the same
+for all items, and are fitted by likelihood to the totals that followed past origins, over about each item's
+own cover. Recent origins count more, and so do busy items. Real tails are heavier, so e and c are then
+widened.
 
-Steady demand, which is the plain mean, and each coarser season are kept unless a richer model clearly wins.
+Steady demand, which is the plain mean, and no shared season are kept unless a richer model clearly wins.
 """
 
-import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, digamma, gammaln
 
 from jointorder.arrays import Floats, Ints
-from jointorder.demand.periods import Periods
-from jointorder.demand.season import cumulative
+from jointorder.demand.likelihood import fit_weights, log_chance, mixed, widening
+from jointorder.demand.periods import cumulative
+from jointorder.demand.running import Sums
+from jointorder.demand.season import Season
 
-_DISCOUNTS = np.array([0.5, 0.8, 0.93, 1.0])[:, None]  # a period, of the running means
-_ORIGINS, _HALF_LIFE = 20_000, 0.4  # fitted on; years, of their chance of being picked
+_ORIGINS, _HALF_LIFE = 20_000, 0.7  # fitted on; years, of their chance of being picked
+_COVER_SCATTER = 0.4  # in logarithms. The true cover is not known yet, and the fit must see how c varies
 _BUSY = 0.5  # an origin weighs its level to this power, as an error on a busy item is more units
-_PULL = 3.0  # toward equal weights, in log-likelihood per squared logarithm
-_STEPS, _SETTLED = 25, 0.3  # of Fisher scoring; gain in log-likelihood
+_WILD = 3.0  # times the squared errors of the next worst item
 _CLEAR_MARGIN, _MARGIN_SHARE = 4.0, 0.002  # of log-likelihood, and of it per origin
-_TAIL, _MOST_WIDENING = 1.25, 3.0  # standard deviations at which shortages are counted
-MANY_ITEMS = 20  # from here a season of one year is believed, and freaks are taken to recur on some item
-_MANY_CUSTOMERS = 10  # of late. An item with so many is half busy and half slow
-_LOW_LEVEL = 0.1  # units: ratios to a lower level say nothing
+_MANY_ITEMS = 20  # from here a season of one year is believed, and one-offs are taken to recur on some item
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """By item: units a period at index 1, the index of each period, e and c, and the plain `lumpiness`."""
+class Past(NamedTuple):
+    """What the model is fitted to. Times are in periods, and the first four are (items, periods).
+
+    Attributes:
+        units, known: the sales, and the share of each period that counts, without what was set aside.
+        raw: the sales as they were.
+        lifts, lift_uncertainty: the index of promotions, and each item's variance of a lift over its square.
+        covers: each item's lead time and order cycle.
+        hold: how long levels last.
+    """
+
+    units: Floats
+    known: Floats
+    raw: Floats
+    lifts: Floats
+    lift_uncertainty: Floats
+    covers: Floats
+    hold: int
+    year: float
+
+
+class Figures(NamedTuple):
+    """By item: units a period at index 1, e, and c. `lift_weight` is the factor on a lift's uncertainty."""
 
     level: Floats
-    index: Floats
     excess: Floats
     drift: Floats
-    lumpiness: Floats
-    is_steady: bool
+    lift_weight: float
 
 
-def fit_model(
-    periods: Periods, known: Floats, indexes: list[Floats], year: float, cover: int, waits: range
-) -> Fitted:
-    """`cover` is H, and `waits` are the periods that may pass between the history's end and an order."""
-    count = known.shape[1]
-    cover, rng = max(min(cover, count // 4), 1), np.random.default_rng(0)
-    rows, origins = np.nonzero(known[:, :-cover])
-    chances = 0.5 ** ((count - origins) / year / _HALF_LIFE)
-    picked = rng.random(len(rows)) * chances.sum() < chances * _ORIGINS
-    begins = origins + 1 + np.minimum(rng.integers(waits.start, waits.stop, len(rows)), count // 4)
-    picked &= begins + cover <= count
-    rows, origins, begins = rows[picked], origins[picked], begins[picked]
+class Fitted(NamedTuple):
+    """The season that won, the logarithms of the weights unless demand is steady, and the widening.
 
-    def ahead(values: Floats) -> Floats:
-        totals = cumulative(values)
-        return totals[rows, begins + cover] - totals[rows, begins]
-
-    whole = ahead(known) > cover / 2
-    rows, origins, begins = rows[whole], origins[whole], begins[whole]
-    sold = ahead(periods.units)
-    raw = ahead(periods.raw) if len(known) >= MANY_ITEMS else sold
-    margin = cover * _CLEAR_MARGIN + _MARGIN_SHARE * len(rows)
-    tried: list[tuple[float, Fitted, tuple[Floats, Floats, Floats] | None]] = []
-    weights = None
-    for number, index in enumerate(indexes):
-        index = np.broadcast_to(index, (len(known), index.shape[1]))
-        past, now = _states(periods.units, known * index[:, :count], rows, origins)
-        if weights is None:
-            weights = (past[0, 2] / past[1, 2] * cover + 1) ** _BUSY
-            weights /= max(weights.mean(), 1) if len(rows) else 1
-        season, terms = ahead(known * index[:, :count]) / cover, _terms(past, cover)
-        lumpiness = _lumpiness(now)
-        steady = season * cover * past[0, -1] / past[1, -1]
-        spread = lumpiness[rows] * (1 + season * cover / past[1, -1]) - 1
-        plain = Fitted(now[0, -1] / now[1, -1], index, lumpiness - 1, lumpiness / now[0, -1], lumpiness, True)
-        # One year cannot test a season. That many items share it is then the evidence.
-        cost = margin * (number if len(known) < MANY_ITEMS or count > 1.5 * year else abs(number - 1))
-        tried.append((cost - weights @ _log_chance(sold, steady, spread + 1e-6), plain, None))
-        if len(rows):
-            mix, score = _fit_weights(terms, season, sold, weights)
-            level, excess, drift = _mixed(mix, _terms(now, cover), 1 / cover)
-            fitted = Fitted(level, index, excess, drift, lumpiness, False)
-            tried.append((cost + margin - score, fitted, _mixed(mix, terms, season)))
-    _, best, predicted = min(tried, key=lambda each: each[0])
-    widening = _widening(*predicted, raw) if predicted else 1.0
-    return replace(best, excess=best.excess * widening, drift=best.drift * widening)
-
-
-def _states(units: Floats, exposure: Floats, rows: Ints, origins: Ints) -> tuple[Floats, Floats]:
-    """Discounted sums as (figure, discount, origin) just after these origins, and the same for each item now.
-
-    Lumpiness compares each period with the last that was known, so a level that drifts does not add to it.
+    A wild item is left out of the fit for the others. `wild` has its row, and the fit that it keeps.
     """
-    sums, past = np.zeros((7, len(_DISCOUNTS), len(units))), np.zeros((7, len(_DISCOUNTS), len(rows)))
-    earlier, earlier_exposure = np.zeros((2, len(units)))
-    order = np.argsort(origins, kind="stable")
-    for period, places in enumerate(
-        np.split(order, np.searchsorted(origins[order], np.arange(1, units.shape[1])))
-    ):
-        sold, time = units[:, period], exposure[:, period]
-        both, share = (sold + earlier) * (time > 0), time / np.maximum(time + earlier_exposure, 1e-300)
-        figures = [
-            sold,
-            time,
-            np.sqrt(sold * time),
-            (sold - both * share) ** 2,
-            both * share * (1 - share),
-            time > 0,
-            np.abs(sold - both * share),
-        ]
-        sums = sums * np.where(time > 0, _DISCOUNTS, 1) + np.array(figures)[:, None]
-        earlier, earlier_exposure = np.where(time > 0, [sold, time], [earlier, earlier_exposure])
-        past[..., places] = sums[..., rows[places]]
-    return past, sums
+
+    season: Season
+    mix: Floats | None
+    widening: float = 1.0
+    wild: "tuple[int, Fitted] | None" = None
+
+    def figures(self, now: Sums, past: Past, wait: float) -> Figures:
+        """For orders from so many periods after the history's end. That wait adds to the spread alone."""
+        if self.mix is None:
+            return Figures(now.mean, now.lumpiness - 1, now.steady_drift, 1.0)
+        reach = (wait + (past.hold - 1 + past.covers) / 2) / past.year
+        level, excess, drift = mixed(self.mix, now.terms(past.covers, reach, 0 * reach), 1.0)
+        level = np.minimum(
+            level, now.highest_mean
+        )  # what other items sell cannot raise it beyond its own past
+        lifted = mixed(self.mix, now.terms(past.covers, reach, 0 * reach + 1), 1.0)[2] - drift
+        found = Figures(level, excess * self.widening, drift * self.widening, lifted[0] * self.widening)
+        if self.wild:
+            row, own = self.wild[0], self.wild[1].figures(now, past, wait)
+            found.level[row], found.excess[row], found.drift[row] = (
+                own.level[row],
+                own.excess[row],
+                own.drift[row],
+            )
+        return found
 
 
-def _lumpiness(state: Floats) -> Floats:
-    """Variance over mean. With one period alone, that was one customer's batch at most."""
-    return np.maximum(np.where(state[4, -1] > 0, state[3, -1] / np.maximum(state[4, -1], 1e-300), 1), 1)
+class _Trials(NamedTuple):
+    """Forecasts that could have been made: of an item, after an origin, for `spans` periods after `waits`."""
+
+    rows: Ints
+    origins: Ints
+    waits: Ints
+    spans: Ints
+
+    @classmethod
+    def drawn(cls, past: Past) -> "_Trials":
+        count, rng = past.known.shape[1], np.random.default_rng(0)
+        rows, origins = np.nonzero(past.known[:, :-1])
+        longest, chances = max(count // 4, 1), 0.5 ** ((count - origins) / past.year / _HALF_LIFE)
+        spans = np.round(past.covers[rows] * rng.lognormal(0, _COVER_SCATTER, len(rows))).clip(1, longest)
+        waits = rng.integers(0, past.hold, len(rows)).clip(0, longest)
+        is_picked = rng.random(len(rows)) * chances.sum() < chances * _ORIGINS
+        trials = cls(rows, origins, waits, spans.astype(np.int64))
+        trials = trials.where(is_picked & (origins + waits + spans < count))
+        return trials.where(trials.ahead(past.known) > trials.spans / 2)
+
+    def where(self, is_kept: np.ndarray) -> "_Trials":
+        return _Trials(*(each[is_kept] for each in self))
+
+    def ahead(self, values: Floats) -> Floats:
+        """The totals over the times that are forecast."""
+        totals, begins = cumulative(values), self.origins + 1 + self.waits
+        return np.asarray(totals[self.rows, begins + self.spans] - totals[self.rows, begins])
 
 
-def _robust_lumpiness(state: Floats) -> Floats:
-    """Halfway, in logarithms, to what absolute deviations say, so that one large sale counts for less."""
-    plain = _lumpiness(state)
-    absolute = math.pi / 2 * state[6, -1] ** 2 / state[5, -1] / np.maximum(state[4, -1], 1e-300)
-    return np.sqrt(plain * np.clip(absolute, 1, plain))
-
-
-def _terms(state: Floats, cover: int) -> list[Floats]:
-    """The figures that are mixed into μ, e and c.
-
-    A mean of square roots is not led astray by one large sale. Items with many customers and items with few
-    weigh their means differently, as the few are shrunk toward the rest and the many must not be.
-    """
-    means, roots, age = state[0] / state[1] * cover, (state[2] / state[1]) ** 2 * cover, state[5, -1]
-    usual, ones = (means[1] + means[2]) / 2 + _LOW_LEVEL, np.ones_like(age)
-    busy = state[0, 2] / (state[0, 2] + _MANY_CUSTOMERS * _lumpiness(state))
-    level = [each * share for share in (busy, 1 - busy) for each in (*means, *roots[[0, 1, 3]])]
-    level += [ones / 100, cover / (age + 2) / 10, np.sqrt(means[2]) / 10]
-    turn = np.minimum(((means[0] - means[2]) / usual) ** 2, 4)
-    drift = [ones / 10, 1 / age, turn / 10, 1 / np.sqrt(usual) / 10, 1 / usual / 10]
-    return [np.column_stack(each) for each in (level, [ones / 3, _robust_lumpiness(state) - 1], drift)]
-
-
-def _split(mix: Floats, terms: list[Floats]) -> list[Floats]:
-    """The weights in μ, e and c, from the logarithms of all."""
-    return np.split(np.exp(mix), np.cumsum([each.shape[1] for each in terms[:-1]]))
-
-
-def _mixed(mix: Floats, terms: list[Floats], season: Floats | float) -> tuple[Floats, Floats, Floats]:
-    """μ, e and c."""
-    level, excess, drift = map(np.dot, terms, _split(mix, terms))
-    return season * level, excess, drift
-
-
-def _log_chance(sold: Floats, mean: Floats, extra: Floats) -> Floats:
-    """Negative binomial with variance mean x (1 + extra), less the term in `sold` alone."""
-    shape = mean / extra
-    return gammaln(sold + shape) - gammaln(shape) + sold * np.log(extra) - (shape + sold) * np.log1p(extra)
-
-
-def _fit_weights(terms: list[Floats], season: Floats, sold: Floats, weights: Floats) -> tuple[Floats, float]:
-    """By damped Fisher scoring.
-
-    Returns the logarithms of the weights, and the log-likelihood less the pull.
-    """
-    mix = equal = np.concatenate([np.full(each.shape[1], -math.log(each.shape[1])) for each in terms])
-
-    def score(tried: Floats) -> float:
-        mean, excess, drift = _mixed(tried, terms, season)
-        return float(
-            weights @ _log_chance(sold, mean, excess + drift * mean)
-            - _PULL * np.sum((tried - equal) ** 2) / 2
+def fit_model(past: Past, seasons: Sequence[Season]) -> Fitted:
+    """`seasons` are without a shared season, and then perhaps with one."""
+    trials, (items, count) = _Trials.drawn(past), past.known.shape
+    if not trials.rows.size:
+        return Fitted(seasons[0], None)
+    sold, cover = trials.ahead(past.units), float(np.median(trials.spans))
+    reach = (trials.waits + trials.spans / 2) / past.year
+    promoted = 1 - trials.ahead(past.known) / trials.ahead(past.known * past.lifts)
+    margin = cover * _CLEAR_MARGIN + _MARGIN_SHARE * len(sold)
+    # One year cannot test a season. That many items share it is then the evidence.
+    preferred = int(items >= _MANY_ITEMS and count <= 1.5 * past.year)
+    tried: list[tuple[float, Fitted, list[Floats], Floats]] = []
+    for number, season in enumerate(seasons):
+        exposure = past.known * past.lifts * season.unseen
+        then, time = Sums.after(past.units, exposure, trials.rows, trials.origins), trials.ahead(exposure)
+        if not number:
+            weights = (then.recent_mean * cover + 1) ** _BUSY
+            weights /= weights.mean()
+        cost, steady = margin * (number != preferred), time * then.mean
+        extra = then.lumpiness - 1 + then.steady_drift * steady + 1e-6
+        terms = then.terms(
+            trials.spans.astype(float), reach, promoted**2 * past.lift_uncertainty[trials.rows]
         )
-
-    best, rows, in_mean = score(mix), [each.T.copy() for each in terms], slice(terms[0].shape[1])
-    for _ in range(_STEPS):
-        mean, excess, drift = _mixed(mix, terms, season)
-        extra, own = excess + drift * mean, np.exp(mix)
-        shape, of_drift = mean / extra, drift * mean / extra
-        by_mean = shape * (digamma(sold + shape) - digamma(shape) - np.log1p(extra))
-        # The slopes of log(mean) and of log(extra) in each weight, as (weights, origins). Only the first
-        # weights move the mean.
-        means = rows[0] * (season / mean)
-        extras = np.vstack([means * of_drift, rows[1] / extra, rows[2] * (mean / extra)])
-        slope = extras @ (weights * ((sold - mean) / (1 + extra) - by_mean))
-        slope[in_mean] += means @ (weights * by_mean)
-        slope = slope * own - _PULL * (mix - equal)
-        information = (extras * (weights * (extra / (1 + extra)) ** 2 * shape / (2 * shape + 1))) @ extras.T
-        information[in_mean, in_mean] += (means * (weights * mean / (1 + extra))) @ means.T
-        information = information * np.outer(own, own) + np.diag(_PULL + np.abs(slope))
-        step = np.linalg.solve(information, slope)
-        tries = ((score(mix + size * step), mix + size * step) for size in (2, 1, 0.3))
-        before, (best, mix) = best, next((each for each in tries if each[0] > best), (best, mix))
-        if best - before < _SETTLED:
-            break
-    return mix, best
+        mix, score = fit_weights(terms, time, sold, weights)
+        tried.append(
+            (cost - float(weights @ log_chance(sold, steady, extra)), Fitted(season, None), terms, time)
+        )
+        tried.append((cost + margin - score, Fitted(season, mix), terms, time))
+    _, best, terms, time = min(tried, key=lambda each: each[0])
+    if best.mix is None:
+        return best
+    mix, happened = best.mix, trials.ahead(past.raw) if items >= _MANY_ITEMS else sold
+    if (row := _wild_row(mixed(mix, terms, time), sold, weights, trials.rows)) is not None:
+        mix, best = (
+            fit_weights(terms, time, sold, weights * (trials.rows != row))[0],
+            best._replace(wild=(row, best)),
+        )
+    return best._replace(mix=mix, widening=widening(*mixed(mix, terms, time), happened, trials.rows))
 
 
-def _widening(mean: Floats, excess: Floats, drift: Floats, sold: Floats) -> float:
-    low, high = 1.0, _MOST_WIDENING
-    for _ in range(6):
-        middle = math.sqrt(low * high)
-        extra = middle * (excess + drift * mean)
-        level, chance = np.round(mean + _TAIL * np.sqrt(mean * (1 + extra))), extra / (1 + extra)
-        beyond = mean * np.where(level > 0, betainc(np.maximum(level, 1), mean / extra + 1, chance), 1)
-        expected = beyond - level * betainc(level + 1, mean / extra, chance)
-        low, high = (middle, high) if expected.sum() < np.maximum(sold - level, 0).sum() else (low, middle)
-    return low
+def _wild_row(
+    predicted: tuple[Floats, Floats, Floats], sold: Floats, weights: Floats, rows: Ints
+) -> int | None:
+    """The item, if any, that is forecast so much worse than all others that it would decide the fit."""
+    mean, excess, drift = predicted
+    misses = np.bincount(rows, weights * (sold - mean) ** 2 / (mean * (1 + excess + drift * mean)))
+    is_wild = np.count_nonzero(misses) > 2 and misses.max() > _WILD * np.sort(misses)[-2]
+    return int(misses.argmax()) if is_wild else None

@@ -7,14 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from jointorder.arrays import Floats
-from jointorder.demand.sales import ROUNDING, YEAR, Sales
+from jointorder.demand.sales import ROUNDING, Sales
 
 WEEK = 7.0
 _FEWEST_WEEKS = 6  # a shorter history of days is kept in days
-_FREAK, _FREAK_UNITS = 2.0, 5  # times, and units, above the next largest
-_FREAK_EVIDENCE = 4  # other sales needed
-_SECOND_FREAK = 4.0  # times the third largest
-_SAME_SEASON = 35  # days
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class Periods:
     """As (items, periods). Period 0 begins at `start`, and each is `length` days.
 
     Attributes:
-        units: with any freak cut down. `raw` has them as they were sold.
+        units: without what was set aside as a one-off. `raw` has them as they were sold.
         recorded: the share of each period in which sales were recorded.
     """
 
@@ -36,6 +32,18 @@ class Periods:
     def has_sold(self) -> np.ndarray:
         return np.count_nonzero(self.raw, axis=1) > 0
 
+    @property
+    def edges(self) -> Floats:
+        """The day on which each period begins, and then the day on which the last ends."""
+        return self.start + self.length * np.arange(self.raw.shape[1] + 1)
+
+    @property
+    def known(self) -> Floats:
+        """The share of each period that tells of demand: what was recorded from the item's first sale on."""
+        sells = self.raw > 0
+        # A sale in a period that was hardly recorded would otherwise stand for a vast rate.
+        return np.where(sells.cumsum(axis=1) > 0, np.maximum(self.recorded, 0.1 * sells), 0)
+
     @classmethod
     def of(cls, history: Sequence[Sales], start: float, end: float) -> "Periods":
         length = max((sales.resolution for sales in history), default=0.0)
@@ -48,19 +56,9 @@ class Periods:
             place = np.clip((sales.times - edges[0]) / length + ROUNDING, 0, count - 1).astype(np.int64)
             raw[row] = np.bincount(place, sales.quantities, count)
             recorded[row] = np.diff(sales.days_before(edges)) / length
-        units = np.array([without_freaks(row, edges[:-1]) for row in raw]).reshape(raw.shape)
-        return cls(float(edges[0]), length, units, raw, recorded.round(6))
+        return cls(float(edges[0]), length, raw, raw, recorded.round(6))
 
 
-def without_freaks(units: Floats, times: Floats) -> Floats:
-    """One sale far above all others counts as twice the next.
-
-    So do two, unless they recur with the season.
-    """
-    if np.count_nonzero(units) <= _FREAK_EVIDENCE:
-        return units
-    third, second, first = np.argsort(units, kind="stable")[-3:]
-    recurs = abs((times[first] - times[second] + _SAME_SEASON) % YEAR - _SAME_SEASON) < _SAME_SEASON
-    is_pair = units[second] > _SECOND_FREAK * units[third] and np.count_nonzero(units) > 3 * _FREAK_EVIDENCE
-    usual = units[third if is_pair and not recurs else second]
-    return np.minimum(units, max(_FREAK * usual, usual + _FREAK_UNITS))
+def cumulative(values: Floats) -> Floats:
+    """Each row's totals before each period, and after the last."""
+    return np.concatenate([np.zeros((len(values), 1)), values.cumsum(axis=1)], axis=1)

@@ -19,6 +19,7 @@ from jointorder.engine.lost_sales import room_to_forgo
 from jointorder.engine.pace import LOOKS, Pace, can_order_anything
 from jointorder.engine.records import ITEM, NEVER, NONE, OFFER, OPEN_ORDER, SUPPLIER, TOTALS
 from jointorder.engine.urgency import curves_of
+from jointorder.lying import waits_above
 from jointorder.problem import Problem
 from jointorder.rule import Rule
 from jointorder.terms import fresh_limit, ordered_items, ranks_packs, shortest_cycle, top_up_limits
@@ -125,6 +126,8 @@ class State:
         items["weight"], items["volume"] = np.transpose([problem.load(item) for item in listed])
         items["top_up_limit"] = top_up_limits(problem, is_ordered)
         items["fresh_limit"] = list(map(fresh_limit, listed))
+        if ranks_packs(problem):
+            items["lying"], items["slowness"] = waits_above(listed, items["order_up_to"], items["cycle"])
         items["room_to_forgo"] = [
             min(room_to_forgo(problem, rule, *pair), -NEVER) for pair in zip(listed, rule.levels, strict=True)
         ]

@@ -1,9 +1,9 @@
 """What further units of an item are worth on the order that is being made.
 
 With D the demand over the lead time and the time R between the item's reviews, the unit that takes the
-position to y saves a shortage with chance P(D >= y), and otherwise lies for R. A unit that is not needed yet
-lies for longer, until the item has sold down to its usual position again. A unit that would outlast the
-shelf life loses its whole cost.
+position to y saves a shortage with chance P(D >= y), and otherwise lies for R, or for as much longer as the
+forecast says (`jointorder.lying`). A unit that is not needed yet lies longer still, until the item has sold
+down to its usual position again. A unit that would outlast the shelf life loses its whole cost.
 
 The price of a shortage is the one at which the rule's levels are the best, so that raising them all by a unit
 would gain nothing. The worth thus follows from the rule alone, whether its levels came from a shortage cost,
@@ -38,7 +38,7 @@ def shortage_price(item: Record) -> float:
     """What a unit gains by being sold and not left over: the shortage and the holding that it spares."""
     (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item)
     chance = (gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)) / (high - low)
-    return item.holding * item.cycle / min(max(chance, _RAREST_SHORTAGE), _COMMONEST_SHORTAGE)
+    return item.holding * (item.cycle + item.lying) / min(max(chance, _RAREST_SHORTAGE), _COMMONEST_SHORTAGE)
 
 
 @inner
@@ -51,7 +51,7 @@ def worth(item: Record, line: int, units: int) -> float:
     usual = (lowest + 1 + highest) / 2
     needed = max(start + item.line - item.top_up, usual)
     early = ((max(high, needed) - usual) ** 2 - (max(low, needed) - usual) ** 2) / 2
-    held = units * item.cycle + early / item.demand
+    held = units * (item.cycle + item.lying) + early * item.slowness
     spoiled = max(high - max(low, item.fresh_limit), 0.0)
     return (
         item.price * sold - item.holding * held - item.unit_cost * spoiled - (0.0 if line else item.line_cost)

@@ -7,12 +7,16 @@ with the stock and open orders that the rule would have left, not with full shel
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from jointorder.demand.forecast import Evidence, Forecast, forecast
+from jointorder.demand.evidence import Evidence
+from jointorder.demand.forecast import Forecast
+from jointorder.demand.forecasting import forecast
 from jointorder.demand.sales import ROUNDING, net_of_returns
 from jointorder.demand.totals import customers
 from jointorder.engine.calendar import OrderTimes
@@ -32,6 +36,8 @@ from jointorder.route.model import Model, model_of
 from jointorder.rule import Levels, Rule
 
 _SLOT = 0.1  # days: unrecorded demand is drawn no more finely
+_SAME_SERVICE = 0.001  # fill rates this close are equal as they stand
+_MOST_SAFETY, _BISECTIONS = 4.0, 7  # standard deviations either way, which are found to a thirtieth of one
 _SHAPED_FOR = 0.25  # of the demand. With less, the rule would be little but guesses for new items
 
 
@@ -68,12 +74,15 @@ class Backtest:
         days: on which the levels were set.
         curve: what the moving average achieves as its safety stock grows. Its replay is at our fill rate.
         average_of: the moving average's window, such as "26 weeks": the best of those that planners use.
+        at_their_service: for min_max and moving_average, what our plan achieves when its safety stock is
+            moved until it serves as that rule did, as nearly as it can.
     """
 
     days: tuple[float, ...]
     replays: dict[str, list[Replay]]
     curve: tuple[Score, ...]
     average_of: str | None = None
+    at_their_service: dict[str, Score] = field(default_factory=dict)
 
 
 def backtest(
@@ -90,7 +99,7 @@ def backtest(
     hold = window.every or window.end - window.split
     days = np.arange(window.split, window.end - ROUNDING, hold).tolist()
     runs: dict[str, list[Run]] = {}
-    average = MovingAverage()
+    average, steps = MovingAverage(), list[_Step]()
     planners = {"plan": _Planner(policy, seed), "independent": _Planner("independent", seed)}
     for number, (day, until) in enumerate(pairwise([*days, window.end])):
         progress(number, len(days))
@@ -108,21 +117,58 @@ def backtest(
                 for each, problem in zip(suppliers, problems, strict=True)
             ]
             runs = {name: [replace(run) for run in fresh] for name in plans}
-        has_sold = coming.periods.has_sold
+        steps.append(_Step(plans["plan"], until - window.start, coming.periods.has_sold))
         for name, listed in plans.items():
-            for each, run, plan in zip(suppliers, runs[name], listed, strict=True):
-                run.follow(plan, (until - window.start) / each.calendar.unit_days, has_sold[list(each.rows)])
+            steps[-1]._replace(plans=listed).take(suppliers, runs[name])
         average.note(coming.periods, until - window.start)
     replays = {name: [run.replay() for run in listed] for name, listed in runs.items()}
-    if not window.every:
-        return Backtest(tuple(days), replays, ())
-    rhythms = [
-        (each.rows, each.calendar.unit_days, replay)
-        for each, replay in zip(suppliers, replays["plan"], strict=True)
-    ]
-    fill_rate = scores(replays["plan"])[1].fill_rate
-    average_of, replays["moving_average"], curve = average.best(fresh, rhythms, fill_rate)
-    return Backtest(tuple(days), replays, curve, average_of)
+    ours, average_of, curve = scores(replays["plan"])[1], None, tuple[Score, ...]()
+    if window.every:
+        rhythms = [
+            (each.rows, each.calendar.unit_days, replay)
+            for each, replay in zip(suppliers, replays["plan"], strict=True)
+        ]
+        average_of, replays["moving_average"], curve = average.best(fresh, rhythms, ours.fill_rate)
+
+    def with_safety(safety: float) -> Score:
+        again = [replace(run) for run in fresh]
+        for step in steps:
+            step.take(suppliers, again, safety)
+        return scores([run.replay() for run in again])[1]
+
+    matched: dict[str, Score] = {
+        name: _at_service(scores(replays[name])[1].fill_rate, ours, with_safety)
+        for name in ("min_max", "moving_average")
+        if name in replays
+    }
+    return Backtest(tuple(days), replays, curve, average_of, matched)
+
+
+class _Step(NamedTuple):
+    """Each supplier's plan until so many days after the window's start, and which items had sold before."""
+
+    plans: Sequence[Plan]
+    until: float
+    has_sold: np.ndarray
+
+    def take(self, suppliers: Sequence[Supplier], runs: Sequence[Run], safety: float = 0.0) -> None:
+        for each, run, plan in zip(suppliers, runs, self.plans, strict=True):
+            run.follow(plan, self.until / each.calendar.unit_days, self.has_sold[list(each.rows)], safety)
+
+
+def _at_service(fill_rate: float, ours: Score, with_safety: Callable[[float], Score]) -> Score:
+    """Our plan with the least safety stock that serves so well, or with the most if none does."""
+    if abs(ours.fill_rate - fill_rate) <= _SAME_SERVICE:
+        return ours
+    has_spare = ours.fill_rate > fill_rate
+    (low, high), best = ((-_MOST_SAFETY, 0.0), ours) if has_spare else ((0.0, _MOST_SAFETY), None)
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        if (score := with_safety(middle)).fill_rate >= fill_rate:
+            high, best = middle, score
+        else:
+            low = middle
+    return best or score
 
 
 class _Planner:
@@ -175,6 +221,8 @@ def _run(supplier: Supplier, problem: Problem, coming: Forecast, window: Window,
     if calendar.weekdays:
         real = replace(calendar, last_order=calendar.today, closed=()).order_times(problem)
         times = OrderTimes(np.sort((real.days - window.start) % real.period) / days, real.period / days)
+    calendar = replace(calendar, today=calendar.today + timedelta(round(window.start)))
+    times = times._replace(closed=calendar.closures / days)
     for index, (item, row) in enumerate(zip(problem.items, supplier.rows, strict=True)):
         if (own := coming.evidence[row].sales) is None:
             continue
@@ -189,4 +237,4 @@ def _run(supplier: Supplier, problem: Problem, coming: Forecast, window: Window,
                 (when - window.start) / days, np.full(len(when), index, np.int32), units.astype(np.int64)
             )
         )
-    return Run(merged(parts), times, (window.split - window.start) / days, seed)
+    return Run(merged(parts), times, (window.split - window.start) / days, seed, calendar)

@@ -61,7 +61,7 @@ class Morning:
         if len(stock) != len(problem.items):
             raise ProblemError(f"There is stock for {len(stock)} items of {len(problem.items)}.")
         rule.check_fits(problem)
-        self.problem = problem = _in_days(problem, calendar.unit_days)
+        self.problem = problem = in_days(problem, calendar.unit_days)
         self.calendar = calendar if calendar.unit_days == 1 else replace(calendar, unit_days=1.0)
         self.times = self.calendar.order_times(problem)
         rule = self._with_timer_in_days(rule, calendar.unit_days)
@@ -203,7 +203,7 @@ class Morning:
                 own["every"] = 1
 
 
-def _in_days(problem: Problem, unit_days: float) -> Problem:
+def in_days(problem: Problem, unit_days: float) -> Problem:
     """The same problem with the day as its time unit."""
     if unit_days == 1:
         return problem if problem.year else replace(problem, year=YEAR)
@@ -216,6 +216,7 @@ def _in_days(problem: Problem, unit_days: float) -> Problem:
             lead_time=item.lead_time * unit_days,
             lead_time_spread=item.lead_time_spread * unit_days,
             shelf_life=item.shelf_life and item.shelf_life * unit_days,
+            prospect=item.prospect and replace(item.prospect, week=item.prospect.week * unit_days),
         )
         for item in problem.items
     )

@@ -84,5 +84,5 @@ class MovingAverage:
             )
             if not number:
                 run.start(problem, Rule.up_to([0] * len(rows), None, interval), levels)
-            run.run(until / unit_days, levels, has_sold[list(rows)])
+            run.run(until / unit_days, levels, has_sold[list(rows)], problem, interval)
         return run.replay()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from jointorder.engine.calendar import OrderTimes
 from jointorder.plan import Plan
 from jointorder.problem import Item, in_papers_setting, is_steady
-from jointorder.route.checks import conflicts, missed_overall_target, missed_targets, named
+from jointorder.route.checks import conflicts, missed_overall_target, missed_targets, named, too_late
 from jointorder.terms import ranks_packs
 
 _WITHOUT_TIMER = ("qs", "qss", "can-order", "independent")
@@ -17,9 +17,10 @@ def explained(plan: Plan) -> Plan:
     """The plan with its checks, which also head its notes, and with these notes added to its own."""
     checks = (
         *plan.checks,
-        *missed_targets(plan),
+        *missed_targets(plan, prices_it=True),
         *missed_overall_target([plan]),
         *conflicts(plan.problem, plan.rule),
+        *too_late(plan.problem),
     )
     plan = replace(plan, checks=tuple(dict.fromkeys(checks)))
     notes = [*checks, *_on_triggers(plan), *_on_items(plan), *plan.notes]
@@ -100,6 +101,18 @@ def _on_items(plan: Plan) -> Iterator[str]:
     if not plan.order_rate:
         return
     unstocked = [(item, own) for item, own, _ in rows if item.demand and own.order_up_to <= 0]
+    if idle := [item for item, _ in unstocked if item.prospect and item.has_target]:
+        yield f"Not stocked for now (S = 0), as a unit would lie too long: {_named(idle)}."
+        unstocked = [(item, own) for item, own in unstocked if not (item.prospect and item.has_target)]
+    if aims := [
+        f"{item.name} ({item.aim(target):.1%})"
+        for item in sorted(live, key=lambda item: -item.prospect.shortage_share if item.prospect else 0)
+        if (target := item.fill_rate_target) and item.aim(target) != target
+    ]:
+        yield (
+            "A target is for the year. The plan serves more when stock sells soon, and less when it would lie. "
+            f"At this time of year it aims for: {named(aims)}."
+        )
     if to_order := [item for item, own in unstocked if own.can_order is not None and not item.lost_sales]:
         yield (
             f"Not worth stocking (S = 0): {_named(to_order)}. Holding a unit costs more than the shortages "

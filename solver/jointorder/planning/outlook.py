@@ -17,6 +17,7 @@ from jointorder.engine.customers import random_stream, rate_factors
 from jointorder.engine.days import MORNING, NOON, Days, run_days
 from jointorder.engine.loop import Customers
 from jointorder.errors import ProblemError
+from jointorder.lying import later
 from jointorder.planning.calendar import Calendar
 from jointorder.planning.morning import Morning
 from jointorder.planning.ordering import advice_for
@@ -146,8 +147,8 @@ def _levels_by_day(morning: Morning, rates: Floats) -> tuple[Ints, Ints]:
         days = np.unique([*range(0, len(rates), _SET_EVERY), len(rates) - 1])
         for day in days[1:]:
             # An item that stops selling keeps its place in the rule, at a level for next to nothing.
-            pairs = zip(problem.items, np.maximum(rates[day], 1e-9 * rates[0]).tolist(), strict=True)
-            then = replace(problem, items=tuple(replace(item, demand=rate) for item, rate in pairs))
+            demands = np.maximum(rates[day], 1e-9 * rates[0]).tolist()
+            then = replace(problem, items=later(problem.items, round(day / 7), demands))
             (found,) = levels_for(today, [then])
             settings[day, :-1] = np.where(today[0].is_ordered, found.levels, settings[0, :-1])
             settings[day, -1] = found.model.rule.quantity_trigger or settings[0, -1]

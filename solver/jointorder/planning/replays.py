@@ -13,6 +13,8 @@ from jointorder.engine.records import TOTALS
 from jointorder.engine.state import State
 from jointorder.engine.statistics import Stretch, summary
 from jointorder.plan import Costs, ItemResult, Plan
+from jointorder.planning import closures
+from jointorder.planning.calendar import Calendar
 from jointorder.problem import Problem
 from jointorder.rule import Rule
 
@@ -88,14 +90,30 @@ def _score(plans: Sequence[Plan], units: Floats, lines: Floats) -> Score:
     )
 
 
+def _deviations(plan: Plan) -> Floats:
+    """Of each item's demand over its lead time and the time between orders."""
+    means, dispersions, errors = np.transpose(
+        [
+            (
+                item.demand * (item.lead_time + (plan.time_between_orders or 0)),
+                item.batch.dispersion,
+                item.demand_error,
+            )
+            for item in plan.problem.items
+        ]
+    )
+    return np.asarray(np.sqrt(means * (dispersions + errors**2 * means)))
+
+
 @dataclass
 class Run:
-    """Counted from `split`. Times are in the problem's unit."""
+    """Counted from `split`. Times are in the problem's unit, and the calendar's today is time 0."""
 
     customers: Customers
     times: OrderTimes
     split: float
     seed: int
+    calendar: Calendar
     first_states: dict[Rule, State] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -114,28 +132,40 @@ class Run:
             self._state = self.first_states[rule].copy()
             self._state.move_levels(levels)
             self._state.restock(levels)
-        self._state.advance(self.split, self.customers).take_totals()
+        self._state.advance(self.split - closures.EVE / self.calendar.unit_days, self.customers).take_totals()
 
-    def run(self, until: float, levels: Ints, has_sold: np.ndarray) -> None:
+    def run(self, until: float, levels: Ints, has_sold: np.ndarray, problem: Problem, review: float) -> None:
+        """Go on at these levels. The problem and the time between orders tell what a closure needs."""
         state, began = self._state, self._state.now
         state.move_levels(levels)
-        totals, counts = state.advance(until, self.customers).take_totals()
+        until -= closures.EVE / self.calendar.unit_days
+        closures.advance(state, until, self.customers, problem, self.calendar, review)
+        totals, counts = state.take_totals()
         self._stretches.append((until - began, totals, counts))
         self._levels.append(levels)
         self._known += totals[_COUNTED[:2]] @ has_sold
 
-    def follow(self, plan: Plan, until: float, has_sold: np.ndarray) -> None:
-        """Go on under this plan. As in today's order, a move of the levels counts toward Q."""
+    def follow(self, plan: Plan, until: float, has_sold: np.ndarray, safety: float = 0.0) -> None:
+        """Go on under this plan, with so many standard deviations of demand added to what it stocks.
+
+        As in today's order, a move of the levels counts toward Q.
+        """
         levels = np.array([own.order_up_to for own in plan.rule.levels], dtype=np.int64)
+        if safety:
+            levels = np.maximum(levels + np.round(safety * _deviations(plan)) * (levels > 0), 0).astype(
+                np.int64
+            )
         if not self._levels:
             self._first = plan
-            self.start(plan.problem, plan.rule)
+            self.start(plan.problem, plan.rule, levels if safety else None)
         elif plan.rule.raises_all:
             below = np.maximum([self._levels[-1], levels] - self._state.items["position"], 0).sum(axis=1)
             self._state.supplier["count"] += below[1] - below[0]
         self._first = replace(self._first, checks=self._first.checks or plan.checks)
         self._state.follow(plan.problem, plan.rule)
-        self.run(until, levels, has_sold)
+        self.run(until, levels, has_sold, plan.problem, plan.time_between_orders or math.inf)
+        if safety:  # the plan promises nothing for other levels
+            return
         rows = [
             (
                 *list(vars(result.cost).values())[1:],

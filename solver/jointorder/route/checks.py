@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from jointorder.plan import Plan
 from jointorder.problem import Item, Problem, in_papers_setting
 from jointorder.rule import Levels, Rule
@@ -13,6 +15,7 @@ from jointorder.terms import (
     outlasts_shelf_life,
     shortest_cycle,
     shortest_interval,
+    target_limits,
 )
 
 ROUNDS = 8  # of correcting the levels, which bounds the time that a target out of reach can take
@@ -109,27 +112,64 @@ def _spacing_term(problem: Problem) -> str:
 
 
 def misses_a_target(plan: Plan) -> bool:
-    return any(missed_targets(plan)) or any(missed_overall_target([plan]))
+    """Whether it misses one that it did not choose to."""
+    misses = *missed_targets(plan), *missed_overall_target([plan])
+    return any(not is_chosen(miss) for miss in misses)
 
 
-def missed_targets(plan: Plan, only_held_back: bool = False) -> Iterator[str]:
+def is_chosen(miss: str) -> bool:
+    """Whether this check tells of stock that the plan chose not to buy."""
+    return miss.endswith((_LIES, _BEYOND_RECORD))
+
+
+def missed_targets(plan: Plan, only_held_back: bool = False, prices_it: bool = False) -> Iterator[str]:
     """Each item that misses its own target, grouped by what is in the way.
 
-    With `only_held_back`, an item is left out unless a term is in its way.
+    With `only_held_back`, an item is left out unless a term is in its way. With `prices_it`, a miss that the
+    planner may overrule comes with its price.
     """
-    problem, missed = plan.problem, dict[str, list[tuple[float, str]]]()
+    problem, missed = plan.problem, dict[str, list[tuple[float, str, int]]]()
     # These fill rates are a simulation's as it came out, and not a promise that was made from it.
     allows_for_noise = plan.policy == "given" or in_papers_setting(problem)
     rows = zip(problem.items, plan.rule.levels, plan.items, judged_rates(plan), strict=True)
-    for item, own, result, rate in rows:
-        target = item.fill_rate_target or 0
+    for at, (item, own, result, rate) in enumerate(rows):
+        target = item.aim(item.fill_rate_target)
         if rate + max(result.fill_rate_error * allows_for_noise, _ROUNDING) < target:
             why = _obstacle(problem, item, own)
-            missed.setdefault(why, []).append((rate - target, f"{item.name} ({rate:.1%} for {target:.1%})"))
+            missed.setdefault(why, []).append(
+                (rate - target, f"{item.name} ({rate:.1%} for {target:.1%})", at)
+            )
     for why, items in missed.items():
         if why or not only_held_back:
+            if why in (_LIES, _BEYOND_RECORD) and prices_it:
+                why += _price_of_insisting(plan, [at for *_, at in items])
             why = why or _UNSETTLED * (plan.policy != "given")
-            yield f"Below the fill rate target: {named([text for _, text in sorted(items)])}. {why}".strip()
+            yield f"Below the fill rate target: {named([text for _, text, _ in sorted(items)])}. {why}".strip()
+
+
+def _price_of_insisting(plan: Plan, places: Sequence[int]) -> str:
+    """What it takes to raise these items to their targets, in a sentence that follows the reason not to."""
+    from jointorder.route.model import levels_of, model_of
+
+    items, model = [plan.problem.items[at] for at in places], model_of(plan)
+    aims = np.maximum(model.items["target"], model.costs["overall"])
+    more = np.maximum(np.ceil(model.level_for(1 - aims)) - levels_of(plan.rule), 1)[places]
+    value = more @ np.array([item.unit_cost for item in items], dtype=float)
+    yearly = more @ [item.holding_cost for item in items] * (plan.problem.year or math.nan)
+    figures = [
+        f"{_units(plan.problem, more.sum())} more in stock",
+        *[f"worth {value:,.2f}"] * (not math.isnan(value)),
+        *[f"at {yearly:,.2f} a year to hold"] * (not math.isnan(yearly)),
+    ]
+    return f" Meeting the target takes about {', '.join(figures)}. To insist, write yes under Always stock."
+
+
+def too_late(problem: Problem) -> Iterator[str]:
+    if late := [item.name for item in problem.items if item.prospect and item.prospect.is_too_late]:
+        yield (
+            f"The season of {named(late)} will be over before an order can arrive, so it can no longer be "
+            "helped. The plan leaves it out, and buys for the time after it."
+        )
 
 
 def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
@@ -142,7 +182,7 @@ def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
     ]
     whole = math.fsum(weight for *_, weight, _ in rows) or 1
     reached = math.fsum(weight * rate for *_, weight, rate in rows) / whole
-    target = math.fsum(weight * (item.overall_fill_rate or 0) for _, item, _, weight, _ in rows) / whole
+    target = math.fsum(weight * item.aim(item.overall_fill_rate) for _, item, _, weight, _ in rows) / whole
     if reached + _ROUNDING >= target:
         return
     held_back: dict[str, list[str]] = {}
@@ -154,11 +194,15 @@ def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
     if explained < target - reached:
         held_back = {}
     reasons = [f"It is held back by {named(items)}. {why}" for why, items in held_back.items()]
+    if {_LIES, _BEYOND_RECORD} & held_back.keys():
+        reasons.append("To insist on an item, write yes under Always stock.")
     if not reasons and plans[0].policy != "given":
         reasons = [_UNSETTLED]
     yield " ".join([f"Below the overall fill rate target: {reached:.1%} for {target:.1%}.", *reasons])
 
 
+_LIES = "More stock would probably still lie a year after it comes."
+_BEYOND_RECORD = "More stock would be over twice the most that has ever sold in such a time."
 _UNSETTLED = (
     f"No single term rules that out, but the search ended after its {ROUNDS} rounds of raising the levels. "
     "Raise S yourself and evaluate it, or try another policy."
@@ -181,4 +225,5 @@ def _obstacle(problem: Problem, item: Item, own: Levels) -> str:
         )
     if own.order_up_to >= highest_level(item):
         return "More stock would outlast the Shelf life."
-    return ""
+    by_lying, by_record = target_limits(item, own)
+    return _LIES if own.order_up_to >= by_lying else _BEYOND_RECORD if own.order_up_to >= by_record else ""

@@ -56,7 +56,7 @@ def _picked(table: Floats, columns: Ints) -> Floats:
 def _lowest_levels(model: Model) -> Floats:
     """The least S that meets each item's own target, within the model's limits on it."""
     targets, costs = model.items["target"], model.costs
-    meeting = np.maximum(np.ceil(model.level_for(1 - targets) - 1e-6), 1)
+    meeting = np.minimum(np.maximum(np.ceil(model.level_for(1 - targets) - 1e-6), 1), model.limits)
     return np.asarray(np.clip(np.where(targets > 0, meeting, 0), costs["lowest"], costs["highest"]))
 
 
@@ -67,9 +67,15 @@ def options_of(model: Model) -> Options:
     levels = np.hstack([np.where(lowest, floor, 0), np.maximum(model.grid(), floor)])
     levels = np.minimum(levels, costs["highest"]) * model.is_ordered[:, None]
     stock = model.stock_at(levels)
-    totals = model.item_costs(stock, model.lines_at(levels)).sum(axis=0) * costs["count"]
+    totals = model.item_costs(stock, model.lines_at(levels)).sum(axis=0) + model.lying_at(levels)
+    totals *= costs["count"]
     totals[:, 1:][levels[:, 1:] == levels[:, :-1]] = math.inf
-    shortage = np.maximum(stock[model.judged], _LEAST_SHORT) * costs["weight"] * costs["count"]
+    # An overall target gets no credit for units that would lie too long.
+    within_limit = np.where(
+        levels <= np.maximum(model.limits[:, None], levels[:, :1]), stock[model.judged], 1
+    )
+    least = np.maximum(within_limit.min(axis=1, keepdims=True), _LEAST_SHORT)
+    shortage = np.maximum(stock[model.judged], least) * costs["weight"] * costs["count"]
     return Options(levels, totals, shortage)
 
 

@@ -23,13 +23,15 @@ from jointorder.engine.records import Records, record
 from jointorder.engine.shortfall import CELLS, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.exact.qst.pricing import NO_DEMAND
 from jointorder.exact.renewal import at_level
+from jointorder.lying import has_course
 from jointorder.plan import Costs, ItemResult, Plan, every_sale_short
 from jointorder.problem import Item, Problem
 from jointorder.route.figures import Corrections, Figures
+from jointorder.route.lying_cost import LyingCost
 from jointorder.route.reachable import reachable
 from jointorder.route.rhythm import rhythm_of
 from jointorder.rule import Levels, Rule
-from jointorder.terms import best_fill_rate, highest_level, ranks_packs, shortest_interval
+from jointorder.terms import best_fill_rate, highest_level, ranks_packs, shortest_interval, target_limits
 
 _BANDS = 5  # of the time since a review
 _TELLING = 0.0005, 0.98  # a share short outside this range says little about where a curve lies
@@ -74,7 +76,8 @@ class Model:
         """The same items and corrections under another shape."""
         other = copy.copy(self)
         other.rule = rule
-        vars(other).pop("_curves", None)
+        for name in ("_curves", "_lying", "limits"):
+            vars(other).pop(name, None)
         return other
 
     def sample(self, members: Ints, counts: Floats) -> Model:
@@ -194,9 +197,29 @@ class Model:
         amounts = np.array([lines, stock[ON_HAND], stock[WAITING], stock[UNITS_SHORT]])
         return np.asarray(prices.reshape(*prices.shape, *[1] * (lines.ndim - 1)) * amounts)
 
+    @cached_property
+    def limits(self) -> Floats:
+        """The highest S that a target may ask for."""
+        pairs = ((self.problem.items[at], self.rule.levels[at]) for at in self._members.tolist())
+        interval = max(self.cycle, shortest_interval(self.problem))
+        return np.array([min(target_limits(item, own, interval * own.every)) for item, own in pairs])
+
+    @cached_property
+    def _lying(self) -> LyingCost:
+        items, listed = self._curves.items, [self.problem.items[at] for at in self._members.tolist()]
+        return LyingCost(listed, items["line_rate"], self.grid()[:, -1])
+
+    def lying_at(self, levels: Floats) -> Floats:
+        """What it costs, per time unit, that units bought at these S lie for longer than a cycle.
+
+        It goes from and to (items, n). It weighs on the choice of the levels, and is no part of a plan's cost.
+        """
+        return self._lying.at(levels)
+
     def cost_at(self, levels: Floats) -> float:
-        """The total cost with these S."""
-        return self.total(self.figures(levels))
+        """The total cost with these S, by which shapes are compared. It includes `lying_at`."""
+        lying = self.lying_at(levels[:, None])[:, 0] @ self.costs["count"]
+        return self.total(self.figures(levels)) + float(lying)
 
     def total(self, figures: Figures) -> float:
         """The supplier's cost per time unit."""
@@ -279,6 +302,13 @@ def model_of(plan: Plan) -> Model:
     return model
 
 
+def lying_cost(plan: Plan) -> float:
+    """What the plan's own cost leaves out, per time unit: see `Model.lying_at`."""
+    if not (plan.order_rate and any(map(has_course, plan.problem.items))):
+        return 0.0
+    return float(Model(plan.problem, plan.rule).lying_at(levels_of(plan.rule)[:, None]).sum())
+
+
 def _modelled(listed: tuple[Item, ...]) -> Records:
     items = np.zeros(len(listed), shortfall.MODELLED_ITEM)
     for name in ("demand", "lead_time", "lead_time_spread", "lost_sales", "smallest_line", "largest_line"):
@@ -287,7 +317,7 @@ def _modelled(listed: tuple[Item, ...]) -> Records:
     items["dispersion"] = [item.batch.dispersion for item in listed]
     items["largest"] = [item.batch.sizes[-1] if item.batch.sizes else 0 for item in listed]
     items["uncertainty"] = [item.demand_error**2 for item in listed]
-    items["target"] = [item.fill_rate_target or 0 for item in listed]
+    items["target"] = [item.aim(item.fill_rate_target) for item in listed]
     items["pack"] = [item.pack_size for item in listed]
     items["stride"] = [math.gcd(item.pack_size, *(item.batch.sizes or (1,))) for item in listed]
     counts = [len(item.batch.sizes) for item in listed]
@@ -303,7 +333,7 @@ def _costed(problem: Problem) -> Records:
     costs["backorder"] = [item.backorder_cost for item in listed]
     costs["shortage"] = [item.shortage_cost * item.demand for item in listed]
     costs["line_cost"] = [item.order_cost for item in listed]
-    costs["overall"] = [item.overall_fill_rate or 0 for item in listed]
+    costs["overall"] = [item.aim(item.overall_fill_rate) for item in listed]
     costs["weight"] = [problem.weight_in_target(item) for item in listed]
     costs["highest"] = list(map(highest_level, listed))
     costs["count"], interval = 1, shortest_interval(problem)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from jointorder.plan import ItemResult, Plan
 from jointorder.problem import Problem
-from jointorder.route.checks import missed_overall_target, missed_targets
+from jointorder.route.checks import is_chosen, missed_overall_target, missed_targets
 from jointorder.route.model import levels_of
 from jointorder.route.settle import Settling
 from jointorder.route.shape import shape_of
@@ -34,7 +34,8 @@ def as_evaluated(plans: Sequence[Plan], seed: int) -> list[Plan]:
     """
     settled, again = zip(*(_mended(plan, seed) for plan in plans), strict=True)
     misses = *map(missed_targets, (*settled, *again)), *map(missed_overall_target, (settled, again))
-    return list(map(_with_fill_rates, again, settled) if any(map(any, misses)) else again)
+    is_missed = any(not is_chosen(miss) for each in misses for miss in each)
+    return list(map(_with_fill_rates, again, settled) if is_missed else again)
 
 
 def _mended(plan: Plan, seed: int) -> tuple[Plan, Plan]:

@@ -147,7 +147,8 @@ class Settling:
         errors = np.array([result.fill_rate_error for result in plan.items])
         is_missed = np.array(judged_rates(plan)) + errors + _SMALL_MISS < self._targets
         is_missed &= [not is_overloaded(item, interval) for item in model.problem.items]
-        meeting = np.minimum(np.ceil(model.level_for(1 - self._targets)), model.costs["highest"])
+        most = np.minimum(model.costs["highest"], model.limits)
+        meeting = np.minimum(np.ceil(model.level_for(1 - self._targets)), most)
         return np.where(is_missed, np.maximum(meeting, self.levels), self.levels)
 
     def bound_levels(self, may_fall: bool) -> None:
@@ -192,7 +193,8 @@ class Settling:
         self._rises = np.where((move > 0) & self._is_corrected, self._rises + 1, 0)
         move = np.where(move * self._last_move < 0, np.ceil(move / 2), move)
         move += np.round(_PUSH * move * np.maximum(self._rises - 1, 0))
-        self.levels, self._last_move = np.minimum(self.levels + move, self._model.costs["highest"]), move
+        most = np.minimum(self._model.costs["highest"], np.maximum(self._model.limits, levels))
+        self.levels, self._last_move = np.minimum(self.levels + move, most), move
 
     def promised(self, levels: Floats) -> Plan:
         """The corrected model's plan at these levels."""

@@ -14,6 +14,7 @@ from jointorder_excel.inputs.history.columns import TIME_KEYS
 from jointorder_excel.inputs.history.line_doubts import doubts
 from jointorder_excel.inputs.history.line_items import ItemTable
 from jointorder_excel.inputs.history.line_kinds import OTHER, Kinds
+from jointorder_excel.inputs.history.line_prices import Prices
 from jointorder_excel.inputs.history.line_times import Lines, clock_of
 from jointorder_excel.inputs.history.model import (
     Floats,
@@ -40,9 +41,16 @@ def read_lines(reading: Reading, header: Header) -> History:
         raise InputError(header.faults)
     reading.warnings += map(str, header.doubts)
     reader = _LineReader(reading, header)
+    if "promoted" not in header.positions:  # a line's discount alone is a customer's, and no promotion
+        header = replace(
+            header,
+            positions={key: at for key, at in header.positions.items() if key != "discount"},
+            meanings={key: each for key, each in header.meanings.items() if key != "discount"},
+        )
     lines = reader.lines()
+    prices = Prices.of(reading, header, lines.rows) if lines.rows.size else None
     reading.check()
-    if not lines.rows.size:
+    if prices is None:
         problem, remedy = "No sales are listed under this header.", "Add a line for each sale."
         raise InputError([fault_at(sheet, header.row, header.positions["quantity"], problem, remedy)])
     for doubt in doubts(reading, header, lines):
@@ -65,8 +73,15 @@ def read_lines(reading: Reading, header: Header) -> History:
         spellings = tuple(
             dict.fromkeys(lines.codes[code] for code in codes[np.argsort(-counts, kind="stable")])
         )
+        times = clock.times[lines.when_of[own]]
+        is_free = prices.given_away(own, times, lines.quantities[own]) & (not clock.timeline.unit)
         items[key] = ItemHistory(
-            spellings, clock.sales(lines, own), int(lines.rows[own[0]]), table.add(spellings[0], own)
+            spellings,
+            clock.sales(lines, own),
+            int(lines.rows[own[0]]),
+            table.add(spellings[0], own),
+            prices.promotions(own, times, clock.timeline),
+            *(clock.sales(lines, own[part]) for part in (is_free, ~is_free) if is_free.any()),
         )
     reading.note_columns(header, table.columns.values())
     return reading.history(clock.timeline, items, replace(sheet, rows=table.rows, notes=()), table.warnings)

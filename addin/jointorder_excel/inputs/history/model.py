@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from jointorder import Sales
+from jointorder import Promotion, Sales
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank, is_missing_text
 from jointorder_excel.inputs.faults import (
@@ -62,12 +62,17 @@ class ItemHistory:
     Attributes:
         spellings: the ways its code is written, the usual one first.
         row: its index in the rows of the history's `item_sheet`.
+        promotions: those that a column of the history marks.
+        free, paid: its one-off lines at price 0 and its other lines, if it has any of the first.
     """
 
     spellings: tuple[str, ...]
     sales: Sales
     row: int
     description: str = ""
+    promotions: tuple[Promotion, ...] = ()
+    free: Sales | None = None
+    paid: Sales | None = None
 
     @property
     def code(self) -> str:

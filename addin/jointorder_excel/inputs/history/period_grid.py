@@ -1,6 +1,7 @@
 """Totals in a grid: a row for each item and a column for each period, or the other way round."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from jointorder import Sales
 from jointorder_excel.inputs.cells import Cell, cell_text, is_blank
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
 from jointorder_excel.inputs.history.ledgers import ISSUES, are_issues
+from jointorder_excel.inputs.history.line_prices import joined
 from jointorder_excel.inputs.history.model import (
     Floats,
     History,
@@ -32,7 +34,9 @@ from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted
 
 Marks = NDArray[np.bool_]
-_FLAG_WORDS = frozenset({"promo", "promotion", "flag", "holiday", "event", "open", "closed", "weekend"})
+_PROMOTION_WORDS = frozenset({"promo", "promotion", "promoted"})
+_FLAG_WORDS = _PROMOTION_WORDS | {"flag", "holiday", "event", "open", "closed", "weekend"}
+_MEASURE_WORDS = _PROMOTION_WORDS | {"flag", "on", "qty", "quantity", "units", "sales"}
 
 
 class _Series(NamedTuple):
@@ -74,7 +78,7 @@ def read_grid(reading: Reading, grid: Grid) -> History:
     reading.check()
     if not series:
         raise InputError([_at_periods(reading, grid, Unreadable("No item is listed.", "Add its sales."))])
-    series = _without_flags(reading, series) if grid.down else series
+    series, promoted = _without_flags(reading, series) if grid.down else (series, {})
     totals = _totals(reading, series, timeline, places)
 
     header = None if grid.down else find_header(sheet, COLUMNS, settings.named("item"))
@@ -95,7 +99,9 @@ def read_grid(reading: Reading, grid: Grid) -> History:
         sales = Sales.of_periods(np.where(known, np.nansum(totals[rows], axis=0), np.nan), timeline.period)
         first, spellings = series[rows[0]].line, tuple(dict.fromkeys(series[row].code for row in rows))
         row = len(items) + 1 if grid.down else first
-        items[key] = ItemHistory(spellings, sales, row, text(first, "description"))
+        starts = np.sort(np.array(places)[promoted.get(spellings[0], slice(0))]) * timeline.period
+        promotions = tuple(joined(starts, starts + timeline.period, starts * math.nan))
+        items[key] = ItemHistory(spellings, sales, row, text(first, "description"), promotions)
         repeated += [spellings[0]] if len(rows) > len(spellings) and "location" not in beside else []
     if repeated:
         reading.warn(f"The sales of an item that is listed more than once are added up: {some(repeated)}.")
@@ -169,18 +175,36 @@ def _read_series(reading: Reading, grid: Grid) -> list[_Series]:
     return series
 
 
-def _without_flags(reading: Reading, series: list[_Series]) -> list[_Series]:
-    """A column of nothing but 0 and 1, headed as a promotion or the like, is no item."""
+def _without_flags(reading: Reading, series: list[_Series]) -> tuple[list[_Series], dict[str, Marks]]:
+    """The items' columns, and by code the periods in which each was promoted.
+
+    A column of nothing but 0 and 1, headed as a promotion or the like, is no item. A promotion's column is for
+    the item that the rest of its header names, as PROMO_A is for A or QTY_A, or for all if it names none.
+    """
 
     def is_flag(own: _Series) -> bool:
         is_binary = np.isin(np.nan_to_num(own.figures), (0, 1)).all()
         return bool(is_binary) and not _FLAG_WORDS.isdisjoint(words(own.code))
 
-    flags = [own.code for own in series if is_flag(own)]
-    if not 0 < len(flags) < len(series):
-        return series
-    reading.warn(f"{counted(len(flags), 'column')} of 0 and 1 taken as flags, and not used: {some(flags)}.")
-    return [own for own in series if not is_flag(own)]
+    def rest(code: str) -> tuple[str, ...]:
+        return tuple(part for part in re.findall(r"[^\W_]+", code.casefold()) if part not in _MEASURE_WORDS)
+
+    flags, items = ([own for own in series if is_flag(own) == wanted] for wanted in (True, False))
+    if not (flags and items):
+        return series, {}
+    by_rest = {rest(own.code): [own] for own in items} | {(): items}
+    promoted, unused = dict[str, Marks](), []
+    for flag in flags:
+        meant = by_rest.get(rest(flag.code), []) if _PROMOTION_WORDS & set(words(flag.code)) else []
+        promoted |= {own.code: (flag.figures == 1) | promoted.get(own.code, False) for own in meant}
+        unused += [] if meant else [flag.code]
+    if used := [flag.code for flag in flags if flag.code not in unused]:
+        reading.warn(f"{counted(len(used), 'column')} of 0 and 1 taken as promotions: {some(used)}.")
+    if unused:
+        reading.warn(
+            f"{counted(len(unused), 'column')} of 0 and 1 taken as flags, and not used: {some(unused)}."
+        )
+    return items, promoted
 
 
 def _figure(reading: Reading, cell: Cell, at: tuple[int, int]) -> float:

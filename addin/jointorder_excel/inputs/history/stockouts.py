@@ -48,9 +48,8 @@ def without_stockouts(history: History, sheet: Sheet, settings: Settings, by_loc
         starts = period * np.arange(round(theirs.end / period))
         starts = starts[np.diff(stocked.days_before(np.append(starts, theirs.end))) > period / 2]
         starts = starts[~np.isin((starts / period).round(), (stocked.times / period + 1e-6) // 1)] + shift
-        items[key] = replace(
-            items[key], sales=items[key].sales.without(np.column_stack([starts, starts + period]))
-        )
+        own, gaps = items[key], np.column_stack([starts, starts + period])
+        items[key] = replace(own, sales=own.sales.without(gaps), paid=own.paid and own.paid.without(gaps))
         count += int((starts < ours.end).sum())
     note = f"{sheet.name}: {counted(count, 'period')} out of stock count as unknown, not as no demand."
     return replace(history, items=items, warnings=(*history.warnings, note))

@@ -33,6 +33,7 @@ class Column:
         hints: words for which a header that is not used gets a warning, as it may bear on this column.
         check: whether a column's cells could be this. A header that is only a guess must pass it.
         counts: it is a number of units, which for goods sold by measure may have a fraction.
+        since: the first format version in which a header of this name counts by itself.
     """
 
     key: str
@@ -53,6 +54,7 @@ class Column:
     hints: str = ""
     check: Check | None = None
     counts: bool = False
+    since: int = 1
 
     def header(self, time_unit: str) -> str:
         """The header with its unit, such as "Demand (per year)"."""
@@ -184,6 +186,9 @@ COLUMNS = (
     declare("category", "Category", "text",
             "Items that may share a season. A new item starts from its category's demand.",
             "Product category, Item category, Product group, Item group, Material group", "Family"),
+    declare("always_stock", "Always stock", "flag",
+            "yes: its target is met, however long the stock may lie.", since=3),
+    declare("as_is", "History as is", "flag", "yes: no gap or burst of its sales is set aside.", since=3),
     declare("replaced_by", "Replaced by", "text",
             "The successor's code. It inherits this item's history and stock, and its Demand if it has none.",
             "Successor, Superseded by, Replacement, Follow-up material",

@@ -18,6 +18,7 @@ class Findings:
         row_faults: by row index of the item table. Skip bad rows can leave those rows out.
         doubts: cells that were read with an assumption, or look like a mix-up.
         notes: warnings about no cell in particular.
+        checks: what the planner must see above the result.
         units_stated: the time units that headers name.
         headers_without_unit, settings_without_unit: the names of those taken in the time unit.
         has_working_days: a lead time is given in them, so nothing is ordered or delivered at weekends.
@@ -29,6 +30,7 @@ class Findings:
     row_faults: dict[int, list[Fault]] = field(default_factory=dict)
     doubts: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    checks: list[str] = field(default_factory=list)
     units_stated: set[str] = field(default_factory=set)
     headers_without_unit: list[str] = field(default_factory=list)
     settings_without_unit: list[str] = field(default_factory=list)

@@ -11,7 +11,7 @@ from jointorder_excel.inputs.tables.headers import LOOSE, header_words
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
 
 _OUR_RESULTS = re.compile(
-    r"(Seen: |Expected (fill|line fill|stock|backorders|time between|order size|error of|trucks)"
+    r"(Seen: |As typed|Expected (fill|line fill|stock|backorders|time between|order size|error of|trucks)"
     r"|Cost of (joint orders|order lines|holding|backorders|shortages|this item)|Chance in an order|Total "
     r"cost \(per"
     r"|T if you want one|No plan can cost|Share fired|Margin of error|(Basis|Rule|Flags)$|Up to date|⚠)"

@@ -54,6 +54,12 @@ class ForecastChange(NamedTuple):
     units: float
 
 
+class Promoted(NamedTuple):
+    first: dt.date
+    last: dt.date
+    discount: float | None
+
+
 class LeadTimes(NamedTuple):
     """One supplier's, in days."""
 
@@ -135,6 +141,7 @@ class Study:
         skipped: why each row was left out by Skip bad rows.
         doubts: the cells that the warnings are about.
         forecasting: where the demand came from, if not from the item table alone.
+        checks: what the planner must see above the result.
     """
 
     settings: Settings
@@ -148,6 +155,7 @@ class Study:
     open_orders: Layout | None = None
     lead_times: tuple[LeadTimes, ...] = ()
     forecasting: Forecasting | None = None
+    checks: tuple[str, ...] = ()
 
     def rules(self) -> tuple[Rule, ...]:
         """Each group's typed levels. Raises InputError unless all are complete."""

@@ -16,8 +16,10 @@ from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, letters_of, take_units, words
 
-FORMAT_VERSION = 2  # version 1 lacks some columns, settings and sheets, and reads as it is
-FILE_KEYS = ("history", "in_stock", "forecast_changes", "open_orders", "receipts")
+# Older versions lack some columns, settings and sheets, and read as they are. In them a name that is newer than
+# the workbook may mean something else, so it counts only once a setting names it.
+FORMAT_VERSION = 3
+FILE_KEYS = ("history", "in_stock", "forecast_changes", "promotions", "open_orders", "receipts")
 NOT = "not "  # before a column's name, as a choice on the Columns sheet
 
 
@@ -62,6 +64,7 @@ class Settings:
     forecast_changes: str | None = None
     open_orders: str | None = None
     receipts: str | None = None
+    promotions: str | None = None
     format_version: int = FORMAT_VERSION
     defaults: Mapping[str, Any] = field(default_factory=dict)
     options: frozenset[str] = frozenset()
@@ -71,7 +74,9 @@ class Settings:
     def named(self, table: str) -> dict[str, str]:
         """The header for each named column of the "item", "supplier" or "history" table, or of a list."""
         typed = {"item": self.columns, "history": self.history_columns}.get(table, {})
+        newer = (column for column in COLUMNS if table == "item" and column.since > self.format_version)
         return {
+            **{column.name: "" for column in newer},
             **{
                 name.removeprefix(NOT): header * (NOT not in name)
                 for header, name in self.choices.get(table, {}).items()
@@ -145,7 +150,7 @@ def _format_version(cell: Cell, _: Settings) -> int:
         )
     if version not in range(1, FORMAT_VERSION + 1):
         raise Unreadable("This is not a format version.", f"Put back {FORMAT_VERSION}.")
-    return FORMAT_VERSION
+    return int(version or FORMAT_VERSION)
 
 
 def _encoding(cell: Cell, _: Settings) -> str:
@@ -250,6 +255,8 @@ SETTINGS = (
              "times from. Blank: the Receipts sheet.", _text, metavar="FILE"),
     _setting("forecast_changes", "history", "A file of Item or Category, From, To, and a Percentage or a "
              "Quantity. Blank: the Forecast changes sheet.", _text, metavar="FILE"),
+    _setting("promotions", "history", "A file or sheet of Item or Category, From, To, and perhaps a Discount. "
+             "Blank: the Promotions sheet.", _text, metavar="FILE"),
     _setting("replan_every", "history", 'How long levels last before they are planned again, such as "4 '
     'weeks". '
              "A backtest does the same.", _days, metavar="TIME"),

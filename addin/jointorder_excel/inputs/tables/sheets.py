@@ -17,6 +17,7 @@ COLUMNS_NAMES = ("columns",)
 LIST_NAMES = {
     "in_stock": ("in stock",),
     "forecast_changes": ("forecast changes",),
+    "promotions": ("promotions",),
     "open_orders": ("open orders",),
     "receipts": ("receipts",),
 }

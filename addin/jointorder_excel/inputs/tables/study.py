@@ -17,6 +17,7 @@ from jointorder_excel.inputs.tables.items import Entry, HasSold, build_items, ch
 from jointorder_excel.inputs.tables.levels import read_rule
 from jointorder_excel.inputs.tables.model import Group, ItemRow, Layout, Study
 from jointorder_excel.inputs.tables.options import Overrides, gather_settings
+from jointorder_excel.inputs.tables.promotions import add_promotions
 from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.sheets import SUPPLIERS_NAMES, find_items, sheet_named
 from jointorder_excel.inputs.tables.suppliers import (
@@ -82,6 +83,7 @@ def _read(
     lead_times = supply.measure_lead_times(sheets, entries, settings, findings)
     open_orders = supply.add_open_orders(sheets, entries, settings, findings)
     supply.add_changes(sheets, entries, settings, findings)
+    add_promotions(sheets, entries, settings, findings)
     _expect_sales(entries, items.sheet.first_row, has_sold, "demand" in settings.defaults)
     build_items(items, entries, settings, findings, needs_costs)
     check_terms(suppliers, items, listing, findings, needs_costs)
@@ -123,6 +125,7 @@ def _read(
         tuple(findings.columns),
         open_orders.layout() if open_orders else None,
         lead_times,
+        checks=tuple(findings.checks),
     )
 
 
@@ -135,7 +138,7 @@ def _expect_sales(
     }
     for entry in (entry for entry in entries if catalogue.RETIRED not in entry.values):
         values = entry.values
-        entry.may_sell = "changes" in values
+        entry.may_sell = "changes" in values or (values.get("always_stock") is True and bool(has_sold))
         if has_sold:
             entry.may_sell |= has_sold(str(values.get("item"))) or first_row + entry.index in heirs
             values["typed_demand"] = values.get("demand")
@@ -150,12 +153,25 @@ def _read_tables(
     items = read_table(sheet, _with_item_column(sheet, header), "item", settings, findings)
     if not items.indexes:
         raise file_error(sheet.name, "There are no items under the header.", "Add a row for each item.")
+    findings.checks += _newer_columns(sheet, header, settings)
     listed = sheet_named([other for other in sheets if other is not sheet], SUPPLIERS_NAMES)
     listing = read_supplier_table(listed, settings, findings) if listed else None
     found = {*items.values, *(listing.values if listing else ())}
     if faults := _unmet_namings(settings, found, sheet):
         raise InputError(faults)
     return items, listing
+
+
+def _newer_columns(sheet: Sheet, header: Header, settings: Settings) -> list[str]:
+    """A check for each column that is not used only because the workbook is older than its name."""
+    return [
+        f'The column "{text}" of {sheet.name} is not used, as this workbook is older than that name. '
+        f'To use it, set Columns to "{column.name}={text}". Otherwise rename it.'
+        for place, text in header.texts.items()
+        if place not in header.positions.values()
+        and (column := column_of(text))
+        and column.since > settings.format_version
+    ]
 
 
 def _with_item_column(sheet: Sheet, header: Header) -> Header:

@@ -6,13 +6,12 @@ import datetime as dt
 import math
 import statistics
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import Unreadable, some
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.items import Entry, supplier_key
-from jointorder_excel.inputs.tables.lists import EXAMPLE, read_list, refuse_line
+from jointorder_excel.inputs.tables.lists import EXAMPLE, Items, read_list, refuse_line
 from jointorder_excel.inputs.tables.model import ForecastChange, LeadTimes, OpenOrder
 from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.table import Table
@@ -25,34 +24,11 @@ _AMOUNTS = ("percentage", "quantity", "change")
 _MOST_AS_SHARE = 5  # a workbook keeps 150% as 1.5, and nobody changes a forecast by 5% or less that way
 
 
-class _Items(NamedTuple):
-    by_code: dict[str, list[Entry]]
-
-    @classmethod
-    def of(cls, entries: Sequence[Entry]) -> "_Items":
-        by_code: dict[str, list[Entry]] = {}
-        for entry in entries:
-            code = str(entry.values.get("item")).casefold()
-            for spelling in {code, f"#{code.lstrip('0')}"}:
-                by_code.setdefault(spelling, []).append(entry)
-        return cls(by_code)
-
-    def find(self, line: Entry) -> list[Entry]:
-        """The rows of the line's item, at any supplier and location that it names."""
-        code = str(line.values.get("item", "")).casefold()
-        rows = self.by_code.get(code) or self.by_code.get(f"#{code.lstrip('0')}", [])
-        for name in ("supplier", "location"):
-            rows = [
-                row for row in rows if supplier_key(getattr(row, name)) == supplier_key(getattr(line, name))
-            ] or rows
-        return rows
-
-
 def add_open_orders(
     sheets: Sequence[Sheet], entries: Sequence[Entry], settings: Settings, findings: Findings
 ) -> Table | None:
     """Give each entry its "open_orders". Where the list has lines for an item, they are what is on order."""
-    found, items = read_list("open_orders", sheets, settings, findings), _Items.of(entries)
+    found, items = read_list("open_orders", sheets, settings, findings), Items.of(entries)
     table, lines = found or (None, [])
     for line in lines:
         assert table is not None
@@ -112,7 +88,7 @@ def measure_lead_times(
 ) -> tuple[LeadTimes, ...]:
     """Put the receipts' mean and spread in the place of each item's: its own, or else its supplier's."""
     table, lines = read_list("receipts", sheets, settings, findings) or (None, [])
-    items, unit_days = _Items.of(entries if lines else ()), DAYS[settings.time_unit]
+    items, unit_days = Items.of(entries if lines else ()), DAYS[settings.time_unit]
     by_supplier: dict[str, list[int]] = {supplier_key(entry.supplier): [] for entry in entries}
     spelt = {letters_of(key): key for key in by_supplier if letters_of(key)}
     by_row: dict[int, list[int]] = {}
@@ -201,18 +177,12 @@ def add_changes(
 ) -> None:
     """Give each entry its "changes". A category's quantity is shared equally among its items."""
     table, lines = read_list("forecast_changes", sheets, settings, findings) or (None, [])
-    items, said = _Items.of(entries if lines else ()), []
+    items, said = Items.of(entries if lines else ()), []
     mark = _decimal_mark(table, settings) if table else None
     for line in lines:
         assert table is not None
         values, key = line.values, "item" if "item" in line.values else "category"
-        category = supplier_key(values.get("category", "\0"))
-        rows = (
-            items.find(line)
-            if key == "item"
-            else [row for row in entries if supplier_key(str(row.values.get("category", ""))) == category]
-        )
-        rows = [row for row in rows if "retired" not in row.values]
+        rows = [row for row in items.named(line) if "retired" not in row.values]
         first, last = values.get("first"), values.get("last")
         try:
             if key not in values:

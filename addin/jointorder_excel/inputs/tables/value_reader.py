@@ -153,6 +153,8 @@ class ValueReader:
             )
         if self.column.time is None:
             if value >= 100 or (value >= 1 and has_sign) or value == 1:
+                if self.column.key == "discount":
+                    raise Unreadable("A discount must be under 100%.", "Give the share off, such as 20%.")
                 raise Unreadable(
                     "No stock can promise a fill rate of 100% or more.", "Give less, such as 99.5%."
                 )

@@ -1,0 +1,47 @@
+"""What is expected of an item beyond the time that its level covers. `jointorder.lying` works with it."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+
+from jointorder.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """A forecast gives it to an item whose demand will not stay as it is, or may not.
+
+    Attributes:
+        week: the time units in a week.
+        packed: `shape` as 32-bit floats, which keeps a large catalogue small and an item hashable.
+        cycle: the weeks between orders, roughly.
+        drift: the variance of the item's level over its square.
+        may_stop: whether it may stop selling at any time, as one that is forecast from a history may.
+        kept: the units that the planner means to hold, however long they lie.
+        most: the highest S that the item's own past sales can justify, for orders `cycle` apart.
+        is_too_late: whether its season is over before today's order can arrive.
+        limit: the highest S that a target may ask for. More would probably lie for over a year.
+        shortage_share: a target is for the year. This is the share of units that may go short in the present
+            cycle, over the share that may in the whole year.
+    """
+
+    week: float
+    packed: bytes = field(repr=False)
+    cycle: float
+    drift: float
+    may_stop: bool
+    kept: float = 0.0
+    most: float = inf
+    is_too_late: bool = False
+    limit: float = inf
+    shortage_share: float = 1.0
+
+    @property
+    def shape(self) -> Floats:
+        """The demand in each week from today, as a multiple of the item's `demand`."""
+        return np.frombuffer(self.packed, np.float32).astype(float)
+
+    @staticmethod
+    def pack(shape: Floats) -> bytes:
+        return shape.astype(np.float32).tobytes()
