@@ -1,20 +1,27 @@
 """The tables of docs/history.md: python -m benchmarks.history DATA_FOLDER [--only PART]"""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.history import accuracy, contest, data
-from benchmarks.history.replay import best_moving_average, up_to
+from benchmarks.history import accuracy, contest, data, mondays
+from benchmarks.history.levels import Replayed
+from benchmarks.history.replay import best_moving_average
 from benchmarks.markdown import table
 from benchmarks.speed.measuring import command
 from jointorder_excel import tasks
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.tasks.pool import WORKERS_VARIABLE
 
 _TARGETS = {"each item": "fill_rate_target", "overall": "overall_fill_rate"}
+_TOLD = ("pasta", True), ("juice", True)
+_LEADS = {"week": (2, 8), "month": (1, 2)}
 _LADDER = ("80%", "85%", "90%", "93%", "95%", "97%")
 _SPARES = {
     "columns": "Lead time (days)=Del. time",
@@ -28,20 +35,62 @@ _SPARES = {
 }
 
 
+def money(folder: Path) -> str:
+    """Each business is a process of its own, so its suppliers are not shared out again."""
+    names = [(name, False) for name in mondays.HISTORIES]
+    runs = [(folder, name, seed, told) for name, told in (*names, *_TOLD) for seed in mondays.SEEDS]
+    with ProcessPoolExecutor(initializer=os.environ.update, initargs=({WORKERS_VARIABLE: "1"},)) as pool:
+        shares = np.reshape(
+            list(pool.map(mondays.cost_share, *zip(*runs, strict=True))), (-1, len(mondays.SEEDS))
+        )
+    labels = [name + ", told of promotions" * told for name, told in (*names, *_TOLD)]
+    rows = [
+        [label, *(f"{each:.3f}" for each in (*row, row.mean()))]
+        for label, row in zip(labels, shares, strict=True)
+    ]
+    rows.insert(len(names), ["mean", *[""] * len(mondays.SEEDS), f"{shares[: len(names)].mean():.3f}"])
+    return table(["of the textbook's cost", *(f"seed {seed}" for seed in mondays.SEEDS), "mean"], rows)
+
+
 def _stock_row(history: data.History) -> Iterator[str]:
     """The levels are the backtest's, and both rules are replayed here."""
     yield history.name
     for key in _TARGETS.values():
-        plan = history.backtest(**{key: "95%"})["groups"][0]["rules"][0]
-        units, recorded, pace = history.periods.raw, history.periods.recorded, history.pace
-        sales = units[:, history.split :]
-        outcome = up_to(sales, np.array([item["levels"] for item in plan["items"]]), pace)
-        planned_on = history.split + np.arange(pace.replayed) // pace.hold * pace.hold
-        fill_rate, had_sold = outcome.fill_rate(sales), units.cumsum(axis=1)[:, planned_on - 1] > 0
-        theirs, window = best_moving_average(units, recorded, pace, fill_rate)
-        yield f"{outcome.stock.sum() / theirs:.2f}"
-        yield f"{window} {pace.period}s"
-        yield f"{outcome.fill_rate(sales, had_sold):.1%} ({fill_rate:.1%})"
+        replayed = Replayed.of(history, key)
+        fill_rate = replayed.outcome.fill_rate(replayed.sales)
+        theirs, window = best_moving_average(
+            history.periods.raw, history.periods.recorded, history.pace, fill_rate
+        )
+        yield f"{replayed.outcome.stock.sum() / theirs:.2f}"
+        yield f"{window} {history.pace.period}s"
+        yield f"{fill_rate:.1%}"
+
+
+def service(folder: Path) -> str:
+    rows, over = [], ""
+    for history in data.histories(folder):
+        for lead in _LEADS[history.pace.period]:
+            history = replace(history, pace=replace(history.pace, lead=lead))
+            found = Replayed.of(history, _TARGETS["each item"])
+            rates = (
+                found.outcome.fill_rate(found.sales, counted)
+                for counted in (found.had_sold & ~found.stopped, found.had_sold)
+            )
+            share = found.sales[found.had_sold & found.stopped].sum() / found.sales.sum()
+            rows.append(
+                [history.name, f"{lead} {history.pace.period}s", *(f"{each:.1%}" for each in (*rates, share))]
+            )
+        if history.name == "retail":
+            ratios = found.over_records
+            over = f"Retail levels over twice the record: {np.mean(ratios > 2):.1%}. The worst: {ratios.max():.1f} times."
+    header = [
+        "95% for each item",
+        "lead time",
+        "fill rate",
+        "with the stopped items",
+        "their share of the units",
+    ]
+    return f"{table(header, rows)}\n\n{over}"
 
 
 def stock(folder: Path) -> str:
@@ -125,7 +174,7 @@ def speed(folder: Path) -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (stock, lost_sales, forecasts, min_max, speed)}
+    parts = {part.__name__: part for part in (money, stock, service, lost_sales, forecasts, min_max, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=parts, nargs="+")

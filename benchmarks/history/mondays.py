@@ -1,7 +1,7 @@
 """A year of Mondays, in money: a small business that follows `order`, beside one that follows a spreadsheet.
 
-Sixty items of a real history get made-up costs, packs and suppliers. Recorded sales are taken as demand, and a
-customer who is not served is lost. docs/history.md states the measure. Times are in weeks.
+Sixty items of a real history get made-up costs, packs and suppliers. Recorded sales are taken as demand, and
+a customer who is not served is lost. docs/history.md states the measure. Times are in weeks.
 """
 
 import csv
@@ -50,7 +50,7 @@ def retail(folder: Path) -> Weeks:
     codes, rows = np.unique([row[2] for row in lines], return_inverse=True)
     weeks = [(date.fromisoformat(row[1]) - monday).days // 7 for row in lines]
     sales = np.zeros((len(codes), max(weeks) + 1))
-    np.add.at(sales, (rows, weeks), [float(row[3]) for row in lines])
+    np.add.at(sales, (rows, np.array(weeks)), [float(row[3]) for row in lines])
     return Weeks(sales[:, :105], monday)
 
 
@@ -136,7 +136,7 @@ class Business:
         return np.asarray(units - kept + _HOLDING * kept**2 / np.maximum(2 * rates, 1e-9))
 
     def textbook(self, week: int, stock: Floats, due: Floats) -> Floats:
-        """On the economic cycle, up to mean x H + z x sd x √H of the last quarter, with the newsvendor's z."""
+        """On the economic cycle, up to the last quarter's mean x H + z x sd x √H, at the newsvendor's z."""
         now, cover = self.first_week + week, self.leads + self.cycles
         recent, z = (
             self.weeks.sales[:, now - _QUARTER : now],

@@ -29,8 +29,8 @@ WEEKS_AHEAD, _YEAR = 114, 52  # that a prospect holds. Later weeks repeat its la
 SHORTEST_CYCLE = 1 / 7  # weeks. No forecast is finer than a day
 _WRITTEN_OFF = 104  # weeks, after which a unit is charged no more. At usual rates that is half its cost
 _STOPS = 0.1 / _YEAR  # the chance a week. On real sales half as much did about as well, and so did twice
-# A unit just above the level that is wanted still saves shortages, and so nearly pays for its place. It counts
-# as wanted within this many standard deviations of demand, which is about the length of the tail.
+# A unit just above the level that is wanted still saves shortages, and so nearly pays for its place. It
+# counts as wanted within this many standard deviations of demand, which is about the length of the tail.
 _NEARLY_WANTED = 0.3
 _REVIEWS = 10  # later ones that are looked at. They lie further and further apart
 _CYCLES = np.arange(0.0, _YEAR, 4)  # that stand for the year

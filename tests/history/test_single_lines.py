@@ -225,7 +225,8 @@ def test_always_stock_keeps_an_item_that_has_stopped_and_a_max_does_not():
 def test_what_is_topped_up_today_is_not_listed_as_excess():
     """A and C are above S. B has sold out, and its Maximum order leaves A to make up the minimum."""
     table = sheet(
-        "Item,Demand,Unit cost,On hand,S,Maximum order,T\nA,40,2,600,500,,4\nB,40,2,0,500,400,4\nC,1,2,900,20,,4",
+        "Item,Demand,Unit cost,On hand,S,Maximum order,T\n"
+        "A,40,2,600,500,,4\nB,40,2,0,500,400,4\nC,1,2,900,20,,4",
         "Items",
     )
     terms = TERMS | {"minimum_order_value": "1000", "today": day(9), "last_order_date": day(0)}

@@ -191,6 +191,7 @@ def _shown(replay: Replay) -> Replay:
         replay.lines,
         (replay.known[0] * step, replay.known[1] * step),
         (replay.levels * step).round(3),
+        replay.stopped,
     )
 
 
@@ -361,6 +362,9 @@ def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
             plan.items,
             replay.achieved.items,
             replay.levels.T.tolist(),
+            [None] * len(replay.units)
+            if replay.stopped is None or key == "min_max"
+            else replay.stopped.T.tolist(),
             strict=True,
         )
         items = [
@@ -371,12 +375,13 @@ def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
                 "must_order": first.must_order,
                 "urgency": first.urgency,
                 "levels": levels,
+                "stopped": stopped,
                 "demand": item.demand,
                 "units": units,
                 "promised_fill_rate": promised.fill_rate if item.demand and replay.promised else None,
                 "achieved_fill_rate": achieved.fill_rate if units else None,
             }
-            for item, first, units, promised, achieved, levels in rows
+            for item, first, units, promised, achieved, levels, stopped in rows
         ]
         triggers = {"Q": plan.rule.quantity_trigger, "T": plan.rule.time_trigger, "basis": plan.basis}
         rules.append(

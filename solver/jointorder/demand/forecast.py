@@ -210,7 +210,7 @@ class Forecast:
         return found
 
     def _past_helping(self, rows: Sequence[int], days: Floats, lead: Floats, cycle: float) -> Floats:
-        """For orders on these days, the share of the demand to be covered that is a season which ends first."""
+        """The share of the demand that orders on these days cover which belongs to a season they miss."""
         rates, days = self.rates[list(rows)], np.maximum(days, self.end) + 0 * lead
         after = max(cycle, _OUT_OF_SEASON)
         ordered, arrived, covered, later = (
@@ -222,7 +222,7 @@ class Forecast:
         )
 
     def _records(self, rows: Sequence[int], days: Floats) -> Floats:
-        """The most that each item has sold in so many days. Infinite for one with under half a year of sales."""
+        """The most that each item has sold in so many days. Infinite in its first half year of sales."""
         totals, length = cumulative(self.periods.units[list(rows)]), self.periods.length
         spans = np.round(days / length).clip(1, totals.shape[1] - 1).astype(np.int64)
         firsts = (np.arange(totals.shape[1]) - spans[:, None]).clip(0)

@@ -104,8 +104,8 @@ def _cleaned(evidence: Sequence[Evidence], periods: Periods) -> tuple[Periods, F
     lifts = learn_lifts(evidence, periods, known)
     bursts = cleaning.bursts(periods.raw / lifts.index, known, length)
     bursts = bursts.where(may_clean[bursts.rows])
-    # One giant period counts as the next largest, as the item is still one that has large ones. A longer burst
-    # is unknown, and so is what follows it until the next sale if it was the item's first.
+    # One giant period counts as the next largest, as the item is still one that has large ones. A longer
+    # burst is unknown, and so is what follows it until the next sale if it was the item's first.
     in_burst, is_giant = bursts.mask(known.shape), bursts.after - bursts.first == 1
     units = periods.raw * ~in_burst
     giants = bursts.rows[is_giant], bursts.first[is_giant]
@@ -175,7 +175,7 @@ def _modelled(
 
 
 def _batch(sales: Sales, lumpiness: float, is_flat: bool) -> BatchSizes:
-    """Lines show the batches. So do totals that neither drift nor swing, and otherwise their lumpiness does."""
+    """Lines show the batches. So do totals that neither drift nor swing. Otherwise their lumpiness does."""
     if not sales.totals:
         return line_batches(sales)
     return observe(sales).batch if is_flat else BatchSizes.geometric(round((lumpiness + 1) / 2, 3))

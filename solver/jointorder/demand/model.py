@@ -1,9 +1,9 @@
 """Each item's level and spread, with weights that are fitted to the catalogue's own past errors.
 
 Demand over an item's cover is negative binomial, with mean μ and variance μ (1 + e + c μ). Each of μ over
-the season, e and c is a positive mix of a few figures of the item's past (`running`). The weights are the same
-for all items, and are fitted by likelihood to the totals that followed past origins, over about each item's
-own cover. Recent origins count more, and so do busy items. Real tails are heavier, so e and c are then
+the season, e and c is a positive mix of a few figures of the item's past (`running`). The weights are the
+same for all items, and are fitted by likelihood to the totals that followed past origins, over about each
+item's own cover. Recent origins count more, and so do busy items. Real tails are heavier, so e and c are then
 widened.
 
 Steady demand, which is the plain mean, and no shared season are kept unless a richer model clearly wins.

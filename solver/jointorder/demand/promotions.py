@@ -105,7 +105,7 @@ def _apart(promotions: Sequence[Promotion]) -> list[Promotion]:
 
 
 def _not_typed(promotions: list[Promotion], changes: Sequence[Change]) -> list[Promotion]:
-    """The promotions, less the days for which a change is typed. One that lasts over a year is a new level."""
+    """The promotions, less the days for which a change is typed. One of over a year is a new level."""
     for change in (each for each in changes if each.end - each.start <= YEAR):
         pieces = (
             piece

@@ -35,8 +35,8 @@ ITEM = record(
     # `price` is that of a shortage, and `top_up_limit` the highest position that a top-up may reach.
     # Units above `fresh_limit` would outlast the shelf life.
     "unit_cost line_cost holding price top_up_limit fresh_limit "
-    # By the forecast, the last unit of a usual line lies for `lying` beyond a cycle. Each further one lies for
-    # `slowness` more.
+    # By the forecast, the last unit of a usual line lies for `lying` beyond a cycle. Each further one
+    # lies for `slowness` more.
     "lying slowness "
     # `weight` and `volume` are one unit's shares of a truck.
     "demand weight volume "

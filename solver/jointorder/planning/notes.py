@@ -110,8 +110,8 @@ def _on_items(plan: Plan) -> Iterator[str]:
         if (target := item.fill_rate_target) and item.aim(target) != target
     ]:
         yield (
-            "A target is for the year. The plan serves more when stock sells soon, and less when it would lie. "
-            f"At this time of year it aims for: {named(aims)}."
+            "A target is for the year. The plan serves more when stock sells soon, and less when it would "
+            f"lie. At this time of year it aims for: {named(aims)}."
         )
     if to_order := [item for item, own in unstocked if own.can_order is not None and not item.lost_sales]:
         yield (

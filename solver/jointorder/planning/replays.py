@@ -16,6 +16,7 @@ from jointorder.plan import Costs, ItemResult, Plan
 from jointorder.planning import closures
 from jointorder.planning.calendar import Calendar
 from jointorder.problem import Problem
+from jointorder.route.checks import stops_short
 from jointorder.rule import Rule
 
 _COUNTED = [TOTALS.index(name) for name in ("demanded", "short", "customers")]
@@ -31,6 +32,8 @@ class Replay:
         units, lines: demanded of each item after the split.
         known: of those, the units demanded and short of items that had sold when their levels were set.
         levels: S, as (plans, items).
+        stopped: likewise, whether the plan chose not to buy up to the item's target, or found that the item
+            had stopped selling. None for a rule that has no plans.
     """
 
     promised: Plan | None
@@ -39,6 +42,7 @@ class Replay:
     lines: tuple[float, ...]
     known: tuple[float, float]
     levels: np.ndarray
+    stopped: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,7 @@ class Run:
     def __post_init__(self) -> None:
         self._stretches: list[Stretch] = []
         self._levels: list[Ints] = []
+        self._stopped: list[np.ndarray] = []
         self._known, self._promises = np.zeros(2), list[tuple[Floats, Floats]]()
 
     def start(self, problem: Problem, rule: Rule, levels: Ints | None = None) -> None:
@@ -166,6 +171,7 @@ class Run:
         self.run(until, levels, has_sold, plan.problem, plan.time_between_orders or math.inf)
         if safety:  # the plan promises nothing for other levels
             return
+        self._stopped.append(stops_short(plan) & has_sold)
         rows = [
             (
                 *list(vars(result.cost).values())[1:],
@@ -184,9 +190,8 @@ class Run:
         problem = promised.problem if promised else self._problem
         achieved = summary(problem, self._rule, [(lengths.sum(), totals.sum(axis=0), counts.sum(axis=0))])
         units, _, lines = map(tuple, totals.sum(axis=0)[_COUNTED].tolist())
-        return Replay(
-            promised, achieved, units, lines, (self._known[0], self._known[1]), np.array(self._levels)
-        )
+        known, stopped = (self._known[0], self._known[1]), np.array(self._stopped) if self._stopped else None
+        return Replay(promised, achieved, units, lines, known, np.array(self._levels), stopped)
 
     def _promised(self, shares: Floats) -> Plan:
         figures, (orders, trucks) = (

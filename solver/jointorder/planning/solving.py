@@ -38,7 +38,6 @@ def solve(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Plan:
 
 def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     """Shape the rule, set its levels, settle and price it. The cheapest shape that is on target wins."""
-    from jointorder.route.model import lying_cost
     from jointorder.route.pricing import as_evaluated
     from jointorder.route.settle import settle
     from jointorder.route.shape import shapes
@@ -49,7 +48,7 @@ def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
     for start, shape in shapes(problem, policy, seed):
         (plan,) = as_evaluated([replace(settle([shape], seed)[0], policy=policy)], seed)
         plans.append(replace(plan, notes=(*cost_of_packs(start, plan), *plan.notes)))
-    return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total + lying_cost(plan)))
+    return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total))
 
 
 def evaluate(problem: Problem, rule: Rule, *, seed: int = 0) -> Plan:

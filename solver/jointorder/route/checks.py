@@ -122,6 +122,21 @@ def is_chosen(miss: str) -> bool:
     return miss.endswith((_LIES, _BEYOND_RECORD))
 
 
+def stops_short(plan: Plan) -> np.ndarray:
+    """Which items have no demand, or miss a target because the plan chose not to buy more."""
+    rows = zip(plan.problem.items, plan.rule.levels, judged_rates(plan), strict=True)
+    return np.array(
+        [
+            not item.demand
+            or (
+                rate + _ROUNDING < item.aim(item.fill_rate_target or item.overall_fill_rate)
+                and own.order_up_to >= min(target_limits(item, own))
+            )
+            for item, own, rate in rows
+        ]
+    )
+
+
 def missed_targets(plan: Plan, only_held_back: bool = False, prices_it: bool = False) -> Iterator[str]:
     """Each item that misses its own target, grouped by what is in the way.
 
@@ -144,7 +159,8 @@ def missed_targets(plan: Plan, only_held_back: bool = False, prices_it: bool = F
             if why in (_LIES, _BEYOND_RECORD) and prices_it:
                 why += _price_of_insisting(plan, [at for *_, at in items])
             why = why or _UNSETTLED * (plan.policy != "given")
-            yield f"Below the fill rate target: {named([text for _, text, _ in sorted(items)])}. {why}".strip()
+            names = named([text for _, text, _ in sorted(items)])
+            yield f"Below the fill rate target: {names}. {why}".strip()
 
 
 def _price_of_insisting(plan: Plan, places: Sequence[int]) -> str:

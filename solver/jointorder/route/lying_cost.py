@@ -19,7 +19,7 @@ _KNOTS = np.linspace(0, 1, 20) ** 2
 
 class LyingCost:
     def __init__(self, items: Sequence[Item], line_rates: Floats, highest: Floats) -> None:
-        """`line_rates` are each item's order lines per time unit, and `highest` the highest S to be priced."""
+        """`line_rates` are each item's order lines per time unit, and `highest` its highest useful S."""
         self._rows = np.flatnonzero([has_course(item) for item in items] & (line_rates > 0))
         if not self._rows.size:
             return

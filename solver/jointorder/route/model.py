@@ -23,7 +23,6 @@ from jointorder.engine.records import Records, record
 from jointorder.engine.shortfall import CELLS, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.exact.qst.pricing import NO_DEMAND
 from jointorder.exact.renewal import at_level
-from jointorder.lying import has_course
 from jointorder.plan import Costs, ItemResult, Plan, every_sale_short
 from jointorder.problem import Item, Problem
 from jointorder.route.figures import Corrections, Figures
@@ -212,14 +211,13 @@ class Model:
     def lying_at(self, levels: Floats) -> Floats:
         """What it costs, per time unit, that units bought at these S lie for longer than a cycle.
 
-        It goes from and to (items, n). It weighs on the choice of the levels, and is no part of a plan's cost.
+        It goes from and to (items, n). It weighs on the choice of levels, and is no part of a plan's cost.
         """
         return self._lying.at(levels)
 
     def cost_at(self, levels: Floats) -> float:
-        """The total cost with these S, by which shapes are compared. It includes `lying_at`."""
-        lying = self.lying_at(levels[:, None])[:, 0] @ self.costs["count"]
-        return self.total(self.figures(levels)) + float(lying)
+        """The total cost with these S."""
+        return self.total(self.figures(levels))
 
     def total(self, figures: Figures) -> float:
         """The supplier's cost per time unit."""
@@ -300,13 +298,6 @@ def model_of(plan: Plan) -> Model:
     model = Model(plan.problem, plan.rule)
     model.learn(levels_of(plan.rule), Figures.of(plan))
     return model
-
-
-def lying_cost(plan: Plan) -> float:
-    """What the plan's own cost leaves out, per time unit: see `Model.lying_at`."""
-    if not (plan.order_rate and any(map(has_course, plan.problem.items))):
-        return 0.0
-    return float(Model(plan.problem, plan.rule).lying_at(levels_of(plan.rule)[:, None]).sum())
 
 
 def _modelled(listed: tuple[Item, ...]) -> Records:

@@ -60,13 +60,24 @@ class Shape(NamedTuple):
 
 
 def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]:
-    """The shapes that are worth settling, each after the start that it came from. Every item has demand."""
-    found = [(start, _refitted(problem, start)) for start in starts(problem, policy, seed)]
+    """The shapes that are worth settling, each after the start that it came from. Every item has demand.
+
+    They are fitted as if today's demand went on. The charge for stock that lies falls on each order anew, so
+    it would ask for fewer orders than pay: on real sales that cost 2% more.
+    """
+    lasting = problem
+    if any(item.prospect for item in problem.items):
+        lasting = replace(problem, items=tuple(replace(item, prospect=None) for item in problem.items))
+    found = [(start, _refitted(lasting, start)) for start in starts(lasting, policy, seed)]
     if policy == "qst" and len(found) == 2:
         counted, timed = (_least_cost(own[0].model) for _, own in found)
         error = float(np.mean([item.demand_error for item in problem.items]))
         found = [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1))]]
-    return [(start, shape) for start, own in found for shape in own]
+    return [
+        (start, Shape(model if lasting is problem else Model(problem, model.rule, model.corrections), doubt))
+        for start, own in found
+        for model, doubt in own
+    ]
 
 
 def shape_of(problem: Problem, rule: Rule, seed: int) -> Shape:

@@ -178,8 +178,8 @@ def _read_series(reading: Reading, grid: Grid) -> list[_Series]:
 def _without_flags(reading: Reading, series: list[_Series]) -> tuple[list[_Series], dict[str, Marks]]:
     """The items' columns, and by code the periods in which each was promoted.
 
-    A column of nothing but 0 and 1, headed as a promotion or the like, is no item. A promotion's column is for
-    the item that the rest of its header names, as PROMO_A is for A or QTY_A, or for all if it names none.
+    A column of nothing but 0 and 1, headed as a promotion or the like, is no item. A promotion's column is
+    for the item that the rest of its header names, as PROMO_A is for A or QTY_A, or for all if it names none.
     """
 
     def is_flag(own: _Series) -> bool:

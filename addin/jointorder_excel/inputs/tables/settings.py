@@ -16,8 +16,8 @@ from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, letters_of, take_units, words
 
-# Older versions lack some columns, settings and sheets, and read as they are. In them a name that is newer than
-# the workbook may mean something else, so it counts only once a setting names it.
+# Older versions lack some columns, settings and sheets, and read as they are. In them a newer name may mean
+# something else, so it counts only once a setting names it.
 FORMAT_VERSION = 3
 FILE_KEYS = ("history", "in_stock", "forecast_changes", "promotions", "open_orders", "receipts")
 NOT = "not "  # before a column's name, as a choice on the Columns sheet
@@ -255,8 +255,8 @@ SETTINGS = (
              "times from. Blank: the Receipts sheet.", _text, metavar="FILE"),
     _setting("forecast_changes", "history", "A file of Item or Category, From, To, and a Percentage or a "
              "Quantity. Blank: the Forecast changes sheet.", _text, metavar="FILE"),
-    _setting("promotions", "history", "A file or sheet of Item or Category, From, To, and perhaps a Discount. "
-             "Blank: the Promotions sheet.", _text, metavar="FILE"),
+    _setting("promotions", "history", "A file or sheet of Item or Category, From, To, and perhaps a "
+             "Discount. Blank: the Promotions sheet.", _text, metavar="FILE"),
     _setting("replan_every", "history", 'How long levels last before they are planned again, such as "4 '
     'weeks". '
              "A backtest does the same.", _days, metavar="TIME"),
