@@ -82,7 +82,8 @@ def service(folder: Path) -> str:
             )
         if history.name == "retail":
             ratios = found.over_records
-            over = f"Retail levels over twice the record: {np.mean(ratios > 2):.1%}. The worst: {ratios.max():.1f} times."
+            over = f"Retail levels over twice the record: {np.mean(ratios > 2):.1%}. "
+            over += f"The worst: {ratios.max():.1f} times."
     header = [
         "95% for each item",
         "lead time",
