@@ -16,6 +16,7 @@ from jointorder.planning.curves import CostCurves, ServicePoint, cost_curves, se
 from jointorder.planning.sensitivity import Sensitivity, SensitivityCase, sensitivity
 from jointorder.planning.solving import evaluate, simulate, solve, warm_up
 from jointorder.problem import BatchSizes, Item, Problem
+from jointorder.prospect import Prospect
 from jointorder.rule import POLICIES, Levels, Rule
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ __all__ = [  # noqa: RUF022
     "cost_curves", "CostCurves", "service_curve", "ServicePoint",
     "order", "Stock", "Calendar", "Advice", "ItemAdvice", "Rescheduling", "outlook", "Outlook",
     "fit", "Sales", "Fit", "ItemFit", "Flag", "forecast", "Forecast", "Evidence", "Change",
-    "Promotion", "SetAside",
+    "Promotion", "SetAside", "Prospect",
     "share_target", "stock_curve", "StockPoint", "later_rules", "relevelled",
     "backtest", "Backtest", "Supplier", "Window", "Replay", "scores", "Score",
 ]

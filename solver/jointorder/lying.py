@@ -15,6 +15,7 @@ that price, and the price is the one that meets the target over the year.
 Times in this module are in weeks from today.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,9 +24,9 @@ from scipy.special import expit, gammainc, gammaincc, gammainccinv, gammaincinv
 
 from jointorder.arrays import Floats, Ints
 from jointorder.problem import Item
-from jointorder.prospect import Prospect
+from jointorder.prospect import WEEKS_AHEAD, Prospect
 
-WEEKS_AHEAD, _YEAR = 114, 52  # that a prospect holds. Later weeks repeat its last year
+_YEAR = 52
 SHORTEST_CYCLE = 1 / 7  # weeks. No forecast is finer than a day
 _WRITTEN_OFF = 104  # weeks, after which a unit is charged no more. At usual rates that is half its cost
 _STOPS = 0.1 / _YEAR  # the chance a week. On real sales half as much did about as well, and so did twice
@@ -165,7 +166,9 @@ def with_yearly_targets(items: Sequence[Item]) -> tuple[Item, ...]:
         rows = zip(places[first:], part, course.limits().tolist(), shares.tolist(), strict=False)
         for at, item, limit, share in rows:
             if own := item.prospect:
-                own = replace(own, limit=max(limit, own.kept), shortage_share=share)
+                is_spare = own.kept >= max(limit, 1)
+                limit, most = (math.inf, math.inf) if is_spare else (limit, max(own.most, own.kept))
+                own = replace(own, limit=limit, most=most, shortage_share=share)
                 found[at] = replace(item, prospect=own)
     return tuple(found)
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from jointorder.arrays import Floats
 
+WEEKS_AHEAD = 114  # that a prospect holds: two years beyond a usual cover. Later weeks repeat its last year
+
 
 @dataclass(frozen=True)
 class Prospect:
@@ -18,7 +20,7 @@ class Prospect:
         cycle: the weeks between orders, roughly.
         drift: the variance of the item's level over its square.
         may_stop: whether it may stop selling at any time, as one that is forecast from a history may.
-        kept: the units that the planner means to hold, however long they lie.
+        kept: the units that the planner means to hold. If they are a year's sales, a target has no limit.
         most: the highest S that the item's own past sales can justify, for orders `cycle` apart.
         is_too_late: whether its season is over before today's order can arrive.
         limit: the highest S that a target may ask for. More would probably lie for over a year.
@@ -44,4 +46,7 @@ class Prospect:
 
     @staticmethod
     def pack(shape: Floats) -> bytes:
-        return shape.astype(np.float32).tobytes()
+        """Each week keeps three digits, so that a cell can hold them all. Missing weeks repeat the last."""
+        shape = np.pad(shape, (0, max(WEEKS_AHEAD - len(shape), 0)), "edge")[:WEEKS_AHEAD]
+        scale = 10 ** (2 - np.floor(np.log10(np.maximum(shape, 1e-9))))
+        return (np.round(shape * scale) / scale).astype(np.float32).tobytes()

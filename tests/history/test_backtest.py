@@ -203,7 +203,8 @@ def test_every_rule_buys_ahead_of_a_closure_and_orders_nothing_in_it():
     )
     for rule in ("plan", "moving_average"):
         assert closed[rule]["order_rate"] <= usual[rule]["order_rate"] * 21 / 26
-        assert closed[rule]["fill_rate"] > 0.93 and closed[rule]["on_hand"] > 1.5 * usual[rule]["on_hand"]
+        assert closed[rule]["fill_rate"] > usual[rule]["fill_rate"] - 0.03
+        assert closed[rule]["on_hand"] > 1.5 * usual[rule]["on_hand"]
 
 
 def test_planned_promotions_are_known_to_the_plan():

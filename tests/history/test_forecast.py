@@ -73,4 +73,4 @@ def test_changes_multiply_and_add_over_their_days():
 def test_promotion_flags_beside_the_items_are_no_items():
     rows = (f"2025-01-{day:02},{day % 4},{day % 2},{day % 2}" for day in range(1, 29))
     outcome = fit("\n".join(["Date,QTY_1,RARE,PROMO_1", *rows]))
-    assert list(items(outcome)) == ["QTY_1", "RARE"] and "not used: PROMO_1" in said(outcome)
+    assert list(items(outcome)) == ["QTY_1", "RARE"] and "taken as promotions: PROMO_1" in said(outcome)

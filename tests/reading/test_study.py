@@ -167,7 +167,7 @@ def test_a_misspelt_setting_is_warned_of():
 
 
 def test_a_newer_format_is_refused_before_anything_is_made_of_it():
-    (fault,) = faults_of(study_of, [["Unheard of"]], Sheet("Settings", [["Format version", 3]]))
+    (fault,) = faults_of(study_of, [["Unheard of"]], Sheet("Settings", [["Format version", 4]]))
     assert (fault.place, fault.remedy) == ("Settings!B1", "Update jointorder.")
 
 

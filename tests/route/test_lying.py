@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from jointorder import Calendar, Change, Evidence, Item, Problem, Sales, Stock, forecast, order, solve
-from jointorder.lying import WEEKS_AHEAD, Course, with_yearly_targets
-from jointorder.prospect import Prospect
+from jointorder.lying import Course, with_yearly_targets
+from jointorder.prospect import WEEKS_AHEAD, Prospect
 
 ITEM = Item("A", 100, 2, 1, shortage_cost=30)  # by the week
 

@@ -16,6 +16,7 @@ from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.model import ItemHistory
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
+from jointorder_excel.inputs.values.prospects import format_prospect
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, figure
 
@@ -240,13 +241,16 @@ def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: 
     if needs_costs:
         problem = coming.forecast.problem(problem, places, coming.day, coming.unit_days)
         demand = [(item.demand, item.batch, item.demand_error) for item in problem.items]
+        prospects = [item.prospect for item in problem.items]
     else:
         demand = coming.forecast.demand(problem, places, coming.day, coming.unit_days)
-    for place, row, item, (rate, batch, error) in zip(
-        places, group.rows, group.problem.items, demand, strict=True
+        prospects = coming.forecast.prospects(problem, places, coming.day, coming.unit_days)
+    for place, row, item, (rate, batch, error), prospect in zip(
+        places, group.rows, group.problem.items, demand, prospects, strict=True
     ):
-        values = {key: value for key, value in row.values.items() if key != "demand_error"}
+        values = {key: value for key, value in row.values.items() if key not in ("demand_error", "prospect")}
         values |= {"demand": rate * step} | ({"demand_error": error} if error else {})
+        values |= {"prospect": format_prospect(prospect, rate * step)} if prospect else {}
         typed = row.values.get("demand")
         if coming.forecast.bases[place] in ("typed", "sales and typed") and not math.isclose(
             typed or 0, rate * step

@@ -119,11 +119,11 @@ def _evidence(fit: Estimate | None, flags: Sequence[tuple[str, str]], unit_days:
 
 
 def _items_table(study: Study, evidence: Sequence[Row]) -> Table:
-    """The item table, with the evidence after Demand and the long Batch sizes last."""
+    """The item table, with the evidence after Demand and the long columns last."""
     table = items_table(study)
     headers = [column.header for column in table.columns]
     cut = headers.index("Demand") + 1 + ("As typed" in headers)
-    rest = sorted(range(cut, len(headers)), key=lambda at: headers[at] == "Batch sizes")
+    rest = sorted(range(cut, len(headers)), key=lambda at: headers[at] in ("Batch sizes", "Forecast ahead"))
 
     def arranged(given: Sequence[Any], seen: Sequence[Any]) -> tuple[Any, ...]:
         return (*given[:cut], *seen, *(given[at] for at in rest))

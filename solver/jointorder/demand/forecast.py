@@ -6,7 +6,7 @@ stay those of real customers.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,9 +19,9 @@ from jointorder.demand.evidence import Change, Evidence
 from jointorder.demand.periods import WEEK, Periods, cumulative
 from jointorder.demand.promotions import Lifts
 from jointorder.demand.sales import YEAR
-from jointorder.lying import WEEKS_AHEAD, with_yearly_targets
+from jointorder.lying import with_yearly_targets
 from jointorder.problem import BatchSizes, Item, Problem, economic_cycle
-from jointorder.prospect import Prospect
+from jointorder.prospect import WEEKS_AHEAD, Prospect
 
 # The variance of a rate over its square. Beyond it a target asks for stock without end.
 MOST_UNCERTAINTY = 1.5
@@ -121,62 +121,53 @@ class Forecast:
     def problem(self, problem: Problem, rows: Sequence[int], day: float, unit_days: float) -> Problem:
         """The problem with the demand that orders from `day` must cover, and what is expected after that."""
         cycle = self._cycle(problem, rows, day, unit_days)
-        pairs = zip(problem.items, self._demand(problem, rows, day, unit_days, cycle), strict=True)
-        items = [
-            replace(item, demand=rate, batch=batch, demand_error=error, prospect=None)
-            for item, (rate, batch, error) in pairs
-        ]
-        prospects = self._prospects(items, rows, day, cycle, unit_days)
-        items = [
-            replace(item, prospect=own) if own else item for item, own in zip(items, prospects, strict=True)
-        ]
-        return replace(problem, items=with_yearly_targets(items))
+        return replace(problem, items=self._items(problem, rows, day, unit_days, cycle))
 
-    def _prospects(
-        self, items: Sequence[Item], rows: Sequence[int], day: float, cycle: float, unit_days: float
-    ) -> Iterator[Prospect | None]:
-        """There is none for steady demand that is taken as given, or for an item to be held regardless."""
+    def prospects(
+        self, problem: Problem, rows: Sequence[int], day: float, unit_days: float
+    ) -> list[Prospect | None]:
+        """Those that `problem` would give the items. Like `demand`, this needs no costs."""
+        cycle = self._cycle(problem, rows, day, unit_days)
+        costed = (replace(item, holding_cost=1.0, shortage_cost=1.0) for item in problem.items)
+        items = self._items(replace(problem, items=tuple(costed)), rows, day, unit_days, cycle)
+        return [item.prospect for item in items]
+
+    def _items(
+        self, problem: Problem, rows: Sequence[int], day: float, unit_days: float, cycle: float
+    ) -> tuple[Item, ...]:
+        demand = self._demand(problem, rows, day, unit_days, cycle)
         day, week = day + max(self.hold - self.periods.length, 0) / 2, WEEK / unit_days
         weekly = np.diff(self.units(rows, day + WEEK * np.arange(WEEKS_AHEAD + 1.0))).clip(0)
-        lead = np.array([item.lead_time for item in items]) * unit_days
-        is_late, cover = (
-            self._past_helping(rows, np.array([day]), lead[:, None], cycle)[:, 0] > _TOO_LATE,
-            lead + cycle,
-        )
-        means, records = (
-            np.array([item.demand for item in items]) * cover / unit_days,
-            self._records(rows, cover),
-        )
-        unchanged = np.diff(
-            self._unchanged(self.rates[list(rows)], max(day, self.end) + np.outer(cover, [0, 1]))
-        )[:, 0]
-        records *= np.maximum(means / unchanged.clip(1e-300), 1)  # what is planned is not in the past sales
-        most = np.floor(np.clip(means, _RECORDS * records, _RECORDS_IN_SEASON * records)).tolist()
-        for at, (item, row) in enumerate(zip(items, rows, strict=True)):
-            basis, evidence = self.bases[row], self.evidence[row]
-            is_given, shape = (
-                self.is_plain or basis in ("typed", "none"),
-                weekly[at] / (item.demand * week or 1),
+        lead = np.array([item.lead_time for item in problem.items]) * unit_days
+        is_late = self._past_helping(rows, np.array([day]), lead[:, None], cycle)[:, 0] > _TOO_LATE
+        most = self._most(rows, day, lead + cycle, np.array([each[0] for each in demand]) / unit_days)
+        items = []
+        for at, (item, row, (rate, batch, error)) in enumerate(zip(problem.items, rows, demand, strict=True)):
+            basis, evidence, shape = self.bases[row], self.evidence[row], weekly[at] / (rate * week or 1)
+            is_given = self.is_plain or basis in ("typed", "none")
+            prospect = Prospect(
+                week,
+                Prospect.pack(shape),
+                round(cycle / WEEK, 2),
+                round(error**2 if is_given else min(float(self.spreads[1, row]), error**2), 5),
+                may_stop=not is_given,
+                kept=math.inf if is_given else evidence.maximum or 0,
+                most=float(most[at]),
+                is_too_late=bool(is_late[at]),
             )
-            if not item.demand or evidence.always_stock or basis == "maximum":
-                yield None
-            elif is_given:
-                typed = Prospect(
-                    week, Prospect.pack(shape), cycle / WEEK, item.demand_error**2, False, math.inf
-                )
-                yield None if np.allclose(shape, 1) else typed
-            else:
-                drift, kept = min(float(self.spreads[1, row]), item.demand_error**2), evidence.maximum or 0
-                yield Prospect(
-                    week,
-                    Prospect.pack(shape),
-                    cycle / WEEK,
-                    drift,
-                    True,
-                    kept,
-                    max(most[at], kept),
-                    bool(is_late[at]),
-                )
+            # Steady demand that is taken as given needs none, and nor does an item to be held regardless.
+            is_needless = evidence.always_stock or basis == "maximum" or (is_given and np.allclose(shape, 1))
+            own = prospect if rate and not is_needless else None
+            items.append(replace(item, demand=rate, batch=batch, demand_error=error, prospect=own))
+        return with_yearly_targets(items)
+
+    def _most(self, rows: Sequence[int], day: float, cover: Floats, rates: Floats) -> Floats:
+        """The highest levels that past sales can justify, at these rates a day over their covers."""
+        span = max(day, self.end) + np.outer(cover, [0, 1])
+        unchanged = np.diff(self._unchanged(self.rates[list(rows)], span))[:, 0]
+        # What is planned is not in the past sales.
+        records = self._records(rows, cover) * np.maximum(rates * cover / unchanged.clip(1e-9), 1)
+        return np.floor(np.clip(rates * cover, _RECORDS * records, _RECORDS_IN_SEASON * records))
 
     def demand(
         self, problem: Problem, rows: Sequence[int], day: float, unit_days: float

@@ -31,6 +31,7 @@ _ALIKE, _MOST_SHARE = 8.0, 1.5
 # hundredth leaves a tenth, which is still wrong tenfold.
 _LOWS_BELIEVED = 3
 _POWERS = np.linspace(0, 1, 5)[:, None]
+_FAINT = 0.2  # a lower power is taken as 0, so that steady sales get no ripple from chance
 _TESTS_A_YEAR = (
     13  # of an item's own index. Sales wander, so neighbouring weeks do not count as separate ones
 )
@@ -153,6 +154,7 @@ class _Own:
         misfits = np.log([self._deviance(expected * unseen**power, self._tested) for power in _POWERS])
         log_odds = _ODDS_BY_STRENGTH * _POWERS * (self._strength - _STRONG) - self._tests / 2 * misfits
         power = ((_POWERS * softmax(log_odds, axis=0)).sum(axis=0) * self._has_a_year)[:, None]
+        power *= power > _FAINT
         sold += (1 - self._covered) * (self._units @ self._same_year)
         usual += (1 - self._covered) * (expected @ self._same_year)
         in_lows = 1 - (1 - power) ** np.where(self._strength > _STRONG, _LOWS_BELIEVED, 1)[:, None]

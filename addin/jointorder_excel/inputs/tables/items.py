@@ -5,12 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from jointorder import BatchSizes
+from jointorder import BatchSizes, Prospect
+from jointorder_excel.inputs.faults import Unreadable
 from jointorder_excel.inputs.tables.columns import COLUMN
 from jointorder_excel.inputs.tables.findings import BAD, Findings
 from jointorder_excel.inputs.tables.plausibility import holding_mix_up
 from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.inputs.values.prospects import parse_prospect
+from jointorder_excel.inputs.values.units import DAYS
 
 HasSold = Callable[..., bool]  # of an item's code. With True after it: whatever its supplier
 
@@ -143,7 +146,7 @@ class _Builder:
                 "free."
             )
             self.lacks(entry, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
-        batch = self.batch(entry)
+        batch, prospect = self.batch(entry), self.prospect(entry)
         unread = self.findings.faults and any(value is BAD for value in values.values())
         if unread or self.told_absent or "item" not in values or entry.index in self.findings.row_faults:
             return
@@ -153,6 +156,7 @@ class _Builder:
             "lead_time": values.get("lead_time", 0.0),
             "holding_cost": holding,
             "batch": batch,
+            "prospect": prospect,
             "pack_size": values.get("pack_size") or 1,
             "unit_cost": values.get("unit_cost"),
         }
@@ -207,6 +211,17 @@ class _Builder:
                 self.table.fault(entry.index, "batch_mean", problem, "Clear one of them.")
             )
         return listed
+
+    def prospect(self, entry: Entry) -> Prospect | None:
+        text, demand = entry.values.get("prospect"), entry.values.get("demand")
+        if not isinstance(text, str) or demand in (None, BAD) or entry.values.get("always_stock"):
+            return None
+        try:
+            return parse_prospect(text, entry.values["demand"], 7 / DAYS[self.time_unit])
+        except Unreadable as refusal:
+            fault = self.table.fault(entry.index, "prospect", refusal.problem, refusal.remedy)
+            self.findings.refuse_row(entry.index, fault)
+            return None
 
     def lacks(self, entry: Entry, key: str, problem: str, remedy: str) -> None:
         """Refuse the row, or, where the whole column is absent, the table, once."""
