@@ -11,8 +11,8 @@ from jointorder.demand.periods import Periods
 from jointorder.demand.sales import net_of_returns
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.evidence import evidence_of
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.forecasting import evidence_of
 from jointorder_excel.inputs.history.joining import Joined, join
 
 RETAIL = "online_retail_two_years.csv.gz"

@@ -9,8 +9,8 @@ from typing import Any
 import jointorder
 from jointorder import Evidence, Supplier, Window
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.evidence import evidence_of, rows_of
 from jointorder_excel.inputs.faults import InputError, RowFaults, Unreadable, file_error, some
-from jointorder_excel.inputs.forecasting import evidence_of, rows_of
 from jointorder_excel.inputs.history.estimates import setting_error, time_in_setting
 from jointorder_excel.inputs.history.joining import Joined, join
 from jointorder_excel.inputs.tables.study import Study

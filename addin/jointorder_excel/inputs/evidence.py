@@ -1,0 +1,100 @@
+"""What a study knows of each item's demand, as the forecast takes it: in days and whole units."""
+
+import datetime as dt
+from dataclasses import replace
+from functools import reduce
+from itertools import zip_longest
+
+from jointorder import Change, Evidence, Item, ProblemError, Promotion, Sales
+from jointorder_excel.inputs.history.joining import Joined
+from jointorder_excel.inputs.history.model import ItemHistory
+from jointorder_excel.inputs.history.timeline import Timeline
+from jointorder_excel.inputs.tables.study import ItemRow, Study
+from jointorder_excel.inputs.values.units import DAYS
+
+# Days between orders, where no order days tell. It only sets the time that errors are measured over.
+_USUAL_CYCLE = 21
+_FOR_GOOD = 36_500  # days
+
+
+def rows_of(study: Study) -> list[range]:
+    ends = [0]
+    for group in study.groups:
+        ends.append(ends[-1] + len(group.rows))
+    return list(map(range, ends, ends[1:]))
+
+
+def evidence_of(
+    study: Study, joined: Joined | None, timeline: Timeline, needs_costs: bool = True
+) -> list[Evidence]:
+    """For each item in turn, and then for the history's other items, which share the season."""
+    unit_days, sources = DAYS[study.settings.time_unit], sources_of(study, joined)
+    evidence = []
+    for group in study.groups:
+        steps = 1 / group.problem.step
+        cycle = (group.problem.order_interval or 0) * unit_days or _USUAL_CYCLE
+        for item, row in zip(group.problem.items, group.rows, strict=True):
+            is_planned = "retired" not in row.values and (not needs_costs or _can_sell(item, row))
+            values, own = row.values if is_planned else {}, sources.get(row.row, [])
+            as_is, histories = bool(values.get("as_is")), [each for _, each in own if each]
+            parts = [each.sales if as_is else each.paid or each.sales for each in histories]
+            sales = reduce(Sales.plus, parts) if parts else None
+            typed = values.get("demand") if values.get("demand") or values.get("typed_demand") == 0 else None
+            changes = (
+                Change(*_span(timeline, first, last), factor, units * steps)
+                for first, last, factor, units in values.get("changes", ())
+            )
+            listed = (
+                Promotion(*_span(timeline, first, last), discount)
+                for source, _ in own
+                for first, last, discount in source.values.get("promotions", ())
+            )
+            evidence.append(
+                Evidence(
+                    sales and replace(sales, quantities=sales.quantities * steps),
+                    values.get("category", "").casefold(),
+                    typed and typed * steps / unit_days,
+                    values.get("current_max") and round(values["current_max"] * steps),
+                    tuple(changes),
+                    item.lead_time * unit_days + cycle,
+                    (*listed, *(marked for each in histories for marked in each.promotions)),
+                    as_is,
+                    bool(values.get("always_stock")),
+                    row.on_hand is not None and row.on_hand <= 0,
+                )
+            )
+    unlisted = (fit.item for fit in (joined.unlisted if joined else ()))
+    return evidence + [Evidence(each.paid or each.sales, promotions=each.promotions) for each in unlisted]
+
+
+def sources_of(study: Study, joined: Joined | None) -> dict[int, list[tuple[ItemRow, ItemHistory | None]]]:
+    """By an item's row number: its own row and those of the items that it replaces, each with its history."""
+    sources: dict[int, list[tuple[ItemRow, ItemHistory | None]]] = {}
+    for position, group in enumerate(study.groups):
+        for row, fit in zip_longest(group.rows, joined.fits(position) if joined else ()):
+            if "retired" not in row.values or "heir" in row.values:
+                sources.setdefault(row.values.get("heir", row.row), []).append(
+                    (row, fit.item if fit else None)
+                )
+    return sources
+
+
+def _can_sell(item: Item, row: ItemRow) -> bool:
+    """An item that has not sold needs no costs, and without them it is left alone."""
+    try:
+        return "lead_time" in row.values and bool(item.demand or replace(item, demand=1.0))
+    except ProblemError:
+        return False
+
+
+def _span(timeline: Timeline, first: dt.date | None, last: dt.date | None) -> tuple[float, float]:
+    """From the start of one day to the end of another. Without them, from now and for good."""
+    return (
+        _time(timeline, first) if first else timeline.end,
+        _time(timeline, last + dt.timedelta(1)) if last else timeline.end + _FOR_GOOD,
+    )
+
+
+def _time(timeline: Timeline, day: dt.date) -> float:
+    """Without dates, the history is taken to have ended yesterday."""
+    return timeline.time_of(day) if timeline.first_day else timeline.end + (day - dt.date.today()).days
