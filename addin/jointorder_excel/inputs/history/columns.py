@@ -45,8 +45,8 @@ HISTORY_COLUMNS = (
     _column("days_out", "Days out of stock", "Stockout days, Out of stock days, OOS days, Days out",
             hints="stockout"),
     _column("promoted", "Promoted", "Promotion, Promo, On promotion, On promo, Is promoted, Is promo, "
-            "Promotion flag, Promo flag"),
-    _column("discount", "Discount", "Promotion discount, Promo discount"),
+            "Promotion flag, Promo flag", since=3),
+    _column("discount", "Discount", "Promotion discount, Promo discount", since=3),
     replace(COLUMN["location"], aliases=(*COLUMN["location"].aliases, "Store ID", "Store number", "Shop")),
     replace(COLUMN["unit"], aliases=(*COLUMN["unit"].aliases, "U/M", "Sales unit", "Unit of measure code")),
     _column("week", "Week", "Week number, Week no, Year week, Week starting, Week commencing, Week ending"),

@@ -6,10 +6,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from jointorder import Promotion
 from jointorder_excel.inputs.cells import Cell, is_missing
-from jointorder_excel.inputs.faults import Unreadable
+from jointorder_excel.inputs.faults import Unreadable, fault_at
 from jointorder_excel.inputs.history.model import Floats, Reading
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.tables.header_rows import Header
@@ -18,8 +19,9 @@ from jointorder_excel.inputs.values.numbers import parse_figure
 from jointorder_excel.inputs.values.units import letters_of
 
 _PRICE_HEADERS = ("unitprice", "price", "salesprice", "saleprice", "sellingprice", "lineitemprice", "preis")
-_NO_PROMOTION = ("none", "nopromotion", "nopromo", "regular")
+_NO_PROMOTION = ("none", "nopromotion", "nopromo", "nodiscount", "regular", "standard", "normal", "fullprice")
 _FREE_DAYS = 2  # on which an item may be given away before that counts as part of its demand
+_USUAL_PRICES = 9  # lines: enough to look past a customer's own price, and few enough to follow a price rise
 _REACH = 7.0  # days from a promoted sale, beyond which it says nothing of the days without sales
 
 
@@ -32,7 +34,6 @@ class Prices(NamedTuple):
 
     @classmethod
     def of(cls, reading: Reading, header: Header, rows: np.ndarray) -> "Prices":
-        """Refusals are left in `reading`."""
         places = {letters_of(text): place for place, text in header.others.items()}
         price = next((places[name] for name in _PRICE_HEADERS if name in places), -1)
         cells, which = reading.distinct(price, rows)
@@ -53,13 +54,13 @@ class Prices(NamedTuple):
     def promotions(self, own: np.ndarray, times: Floats, timeline: Timeline) -> tuple[Promotion, ...]:
         """An item's promotions. A day or period is promoted if most of its lines are.
 
-        Without a Discount, the depth is that of the price below the item's usual one.
+        Without a Discount, the depth is that of the price below the item's usual one until then.
         """
         if not (is_promoted := self.is_promoted[own]).any():
             return ()
         prices, discounts = self.prices[own], self.discounts[own]
         if (is_usual := ~is_promoted & (prices > 0)).any():
-            usual = np.median(prices[is_usual])
+            usual = _usual_prices(prices[is_usual], times[is_usual], times)
             discounts = np.where(np.isnan(discounts) & (prices > 0), (1 - prices / usual).clip(0), discounts)
         places, which = np.unique(np.floor(times / timeline.period + 1e-9), return_inverse=True)
         flags, is_known = np.bincount(which, is_promoted) / np.bincount(which) >= 0.5, ~np.isnan(discounts)
@@ -71,6 +72,14 @@ class Prices(NamedTuple):
         silent = np.minimum((np.diff(places) - 1) / 2, 0 if timeline.unit else _REACH)
         starts, ends = places - np.append(0, silent), places + 1 + np.append(silent, 0)
         return tuple(joined(starts[flags] * timeline.period, ends[flags] * timeline.period, depths[flags]))
+
+
+def _usual_prices(prices: Floats, times: Floats, when: Floats) -> Floats:
+    """The median of the last few prices before each time, or NaN. So a backtest sees no later price."""
+    order = np.argsort(times, kind="stable")
+    padded = np.pad(prices[order], (_USUAL_PRICES - 1, 0), "edge")
+    medians = np.median(sliding_window_view(padded, _USUAL_PRICES), axis=1)
+    return np.asarray(np.append(math.nan, medians)[np.searchsorted(times[order], when)])
 
 
 def joined(starts: Floats, ends: Floats, discounts: Floats) -> Iterator[Promotion]:
@@ -98,12 +107,16 @@ def _is_promoted(cell: Cell) -> bool:
 
 
 def _discounts(reading: Reading, place: int, rows: np.ndarray) -> Floats:
-    """Shares of the price. A column with any figure from 1 up is in percentages."""
+    """Shares of the price, with or without a minus. A column with any figure from 1 up is in percentages."""
     cells, which = reading.distinct(place, rows)
-    values = np.array([_price(cell, reading) for cell in cells])
+    values = np.abs([_price(cell, reading) for cell in cells])
     values /= 100 if (values >= 1).any() else 1
-    is_bad = ~((values >= 0) & (values < 1)) & [not is_missing(cell) for cell in cells]
-    refusal = Unreadable("This is not a share of the price.", "Give a discount from 0% to 99%, or none.")
-    for row in rows[is_bad[which]].tolist():
-        reading.refuse(refusal, row, place)
-    return np.where(is_bad, math.nan, values)[which]
+    is_bad = ~(values < 1) & [not is_missing(cell) for cell in cells]
+    if is_bad.any():
+        problem = "This is not a share of the price, so the column is not used for the depth of promotions."
+        remedy = "To use it, give discounts from 0% to 99%."
+        reading.warnings.append(
+            str(fault_at(reading.sheet, int(rows[is_bad[which]][0]), place, problem, remedy))
+        )
+        return np.full(len(rows), math.nan)
+    return np.asarray(values[which])

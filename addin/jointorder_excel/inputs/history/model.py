@@ -156,10 +156,9 @@ class Reading:
             header, texts={place: text for place, text in header.texts.items() if place not in set(others)}
         )
         self._uses = column_uses(self.sheet, header, "history", self.settings.time_unit)
-        self.warnings += [
-            *in_words(self._uses),
-            *map(str, header_doubts(self.sheet, header, HISTORY_COLUMNS)),
-        ]
+        # A Discount counts only beside Promoted, so one that is passed over is not misspelt.
+        missed = tuple(column for column in HISTORY_COLUMNS if column.key != "discount")
+        self.warnings += [*in_words(self._uses), *map(str, header_doubts(self.sheet, header, missed))]
 
     def refuse(self, refusal: Unreadable, row: int, column: int) -> None:
         if isinstance(refusal, Ambiguous):  # one setting cures them all

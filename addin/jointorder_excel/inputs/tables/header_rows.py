@@ -239,11 +239,12 @@ class _Finder:
                 setting = f'Columns (--column "{column.name}={self.letter(other)}")'
                 if column.key == "description" or rival.rank == LOOSE > meaning.rank:
                     continue
-                if rival.rank == meaning.rank:
+                # Files were read before a newer column had a meaning, so its rivals only get a warning.
+                if rival.rank == meaning.rank and column.since == 1:
                     problem = f"Both this column and {both} could be {column.name}."
                     remedy = f"Rename one, or choose with the setting {setting}."
                     faults.append(fault_at(self.sheet, row, other, problem, remedy))
-                elif meaning.rank == NAME:
+                elif meaning.rank in (NAME, rival.rank):
                     problem = f"This column is not used, because {both} is {column.name}."
                     doubts.append(fault_at(self.sheet, row, other, problem, f"To use it, set {setting}."))
         for column, (index, meaning) in chosen.items():
