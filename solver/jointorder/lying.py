@@ -179,7 +179,7 @@ def later(items: Sequence[Item], weeks: int, demands: Sequence[float]) -> tuple[
     def moved(item: Item, demand: float) -> Prospect | None:
         if not (item.prospect and demand):
             return None
-        shape = np.append(item.prospect.shape, np.resize(item.prospect.shape[-_YEAR:], weeks))[weeks:]
+        shape = item.prospect.shape_at(weeks + np.arange(float(WEEKS_AHEAD)))
         return replace(item.prospect, packed=Prospect.pack(shape * item.demand / demand))
 
     pairs = zip(items, demands, strict=True)

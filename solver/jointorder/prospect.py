@@ -7,6 +7,7 @@ import numpy as np
 
 from jointorder.arrays import Floats
 
+_YEAR = 52
 WEEKS_AHEAD = 114  # that a prospect holds: two years beyond a usual cover. Later weeks repeat its last year
 
 
@@ -26,6 +27,9 @@ class Prospect:
         limit: the highest S that a target may ask for. More would probably lie for over a year.
         shortage_share: a target is for the year. This is the share of units that may go short in the present
             cycle, over the share that may in the whole year.
+        lead: the weeks of the lead time for which `most` and the item's `demand` were worked out.
+        delay: the weeks from the forecast's day until `shape` begins. Levels that are to last for a while are
+            those of the middle of that time.
     """
 
     week: float
@@ -38,11 +42,18 @@ class Prospect:
     is_too_late: bool = False
     limit: float = inf
     shortage_share: float = 1.0
+    lead: float = 0.0
+    delay: float = 0.0
 
     @property
     def shape(self) -> Floats:
-        """The demand in each week from today, as a multiple of the item's `demand`."""
+        """The demand in each week ahead, as a multiple of the item's `demand`."""
         return np.frombuffer(self.packed, np.float32).astype(float)
+
+    def shape_at(self, weeks: Floats) -> Floats:
+        """In the weeks that hold these times. Earlier ones are like the first."""
+        whole = np.floor(weeks).astype(np.int64).clip(0)
+        return self.shape[np.minimum(whole, WEEKS_AHEAD - _YEAR + (whole - WEEKS_AHEAD) % _YEAR)]
 
     @staticmethod
     def pack(shape: Floats) -> bytes:

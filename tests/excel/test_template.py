@@ -31,7 +31,7 @@ def test_the_reader_finds_every_column_and_has_nothing_to_warn_of(built, name):
     study = read_study(read_sheets(built / name))
     absent = {column.key for column in COLUMNS} - study.items.columns.keys() - study.suppliers.columns.keys()
     only_in_exports = "discontinued active price_unit purchase_unit conversion closed_from closed_to"
-    assert absent == {*only_in_exports.split(), "overall_fill_rate", "demand_error"}
+    assert absent == {*only_in_exports.split(), "overall_fill_rate", "demand_error", "prospect"}
     assert study.warnings == ()
     first = study.groups[0].problem.items[0]
     assert (first.name, first.holding_cost) == ("0017", 9.5 * 0.25)

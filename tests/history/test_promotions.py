@@ -124,6 +124,58 @@ def test_days_without_sales_inside_a_promotion_are_promoted_too():
     assert found[2] < 1.3 * found[1]
 
 
+def priced_lines(*headers, cells=lambda at: ()):
+    """A sells at 10, and at 8 or 6 when it is promoted."""
+    prices = dict(zip(PAST, (8, 6) * 4, strict=False))
+    lines = (["A", day(at), SOLD[at], prices.get(at, 10), *cells(at)] for at in range(WEEKS))
+    return Sheet("History", [["Item", "Week", "Units", "Price", *headers], *lines])
+
+
+def marked(history):
+    return solved(ITEMS, history).study.forecasting.forecast.evidence[0].promotions
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "warning"),
+    [
+        (["Promotion"], lambda at: ["Spring" if at in PAST else "No Discount"], ""),
+        (
+            ["Promotion", "Promo flag"],
+            lambda at: ["Spring" * (at in PAST), at in PAST],
+            "is not used, because",
+        ),
+        (["Promoted", "Discount"], lambda at: [at in PAST, 120 * (at in PAST)], "not a share of the price"),
+    ],
+)
+def test_promotion_columns_as_exports_have_them(headers, cells, warning):
+    history = priced_lines(*headers, cells=cells)
+    assert [each.discount for each in marked(history)] == pytest.approx([0.2, 0.4] * 3 + [0.2])
+    assert warning in said(solved(ITEMS, history))
+
+
+def test_a_later_price_does_not_change_the_depth_of_an_earlier_promotion():
+    history = priced_lines("Promoted", cells=lambda at: [at in PAST])
+    for row in history.rows[25:]:
+        row[3] *= 2
+    assert [each.discount for each in marked(history)[:3]] == pytest.approx([0.2, 0.4, 0.2])
+
+
+def test_a_discount_beyond_any_past_one_lifts_as_the_deepest_did_and_that_is_said():
+    history = priced_lines("Promoted", cells=lambda at: [at in PAST])
+    for row in history.rows[1:]:
+        row[2] *= 2 if row[3] == 6 else 1
+    planned = sheet(f"Item,From,To,Discount\nA,{day(WEEKS + 2)},{day(WEEKS + 2, 6)},80%", "Promotions")
+    outcome = solved(ITEMS, history, planned)
+    assert weekly(outcome)[2] == pytest.approx(120, rel=0.2)
+    assert "No past discount was deeper than 40%" in said(outcome)
+
+
+def test_a_change_that_replaces_a_promotion_is_said():
+    change = sheet(f"Item,From,To,Percentage\nA,{day(WEEKS)},{day(WEEKS + 9)},10%", "Forecast changes")
+    outcome = solved(ITEMS, HISTORY, listed((*PAST, WEEKS + 2)), change)
+    assert "A Forecast change replaces the lift of a planned promotion for A" in said(outcome)
+
+
 def test_a_planned_promotion_with_nothing_to_learn_from_is_said():
     typed = Sheet("Items", [["Item", "Demand", "Unit cost"], ["A", 20, 2]])
     for sheets in ([ITEMS, HISTORY], [typed]):

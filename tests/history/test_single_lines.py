@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from jointorder import Evidence, Sales, forecast
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Sheet
 from tests.history.sheets import fit, items, said, sheet
@@ -104,7 +105,16 @@ def test_one_giant_order_hardly_moves_the_next_purchase():
     sales = noisy([700] * 80)
     outcome = run("order", [*sales[:-1], 4700])
     assert ordered(outcome) == pytest.approx(ordered(run("order", sales)), rel=0.1)
-    assert f"one-off, as nothing else in its history is as large: X ({day(79)}, 4,700" in said(outcome)
+    assert f"one-off, as it is far above the item's other sales: X ({day(79)}, 4,700" in said(outcome)
+
+
+def test_a_new_record_is_a_one_off_although_another_giant_came_months_ago():
+    sales = noisy([700] * 80)
+    sales[58] = 3500
+    outcome = run("order", [*sales[:-1], 4700])
+    with_the_first_alone = ordered(run("order", sales, {"History as is": "yes"}))
+    assert ordered(outcome) == pytest.approx(with_the_first_alone, rel=0.1)
+    assert f"X ({day(79)}, 4,700" in said(outcome)
 
 
 def test_giant_orders_that_repeat_are_stocked_for():
@@ -194,6 +204,8 @@ def test_a_line_at_price_zero_is_a_one_off_until_it_repeats():
     assert "at price 0: A" in said(fit(priced_lines([150]), history_period="none"))
     as_is = sheet("Item,History as is\nA,yes", "Items")
     assert rate([150, 151], as_is) > 1.1 * rate([])
+    plain = items(fit(priced_lines([150]), history_period="none", history_fit="plain"))["A"]
+    assert plain["demand"] == pytest.approx(plain["seen"]["demand"])
 
 
 SLOW = [3 if week % 40 == 20 else 0 for week in range(150)]
@@ -234,6 +246,29 @@ def test_what_is_topped_up_today_is_not_listed_as_excess():
     assert group["order_now"] and {line["item"] for line in group["lines"]} == {"A", "B"}
     listed = items(tasks.run("outlook", [table], terms))
     assert {code: item["excess"] for code, item in listed.items()} == {"A": 0, "B": 0, "C": 880}
+
+
+def test_christmas_goods_that_will_sell_before_christmas_are_no_excess():
+    sales = noisy(christmas(104))
+    assert items(run("outlook", sales, {"On hand": 1200}))["X"]["excess"] == 0
+    assert 5000 < items(run("outlook", sales, {"On hand": 9000}))["X"]["excess"] < 8000
+
+
+def test_an_overall_target_that_is_lowered_for_the_season_is_said():
+    outcome = run("solve", noisy(christmas(100)), fill_rate_target=None, overall_fill_rate="95%")
+    assert any("At this time of year it aims for: X" in note for note in outcome.plans[0].notes)
+
+
+def test_an_empty_week_of_one_category_leaves_the_others_their_season():
+    rates = 2 + 1.4 * np.cos(2 * np.pi * np.arange(130) / 52.18)
+    seasonal = [Evidence(Sales.of_periods(np.array(noisy(rates, seed), float), 7), "a") for seed in range(30)]
+    steady = Evidence(Sales.of_periods(np.where(np.arange(130) == 20, 0.0, 5.0), 7), "b")
+    year = forecast([*seasonal, steady], 0, 910).rates[:30, :52].mean(axis=0) * 7
+    assert (year.min(), year.max()) == pytest.approx((0.6, 3.4), abs=0.35)
+
+
+def test_no_items_have_an_empty_forecast():
+    assert not forecast([], 0, 100).bases
 
 
 def test_a_new_items_typed_demand_stands_beside_what_the_season_makes_of_it():

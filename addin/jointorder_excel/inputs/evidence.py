@@ -14,6 +14,7 @@ from jointorder_excel.inputs.values.units import DAYS
 
 # Days between orders, where no order days tell. It only sets the time that errors are measured over.
 _USUAL_CYCLE = 21
+LONG_AGO = 100  # days. A history that ended before this is taken as an old file, not as news of today
 _FOR_GOOD = 36_500  # days
 
 
@@ -36,7 +37,9 @@ def evidence_of(
         for item, row in zip(group.problem.items, group.rows, strict=True):
             is_planned = "retired" not in row.values and (not needs_costs or _can_sell(item, row))
             values, own = row.values if is_planned else {}, sources.get(row.row, [])
-            as_is, histories = bool(values.get("as_is")), [each for _, each in own if each]
+            as_is = bool(values.get("as_is")) or study.settings.history_fit == "plain"
+            histories = [each for _, each in own if each]
+            earlier = None if joined else values.get("earlier")
             parts = [each.sales if as_is else each.paid or each.sales for each in histories]
             sales = reduce(Sales.plus, parts) if parts else None
             typed = values.get("demand") if values.get("demand") or values.get("typed_demand") == 0 else None
@@ -61,6 +64,8 @@ def evidence_of(
                     as_is,
                     bool(values.get("always_stock")),
                     row.on_hand is not None and row.on_hand <= 0,
+                    earlier and earlier.prospect,
+                    _made(timeline, earlier and earlier.day, bool(study.settings.today)),
                 )
             )
     unlisted = (fit.item for fit in (joined.unlisted if joined else ()))
@@ -85,6 +90,12 @@ def _can_sell(item: Item, row: ItemRow) -> bool:
         return "lead_time" in row.values and bool(item.demand or replace(item, demand=1.0))
     except ProblemError:
         return False
+
+
+def _made(timeline: Timeline, day: dt.date | None, has_today: bool) -> float:
+    """When an earlier forecast was made. One of long ago is taken as today's, unless Today is set."""
+    time = _time(timeline, day) if day else timeline.end
+    return time if has_today or time > timeline.end - LONG_AGO else timeline.end
 
 
 def _span(timeline: Timeline, first: dt.date | None, last: dt.date | None) -> tuple[float, float]:

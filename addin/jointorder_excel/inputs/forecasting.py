@@ -10,7 +10,7 @@ from typing import Any
 import jointorder
 from jointorder import Forecast, Problem, SetAside
 from jointorder_excel.inputs import set_aside
-from jointorder_excel.inputs.evidence import evidence_of, rows_of, sources_of
+from jointorder_excel.inputs.evidence import LONG_AGO, evidence_of, rows_of, sources_of
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.timeline import Timeline
@@ -19,11 +19,12 @@ from jointorder_excel.inputs.values.prospects import format_prospect
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, figure
 
-LONG_AGO = 100  # days. A history that ended before this is taken as an old file, not as news of today
+_SAME_DISCOUNT = 0.01  # past ones may come from prices, which are rounded
 NOTHING_TO_LEARN_FROM = (
     "The promotions do not change the forecast, as it has no past one with sales to learn from. "
     "Give a history and its promotions, or type the effect under Forecast changes."
 )
+_PLAIN = "The promotions do not change the demand, as History fit is plain. Clear that setting to use them."
 _SAYINGS = {
     "none": "No sales in the history, and so no demand and no stock",
     "typed": "No sales in the history, so the typed Demand is kept",
@@ -85,6 +86,8 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
         said.insert(0, f"Demand is estimated from {joined.estimates.account}{ahead}")
         groups = _with_oddities(groups, coming, joined)
         said += _sayings(groups, coming, settings.time_unit)
+    else:
+        said += _carried_on(groups)
     lifts = forecast.lifts
     is_unlearned = any(each.promotions for each in evidence) and not (lifts and lifts.is_learned)
     return replace(
@@ -92,8 +95,22 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
         groups=tuple(groups),
         warnings=(*said[:1], *study.warnings, *said[1:]),
         forecasting=coming,
-        checks=(*study.checks, *[NOTHING_TO_LEARN_FROM] * is_unlearned),
+        checks=(*study.checks, *[_PLAIN if plain else NOTHING_TO_LEARN_FROM] * is_unlearned),
     )
+
+
+def _carried_on(groups: Sequence[Group]) -> Iterator[str]:
+    """Whose Demand was moved along the forecast that the table holds."""
+    moved = [
+        row.values for group in groups for row in group.rows if {"earlier", "as_typed"} <= row.values.keys()
+    ]
+    if moved:
+        days = [day for values in moved if (day := values["earlier"].day)]
+        yield (
+            f"Demand is taken from Forecast ahead, for today's date and terms: {counted(len(moved), 'item')} "
+            f"({some([values['item'] for values in moved])}). That forecast knows nothing of sales since "
+            f"{min(days, default='it was made')}. Give the history (--history) to forecast afresh."
+        )
 
 
 def _with_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> list[Group]:
@@ -139,18 +156,37 @@ def _sayings(groups: Sequence[Group], coming: Forecasting, time_unit: str) -> It
         if names := [name(values) for values, at in live if forecast.bases[at] == basis]:
             yield f"{text}: {counted(len(names), 'item')} ({some(names)})."
     yield from set_aside.warnings([each for values, _ in live for each in values.get("oddities", ())])
-    if forecast.lifts and forecast.lifts.is_learned:
-        ahead = (
-            (values, [each for each in forecast.lifts.planned[at] if each.end > coming.day])
-            for values, at in live
+    yield from _on_promotions({at: values["item"] for values, at in live}, coming)
+
+
+def _on_promotions(names: Mapping[int, str], coming: Forecasting) -> Iterator[str]:
+    """What the planned ones do. `names` are the items' own, by their place in the forecast."""
+    if not ((lifts := coming.forecast.lifts) and lifts.is_learned):
+        return
+    lifted, deeper, replaced = [], [], []
+    for at, name in names.items():
+        listed = [each for each in coming.forecast.evidence[at].promotions if each.end > coming.day]
+        if planned := [each for each in lifts.planned[at] if each.end > coming.day]:
+            lifted.append(f"{name} {planned[0].factor - 1:+.0%}")
+            deeper += [name] * any((each.discount or 0) > lifts.deepest + _SAME_DISCOUNT for each in listed)
+        replaced += [name] * (bool(listed) and at in lifts.overruled)
+    if lifted:
+        yield f"Planned promotions lift the forecast as past ones did: {some(lifted)}."
+    if deeper:
+        yield (
+            f"No past discount was deeper than {lifts.deepest:.0%}, so a deeper one lifts no more than that: "
+            f"{some(deeper)}. If you expect more, type it under Forecast changes."
         )
-        if lifts := [f"{values['item']} {own[0].factor - 1:+.0%}" for values, own in ahead if own]:
-            yield f"Planned promotions lift the forecast as past ones did: {some(lifts)}."
+    if replaced:
+        yield (
+            f"A Forecast change replaces the lift of a planned promotion for {some(replaced)}. "
+            "To keep the lift, leave the promotion's days out of the change."
+        )
 
 
 def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: bool) -> Group:
     """Items without costs cannot be given a demand, so then only their rows get it."""
-    problem, step, rows = group.problem, group.problem.step, []
+    problem, step, rows, today = group.problem, group.problem.step, [], coming.timeline.day_at(coming.day)
     if needs_costs:
         problem = coming.forecast.problem(problem, places, coming.day, coming.unit_days)
         demand = [(item.demand, item.batch, item.demand_error) for item in problem.items]
@@ -163,7 +199,7 @@ def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: 
     ):
         values = {key: value for key, value in row.values.items() if key not in ("demand_error", "prospect")}
         values |= {"demand": rate * step} | ({"demand_error": error} if error else {})
-        values |= {"prospect": format_prospect(prospect, rate * step)} if prospect else {}
+        values |= {"prospect": format_prospect(prospect, rate * step, today)} if prospect else {}
         typed = row.values.get("demand")
         if coming.forecast.bases[place] in ("typed", "sales and typed") and not math.isclose(
             typed or 0, rate * step

@@ -47,10 +47,12 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
         study = replace(
             study, warnings=(*study.warnings, f"{own.name}: This sheet is not used, as {unused}.")
         )
-    has_changes = any(
-        {"changes", "promotions"} & row.values.keys() for group in study.groups for row in group.rows
+    may_move = any(
+        {"changes", "promotions", "earlier"} & row.values.keys()
+        for group in study.groups
+        for row in group.rows
     )
-    return _forecast(study, None) if has_changes else study
+    return _forecast(study, None) if may_move else study
 
 
 def _forecast(study: Study, joined: Any) -> Study:

@@ -9,9 +9,10 @@ from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.phrases import counted
 
 _NAMED = 10  # items in one warning. Fit lists them all
+OVERRULE = "To count an item's sales as they are, write yes in an item column headed History as is."
 MEANINGS = {
     "gap": "Taken as a stockout, not as no demand",
-    "burst": "Taken as a one-off, as nothing else in its history is as large",
+    "burst": "Taken as a one-off, as it is far above the item's other sales",
     "collapse": "Sales have fallen so far that only the time since then counts",
     "free": "Left out as a one-off at price 0",
 }
@@ -29,7 +30,8 @@ class Oddity(NamedTuple):
 
     @property
     def figures(self) -> str:
-        usual = "" if self.usual is None else f" for the usual {self.usual:,.0f}"
+        rate = " for {:,.0f} at the rate before" if self.kind == "collapse" else " for the usual {:,.0f}"
+        usual = "" if self.usual is None else rate.format(self.usual)
         return f"{self.when}, {counted(round(self.units), 'unit')}{usual}"
 
 
@@ -52,7 +54,4 @@ def warnings(oddities: Sequence[Oddity]) -> Iterator[str]:
     for kind, meaning in MEANINGS.items():
         latest = sorted((each for each in oddities if each.kind == kind), key=lambda each: -each.end)
         if named := [f"{each.item} ({each.figures})" for each in latest]:
-            yield (
-                f"{meaning}: {some(named, _NAMED)}. "
-                "To count an item's sales as they are, write yes under History as is."
-            )
+            yield (f"{meaning}: {some(named, _NAMED)}. " + OVERRULE)

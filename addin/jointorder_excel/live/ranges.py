@@ -13,6 +13,7 @@ from jointorder import Plan, Rule
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
+from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.inputs.tables.columns import COLUMN
 from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.inputs.tables.options import read_settings
@@ -86,10 +87,10 @@ def positions(groups: Sequence[Group], supplier: Any) -> list[int]:
 def solved(ranges: Ranges) -> Plans:
     def solve() -> Plans:
         with _reading(ranges) as (sheets, overrides):
-            study = _trusted(read_study(sheets, overrides))
+            study = _trusted(load_study(sheets, overrides))
         return Plans(study, study.groups, list(map(shown_plan, planning.solve_all(study, silent))))
 
-    return cache.get(("solve", *ranges), solve)
+    return cache.get(("solve", *ranges, _today()), solve)
 
 
 def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any) -> Plans:
@@ -101,7 +102,7 @@ def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any)
 
     def price() -> Plans:
         with _reading(ranges, **triggers) as (sheets, overrides):
-            study = _trusted(read_study(sheets, overrides))
+            study = _trusted(load_study(sheets, overrides))
             groups = [study.groups[position] for position in positions(study.groups, supplier)]
             if has_triggers and len(groups) > 1:
                 raise Refusal("Q and T belong to one supplier, and the table has several. Give the supplier.")
@@ -113,7 +114,7 @@ def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any)
             [shown_plan(jointorder.evaluate(g.problem, rule, seed=study.settings.seed)) for g, rule in pairs],
         )
 
-    return cache.get(("price", *ranges, quantity, time, levels, supplier), price)
+    return cache.get(("price", *ranges, quantity, time, levels, supplier, _today()), price)
 
 
 def task_outcome(name: str, ranges: Ranges, **options: Cell) -> Outcome:
@@ -122,9 +123,12 @@ def task_outcome(name: str, ranges: Ranges, **options: Cell) -> Outcome:
             _trusted(read_study(sheets, overrides))
             return tasks.run(name, sheets, overrides)
 
-    # An order list depends on the calendar too, when no date is given.
-    day = str(dt.date.today()) if name == "order" else ""
-    return cache.get((name, *ranges, repr(options), day), run)
+    return cache.get((name, *ranges, repr(options), _today()), run)
+
+
+def _today() -> str:
+    """An order list, and a table with a Forecast ahead, depend on the calendar when no date is given."""
+    return str(dt.date.today())
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from jointorder import BatchSizes
 from jointorder_excel.inputs.history.estimates import Estimate, Estimates, flag_counts
 from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.remarks import describe
-from jointorder_excel.inputs.set_aside import MEANINGS
+from jointorder_excel.inputs.set_aside import MEANINGS, OVERRULE
 from jointorder_excel.inputs.tables.study import ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.views.document import study_document
@@ -87,7 +87,7 @@ def _flags(row: ItemRow, fit: Estimate | None, joined: Joined) -> list[tuple[str
 
 def _set_aside_table(rows: Sequence[ItemRow]) -> list[Table]:
     listed = [
-        (each.item, each.when, each.units, each.usual, MEANINGS[each.kind])
+        (each.item, each.when, each.units, each.usual and round(each.usual), MEANINGS[each.kind])
         for row in rows
         for each in row.values.get("oddities", ())
     ]
@@ -95,10 +95,12 @@ def _set_aside_table(rows: Sequence[ItemRow]) -> list[Table]:
         Column("Item"),
         Column("When"),
         Column("Units sold", "whole"),
-        Column("Usual", "whole", "What the item otherwise sells in such a time.", optional=True),
+        Column(
+            "Usual", "whole", "What the item would have sold in that time at its usual rate.", optional=True
+        ),
         Column("What was done", "sentence"),
     )
-    notes = ("To count an item's sales as they are, write yes under History as is in the item table.",)
+    notes = (OVERRULE,)
     return [Table("Set aside", columns, listed, "Sales not taken at face value", notes)] if listed else []
 
 

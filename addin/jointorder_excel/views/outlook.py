@@ -1,5 +1,6 @@
 """The weeks ahead: orders and spend by supplier, stock value, run-out dates, and stock that is not needed."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jointorder import Outlook, Rule, Stock
+from jointorder import Item, Outlook, Rule, Stock
 from jointorder_excel.inputs.tables.catalogue import RETIRED
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import counted, money
@@ -26,7 +27,7 @@ _NAMING = (Column("Supplier", optional=True), Column("Item"), Column("Descriptio
 class _Line(NamedTuple):
     """One item, in the planner's units.
 
-    `excess` is on hand beyond the most that an order would bring it to.
+    `excess` is on hand beyond the most that an order would bring it to, and what is left of its season.
     """
 
     naming: Row
@@ -147,7 +148,8 @@ def outcome(
         "Stock that is not needed",
         (
             "Dead stock has no demand. "
-            "Excess is on hand beyond the most that an order would bring the item to. "
+            "Excess is on hand beyond the most that an order would bring the item to, "
+            "and what is left of its season. "
             f"None of these items is ordered today, or likely to be within {_WEEKS_UNORDERED} weeks."
             if spare
             else "There is none.",
@@ -197,7 +199,7 @@ def _lines(
             (group.problem.supplier or None, item.name, row.description or None),
             group.problem.step,
         )
-        most = own.order_up_to + item.smallest_line - 1 if item.demand else 0
+        most = own.order_up_to + item.smallest_line - 1 + _left_out(item) if item.demand else 0
         excess = max(held.free - most, 0) if held and row.values.get(RETIRED) != "bought elsewhere" else 0
         excess *= bought < item.smallest_line / 2
         value = None if item.unit_cost is None else excess * item.unit_cost
@@ -213,6 +215,14 @@ def _lines(
             )
         )
     return lines
+
+
+def _left_out(item: Item) -> int:
+    """The demand of a season that no order can help. It is not in S, but stock on hand will serve it."""
+    if not ((prospect := item.prospect) and prospect.is_too_late):
+        return 0
+    above = prospect.shape[: math.ceil(prospect.lead)] - 1
+    return math.ceil(above.clip(0).sum() * item.demand * prospect.week)
 
 
 def _document(

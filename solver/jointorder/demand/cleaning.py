@@ -4,7 +4,8 @@ Gap: a run of empty periods, amid sales that would hardly leave one by chance. I
 that recurs a year apart is a season, and one that all the items share is a closure, so those stay.
 
 Burst: the item's largest periods, if they lie together and are far above all its others. A second burst would
-be among those others, so a burst is a one-off until it repeats.
+be among those others, so a burst is a one-off until it repeats. A new record has only to be far above the
+last quarter's other periods, as the level is most easily misled by what is recent.
 
 Collapse: sales have fallen to a small part of what they were, for longer than chance can explain. Only the
 time since then tells of the level.
@@ -118,6 +119,19 @@ def gaps(units: Floats, known: Floats, length: float, is_sold_out: np.ndarray) -
     return runs._replace(usual=mean).where(is_gap)
 
 
+def beside_largest(units: Floats, length: float) -> tuple[Floats, Floats]:
+    """What each item's largest period is set against, and what it counts as if it is a giant.
+
+    Both are the next largest, as the item is still one that has large ones. But a new record is set against
+    the last quarter, and counts as a usual period of that, as even the next largest would steer the level.
+    """
+    ever, of_late = (np.sort(each, axis=1)[:, :-1] for each in (units, units[:, -_nearby(length) :]))
+    is_new = (units.shape[1] - units.argmax(axis=1)) * length <= _LASTING
+    is_new &= np.count_nonzero(of_late, axis=1) >= _USUAL_SALES
+    second, usual = ever.max(axis=1, initial=0), of_late.sum(axis=1) / max(of_late.shape[1], 1)
+    return np.where(is_new, of_late.max(axis=1, initial=0), second), np.where(is_new, usual, second)
+
+
 def bursts(units: Floats, known: Floats, length: float) -> Stretches:
     """The one-offs, of which an item has one at most."""
     order = np.argsort(-units, axis=1, kind="stable")[:, : max(round(_LASTING / length), 1) + 1]
@@ -129,6 +143,7 @@ def bursts(units: Floats, known: Floats, length: float) -> Stretches:
         top[:, 1:],
         top.cumsum(axis=1)[:, :-1],
     )
+    other = np.where(sizes == 1, beside_largest(units, length)[0][:, None], other)
     first, after = np.minimum.accumulate(order, 1)[:, :-1], np.maximum.accumulate(order, 1)[:, :-1] + 1
     is_burst = (after - first == sizes) & (lowest > math.sqrt(_BURST) * other)
     is_burst &= sold / sizes > np.maximum(np.where(sizes == 1, _GIANT, _BURST) * other, other + _BURST_UNITS)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from jointorder.demand.sales import Sales
+from jointorder.prospect import Prospect
 
 
 class Change(NamedTuple):
@@ -35,6 +36,8 @@ class Evidence:
         as_is: nothing in the history is set aside.
         always_stock: the item is stocked, and its target is met, however long the stock may lie.
         is_sold_out: none is on hand, so a gap in the latest sales may be a stockout.
+        prospect, prospect_day: what a forecast on that day expected of the typed `demand`. It stands in for a
+            history that is no longer at hand.
     """
 
     sales: Sales | None = None
@@ -47,3 +50,5 @@ class Evidence:
     as_is: bool = False
     always_stock: bool = False
     is_sold_out: bool = False
+    prospect: Prospect | None = None
+    prospect_day: float = 0.0

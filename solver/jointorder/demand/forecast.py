@@ -35,6 +35,9 @@ _RECORDS, _RECORDS_IN_SEASON = 2.0, 3.5
 # times the rate after delivery, which is taken over so many days at least, to look past a holiday.
 _SEASON_ENDS, _OUT_OF_SEASON = 3.0, 56
 _TOO_LATE = 0.25  # of the demand to be covered: when more is left out for that, the planner is told
+_OTHER_CYCLE = (
+    2.0  # times. The cycle is only roughly known, so a nearer one leaves an earlier forecast as it is
+)
 _CYCLES = np.geomspace(0.05, 4, 40)  # times the economic cycle
 
 Basis = Literal["sales", "stopped", "typed", "sales and typed", "maximum", "always", "category", "none"]
@@ -136,7 +139,8 @@ class Forecast:
         self, problem: Problem, rows: Sequence[int], day: float, unit_days: float, cycle: float
     ) -> tuple[Item, ...]:
         demand = self._demand(problem, rows, day, unit_days, cycle)
-        day, week = day + max(self.hold - self.periods.length, 0) / 2, WEEK / unit_days
+        delay, week = max(self.hold - self.periods.length, 0) / 2, WEEK / unit_days
+        today, day = day, day + delay
         weekly = np.diff(self.units(rows, day + WEEK * np.arange(WEEKS_AHEAD + 1.0))).clip(0)
         lead = np.array([item.lead_time for item in problem.items]) * unit_days
         is_late = self._past_helping(rows, np.array([day]), lead[:, None], cycle)[:, 0] > _TOO_LATE
@@ -154,9 +158,15 @@ class Forecast:
                 kept=math.inf if is_given else evidence.maximum or 0,
                 most=float(most[at]),
                 is_too_late=bool(is_late[at]),
+                lead=round(float(lead[at]) / WEEK, 2),
+                delay=round(delay / WEEK, 2),
             )
+            if evidence.prospect:
+                daily, prospect = _carried_on(evidence.prospect, evidence, today, rate / unit_days, prospect)
+                rate, is_given = float(f"{daily * unit_days:.12g}"), not prospect.may_stop
             # Steady demand that is taken as given needs none, and nor does an item to be held regardless.
-            is_needless = evidence.always_stock or basis == "maximum" or (is_given and np.allclose(shape, 1))
+            is_steady = is_given and np.allclose(prospect.shape, 1)
+            is_needless = evidence.always_stock or basis == "maximum" or is_steady
             own = prospect if rate and not is_needless else None
             items.append(replace(item, demand=rate, batch=batch, demand_error=error, prospect=own))
         return with_yearly_targets(items)
@@ -186,7 +196,7 @@ class Forecast:
         some = np.maximum(mean, 1e-150)
         beyond = (lumpiness - [self.batches[row].dispersion for row in rows]) / some
         most = _SHARE_OF_RECORD * np.maximum(self._records(rows, cover[:, 0]), mean) / some
-        of_level = np.minimum(drift + beyond, most.clip(max=MOST_UNCERTAINTY) ** 2)
+        of_level = np.minimum(drift + beyond, most.clip(max=math.sqrt(MOST_UNCERTAINTY)) ** 2)
         of_lifts = self._lift_doubt(rows, starts, starts + cover).mean(axis=1)
         uncertainty = of_level + of_lifts + (1 + drift) * means.var(axis=1) / some**2
         found = []
@@ -241,3 +251,20 @@ class Forecast:
             times[np.argmax(np.append(np.diff(costs) > 0, True))], (problem.max_wait or math.inf) * unit_days
         )
         return float(max(cycle, (problem.order_interval or 0) * unit_days, 1))
+
+
+def _carried_on(
+    earlier: Prospect, evidence: Evidence, day: float, rate: float, now: Prospect
+) -> tuple[float, Prospect]:
+    """The units a day and the prospect of an item that has an earlier forecast in place of a history.
+
+    `rate` and `now` are what that forecast's weeks make of this day and these terms. In the week that it was
+    made, and under the same terms, it stands as it was, so that a saved plan reads back the same.
+    """
+    kept, typed = (evidence.maximum or 0) if earlier.may_stop else math.inf, evidence.demand or rate
+    has_same_terms = now.lead == earlier.lead and 1 / _OTHER_CYCLE < now.cycle / earlier.cycle < _OTHER_CYCLE
+    if has_same_terms and abs(day - evidence.prospect_day) < WEEK and not evidence.changes:
+        return typed, replace(earlier, kept=kept)
+    longer = (now.lead + now.cycle) / (earlier.lead + earlier.cycle)
+    most = np.floor(earlier.most * max(1, longer, longer * rate / typed))
+    return rate, replace(now, drift=earlier.drift, may_stop=earlier.may_stop, kept=kept, most=float(most))

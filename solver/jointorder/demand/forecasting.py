@@ -96,20 +96,23 @@ def _cleaned(evidence: Sequence[Evidence], periods: Periods) -> tuple[Periods, F
 
     A gap must not lower the level that promotions are set against, and a promotion is no burst.
     """
-    may_clean, is_sold_out = np.array([(not each.as_is, each.is_sold_out) for each in evidence], bool).T
+    may_clean, is_sold_out = (
+        np.array([(not each.as_is, each.is_sold_out) for each in evidence], bool).reshape(-1, 2).T
+    )
     known, length, rows = periods.known, periods.length, np.arange(len(evidence))
     gaps = cleaning.gaps(periods.raw, known, length, is_sold_out)
     gaps = gaps.where(may_clean[gaps.rows])
     known = known * ~gaps.mask(known.shape)
     lifts = learn_lifts(evidence, periods, known)
-    bursts = cleaning.bursts(periods.raw / lifts.index, known, length)
+    plain = periods.raw / lifts.index
+    bursts = cleaning.bursts(plain, known, length)
     bursts = bursts.where(may_clean[bursts.rows])
-    # One giant period counts as the next largest, as the item is still one that has large ones. A longer
-    # burst is unknown, and so is what follows it until the next sale if it was the item's first.
+    # One giant period is cut down. A longer burst is unknown, and so is what follows it until the next sale
+    # if it was the item's first.
     in_burst, is_giant = bursts.mask(known.shape), bursts.after - bursts.first == 1
     units = periods.raw * ~in_burst
     giants = bursts.rows[is_giant], bursts.first[is_giant]
-    units[giants] = (units / lifts.index)[giants[0]].max(axis=1) * lifts.index[giants]
+    units[giants] = cleaning.beside_largest(plain[giants[0]], length)[1] * lifts.index[giants]
     known = known * (~in_burst | (units > 0)) * (units.cumsum(axis=1) > 0)
     listed = gaps.listed("gap", periods, rows) + bursts.listed("burst", periods, rows)
     return replace(periods, units=units), known, lifts, listed

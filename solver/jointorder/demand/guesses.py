@@ -9,7 +9,7 @@ from jointorder.arrays import Floats
 from jointorder.demand.evidence import Evidence
 from jointorder.demand.forecast import Basis
 from jointorder.demand.observed import listed
-from jointorder.demand.periods import Periods
+from jointorder.demand.periods import WEEK, Periods
 from jointorder.demand.sales import YEAR
 from jointorder.problem import BatchSizes
 
@@ -64,6 +64,9 @@ def with_guesses(
         category = categories.get(each.category) or _Category(0.0, np.ones_like(own.season), 0.0)
         if own.basis == "none" and each.demand is not None:
             own = Estimate(each.demand, category.season, basis="typed")
+            if earlier := each.prospect:
+                days = periods.edges[-1] + (np.arange(len(own.season)) + 0.5) * periods.length
+                own = own._replace(season=earlier.shape_at((days - each.prospect_day) / WEEK - earlier.delay))
         elif not plain:
             own = _guessed(own, each, category, periods.units[row], periods.recorded[row] * periods.length)
         found.append(own)

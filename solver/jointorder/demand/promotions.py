@@ -34,12 +34,16 @@ class Lifts:
         planned: each item's promotions to come, as changes of its demand.
         uncertainty: the variance of each item's lift, over its square.
         is_learned: whether there was any past promotion to learn from. If not, every lift is 1.
+        deepest: the deepest past discount, or 1 if none is known. A deeper one is taken to lift no more.
+        overruled: the items for which a typed change replaces the lift on some planned days.
     """
 
     index: Floats
     planned: Sequence[tuple[Change, ...]]
     uncertainty: Floats
     is_learned: bool
+    deepest: float = 1.0
+    overruled: frozenset[int] = frozenset()
 
 
 def learn_lifts(evidence: Sequence[Evidence], periods: Periods, known: Floats) -> Lifts:
@@ -55,7 +59,9 @@ def learn_lifts(evidence: Sequence[Evidence], periods: Periods, known: Floats) -
     sold, usual = (periods.raw - usual * (1 - shares)) * tells, usual * shares * tells
 
     has_cut = tells & ~np.isnan(cuts)
-    usual_cut = float(cuts[has_cut].mean()) if has_cut.any() else math.nan
+    usual_cut, deepest = (
+        (cuts[has_cut].mean(), cuts[has_cut].max()) if has_cut.any() else (math.nan, math.inf)
+    )
     elasticity = _elasticity(np.log((sold.clip(0) + 1) / (usual + 1)), np.nan_to_num(cuts), has_cut)
     by_depth = elasticity * np.nan_to_num(cuts - usual_cut)
     usual *= np.exp(by_depth)
@@ -67,14 +73,14 @@ def learn_lifts(evidence: Sequence[Evidence], periods: Periods, known: Floats) -
     logs = (seen * own + _CATALOGUE_PERIODS * shared) / (seen + _CATALOGUE_PERIODS)
 
     def lift(row: int, promotion: Promotion) -> float:
-        return math.exp(max(logs[row] + elasticity * np.nan_to_num(_cut(promotion) - usual_cut), 0))
+        deeper = np.nan_to_num(np.minimum(_cut(promotion), deepest) - usual_cut)
+        return math.exp(max(logs[row] + elasticity * deeper, 0))
 
+    coming = [[each for each in listed if each.end > periods.edges[-1]] for listed in promotions]
+    kept = [_not_typed(listed, own.changes) for listed, own in zip(coming, evidence, strict=True)]
     planned = [
-        tuple(
-            Change(each.start, each.end, lift(row, each))
-            for each in _not_typed([each for each in listed if each.end > periods.edges[-1]], own.changes)
-        )
-        for row, (own, listed) in enumerate(zip(evidence, promotions, strict=True))
+        tuple(Change(each.start, each.end, lift(row, each)) for each in listed)
+        for row, listed in enumerate(kept)
     ]
     expected = usual * np.exp(logs[:, None])
     misses = ((sold - expected) ** 2 - expected) / (expected + 1) ** 2  # beyond the chance in whole units
@@ -84,6 +90,8 @@ def learn_lifts(evidence: Sequence[Evidence], periods: Periods, known: Floats) -
         planned,
         np.clip(scatter, 0, 1) + _LIFT_ERROR**2 / (1 + seen),
         bool(tells.any()),
+        -math.expm1(-deepest),
+        frozenset(row for row, listed in enumerate(kept) if listed != coming[row]),
     )
 
 

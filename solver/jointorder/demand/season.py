@@ -96,7 +96,8 @@ def seasons(units: Floats, known: Floats, categories: Sequence[str], year: float
                 (weights * (names == name)) @ units / np.maximum((weights * (names == name)) @ expected, 1e-9)
             )
     smooth, plain = kernel(_OWN_WIDTH), sums / np.maximum(_year_sums(known, year), 1e-9) * known
-    swing = np.log(np.divide(expected, plain, out=np.ones_like(plain), where=plain > 0))
+    swing = np.divide(expected, plain, out=np.ones_like(plain), where=plain > 0)
+    swing = np.log(np.maximum(swing, _FLOOR**2))  # a category may have sold nothing in a period
     share = _share_in(swing, units, plain)
     own = _Own(units, plain, known, smooth * is_other_year, smooth * ~is_other_year, year)
     return [own.beyond(flat, plain), own.beyond(shared**share, plain * np.exp(share * swing))]

@@ -107,7 +107,7 @@ def _on_items(plan: Plan) -> Iterator[str]:
     if aims := [
         f"{item.name} ({item.aim(target):.1%})"
         for item in sorted(live, key=lambda item: -item.prospect.shortage_share if item.prospect else 0)
-        if (target := item.fill_rate_target) and item.aim(target) != target
+        if (target := item.fill_rate_target or item.overall_fill_rate) and item.aim(target) != target
     ]:
         yield (
             "A target is for the year. The plan serves more when stock sells soon, and less when it would "

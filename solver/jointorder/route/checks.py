@@ -119,7 +119,7 @@ def misses_a_target(plan: Plan) -> bool:
 
 def is_chosen(miss: str) -> bool:
     """Whether this check tells of stock that the plan chose not to buy."""
-    return miss.endswith((_LIES, _BEYOND_RECORD))
+    return miss.endswith((_LIES, _BEYOND_RECORD, _INSIST))
 
 
 def stops_short(plan: Plan) -> np.ndarray:
@@ -152,7 +152,7 @@ def missed_targets(plan: Plan, only_held_back: bool = False, prices_it: bool = F
         if rate + max(result.fill_rate_error * allows_for_noise, _ROUNDING) < target:
             why = _obstacle(problem, item, own)
             missed.setdefault(why, []).append(
-                (rate - target, f"{item.name} ({rate:.1%} for {target:.1%})", at)
+                (rate - target, f"{item.name} ({rate:.1%} for {_aim(target, item.fill_rate_target)})", at)
             )
     for why, items in missed.items():
         if why or not only_held_back:
@@ -161,6 +161,10 @@ def missed_targets(plan: Plan, only_held_back: bool = False, prices_it: bool = F
             why = why or _UNSETTLED * (plan.policy != "given")
             names = named([text for _, text, _ in sorted(items)])
             yield f"Below the fill rate target: {names}. {why}".strip()
+
+
+def _aim(aim: float, target: float | None) -> str:
+    return f"{aim:.1%}" + " at this time of year" * (abs(aim - (target or 0)) > _ROUNDING)
 
 
 def _price_of_insisting(plan: Plan, places: Sequence[int]) -> str:
@@ -177,14 +181,14 @@ def _price_of_insisting(plan: Plan, places: Sequence[int]) -> str:
         *[f"worth {value:,.2f}"] * (not math.isnan(value)),
         *[f"at {yearly:,.2f} a year to hold"] * (not math.isnan(yearly)),
     ]
-    return f" Meeting the target takes about {', '.join(figures)}. To insist, write yes under Always stock."
+    return f" Once any stock above S has sold, meeting the target takes about {', '.join(figures)}. {_INSIST}"
 
 
 def too_late(problem: Problem) -> Iterator[str]:
     if late := [item.name for item in problem.items if item.prospect and item.prospect.is_too_late]:
         yield (
             f"The season of {named(late)} will be over before an order can arrive, so it can no longer be "
-            "helped. The plan leaves it out, and buys for the time after it."
+            "helped by ordering. The plan leaves it out, and buys for the time after it."
         )
 
 
@@ -211,14 +215,18 @@ def missed_overall_target(plans: Sequence[Plan]) -> Iterator[str]:
         held_back = {}
     reasons = [f"It is held back by {named(items)}. {why}" for why, items in held_back.items()]
     if {_LIES, _BEYOND_RECORD} & held_back.keys():
-        reasons.append("To insist on an item, write yes under Always stock.")
+        reasons.append(_INSIST)
     if not reasons and plans[0].policy != "given":
         reasons = [_UNSETTLED]
-    yield " ".join([f"Below the overall fill rate target: {reached:.1%} for {target:.1%}.", *reasons])
+    aim = _aim(
+        target, math.fsum(weight * (item.overall_fill_rate or 0) for _, item, _, weight, _ in rows) / whole
+    )
+    yield " ".join([f"Below the overall fill rate target: {reached:.1%} for {aim}.", *reasons])
 
 
 _LIES = "More stock would probably still lie a year after it comes."
 _BEYOND_RECORD = "More stock would be over twice the most that has ever sold in such a time."
+_INSIST = "To insist on an item, write yes under Always stock."
 _UNSETTLED = (
     f"No single term rules that out, but the search ended after its {ROUNDS} rounds of raising the levels. "
     "Raise S yourself and evaluate it, or try another policy."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from jointorder import BatchSizes, Prospect
+from jointorder import BatchSizes
 from jointorder_excel.inputs.faults import Unreadable
 from jointorder_excel.inputs.tables.columns import COLUMN
 from jointorder_excel.inputs.tables.findings import BAD, Findings
@@ -146,7 +146,8 @@ class _Builder:
                 "free."
             )
             self.lacks(entry, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
-        batch, prospect = self.batch(entry), self.prospect(entry)
+        batch = self.batch(entry)
+        self.read_earlier_forecast(entry)
         unread = self.findings.faults and any(value is BAD for value in values.values())
         if unread or self.told_absent or "item" not in values or entry.index in self.findings.row_faults:
             return
@@ -156,7 +157,6 @@ class _Builder:
             "lead_time": values.get("lead_time", 0.0),
             "holding_cost": holding,
             "batch": batch,
-            "prospect": prospect,
             "pack_size": values.get("pack_size") or 1,
             "unit_cost": values.get("unit_cost"),
         }
@@ -212,16 +212,16 @@ class _Builder:
             )
         return listed
 
-    def prospect(self, entry: Entry) -> Prospect | None:
+    def read_earlier_forecast(self, entry: Entry) -> None:
         text, demand = entry.values.get("prospect"), entry.values.get("demand")
-        if not isinstance(text, str) or demand in (None, BAD) or entry.values.get("always_stock"):
-            return None
+        if not isinstance(text, str) or demand in (None, BAD):
+            return
         try:
-            return parse_prospect(text, entry.values["demand"], 7 / DAYS[self.time_unit])
+            if earlier := parse_prospect(text, entry.values["demand"], 7 / DAYS[self.time_unit]):
+                entry.values["earlier"] = earlier
         except Unreadable as refusal:
             fault = self.table.fault(entry.index, "prospect", refusal.problem, refusal.remedy)
             self.findings.refuse_row(entry.index, fault)
-            return None
 
     def lacks(self, entry: Entry, key: str, problem: str, remedy: str) -> None:
         """Refuse the row, or, where the whole column is absent, the table, once."""
