@@ -17,6 +17,7 @@ from benchmarks.markdown import table
 from benchmarks.speed.measuring import command
 from jointorder_excel import tasks
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.phrases import counted
 from jointorder_excel.tasks.pool import WORKERS_VARIABLE
 
 _TARGETS = {"each item": "fill_rate_target", "overall": "overall_fill_rate"}
@@ -78,7 +79,11 @@ def service(folder: Path) -> str:
             )
             share = found.sales[found.had_sold & found.stopped].sum() / found.sales.sum()
             rows.append(
-                [history.name, f"{lead} {history.pace.period}s", *(f"{each:.1%}" for each in (*rates, share))]
+                [
+                    history.name,
+                    counted(lead, history.pace.period),
+                    *(f"{each:.1%}" for each in (*rates, share)),
+                ]
             )
         if history.name == "retail":
             ratios = found.over_records

@@ -4,10 +4,11 @@ At steady demand a unit that is left over lies for one cycle R, as the next orde
 That fails when a season ends, the level was overestimated or the item stops selling. Say that the position is
 raised to y. The last unit lies for R more after each later review k at which it is still not wanted:
 
-    θ (F(k) + level(k)) < y.
+    θ F(k) + (1 - w + w θ) level(k) < y.
 
 F(k) is the forecast until then, and level(k) the position with the same safety factor as today's. θ is gamma
-with mean 1 and the forecast's drift as its variance. A unit that has once been wanted is not charged again.
+with mean 1 and the forecast's drift as its variance. w grows from 0 toward 1, as later forecasts take θ in
+only little by little. A unit that has once been wanted is not charged again.
 
 A target is for the year, so one price for being short holds in all its cycles. Each cycle buys what pays at
 that price, and the price is the one that meets the target over the year.
@@ -33,6 +34,9 @@ _STOPS = 0.1 / _YEAR  # the chance a week. On real sales half as much did about 
 # A unit just above the level that is wanted still saves shortages, and so nearly pays for its place. It
 # counts as wanted within this many standard deviations of demand, which is about the length of the tail.
 _NEARLY_WANTED = 0.3
+# Weeks, after which w is a half. That is about the memory of the running means. On VN2, where holding is
+# dear, twice as long did as well, and learning at once cost a quarter more.
+_LEARNING = 4.0
 _REVIEWS = 10  # later ones that are looked at. They lie further and further apart
 _CYCLES = np.arange(0.0, _YEAR, 4)  # that stand for the year
 _TAILS = expit(-np.linspace(-2, 7.5, 10))  # the chances of running out at the levels that are tried in them
@@ -83,8 +87,10 @@ class Course:
         later, cover = start + counts * cycle, _rows(self.lead, cycle) + cycle
         (mean, variance), (mean_then, variance_then) = self.demand(start, cover), self.demand(later, cover)
         level_then = mean_then + (levels[..., None] - mean) * np.sqrt(variance_then / variance)
-        wanted = self.sold_by(later) - self.sold_by(start) + np.maximum(level_then, 0) + 1e-9
-        held = np.maximum(positions[..., None] - _NEARLY_WANTED * np.sqrt(variance), 0)
+        level_then = np.maximum(level_then, 0)
+        unlearned = level_then * _LEARNING / (_LEARNING + counts * cycle)
+        wanted = self.sold_by(later) - self.sold_by(start) + level_then - unlearned + 1e-9
+        held = np.maximum(positions[..., None] - unlearned - _NEARLY_WANTED * np.sqrt(variance), 0)
         shape = 1 / _rows(np.maximum(self._drift, 1e-3), held)
         is_wanted = gammaincc(shape, shape * held / wanted) * np.exp(
             -_rows(self._stops, held) * counts * cycle

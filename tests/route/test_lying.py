@@ -47,7 +47,9 @@ def test_the_last_order_before_sales_end_is_the_newsvendors():
 def test_the_wait_for_an_uncertain_level_agrees_with_drawing_that_level():
     item = with_prospect(replace(ITEM, demand_error=0.5), drift=0.25)
     factors, deviation = np.random.default_rng(0).gamma(4, 0.25, 200_000), (300 + 0.25 * 300**2) ** 0.5
-    unwanted = factors[:, None] * (100 * np.arange(1, 105) + 600) < 600 - 0.3 * deviation
+    weeks = np.arange(1, 105)
+    levels_then = 600 * (1 + (factors[:, None] - 1) * weeks / (weeks + 4))
+    unwanted = factors[:, None] * 100 * weeks + levels_then < 600 - 0.3 * deviation
     # Only ten of the 104 reviews are looked at, and a straight line is drawn between them.
     assert extra_wait(item, 600) == pytest.approx(unwanted.sum(axis=1).mean(), rel=0.15)
 
