@@ -19,7 +19,7 @@ SHEETS = (
     ("Order today", "Order today", "order", 465),
     ("Outlook", "Outlook", "outlook", 500),
     ("Outlook", "Item picture", "picture", 440),
-    ("Backtest", "Backtest", "backtest", 590),
+    ("Backtest", "Backtest", "backtest", 630),
     ("Compare", "Compare totals", "compare", 550),
 )
 
