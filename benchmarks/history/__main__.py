@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.history import accuracy, contest, data, mondays
+from benchmarks.history import RETAIL, accuracy, contest, data, mondays
 from benchmarks.history.levels import Replayed
 from benchmarks.history.replay import best_moving_average
 from benchmarks.markdown import table
@@ -172,10 +172,7 @@ def speed(folder: Path) -> str:
     program = [sys.executable, "-m", "jointorder_excel"]
     return table(
         ["the retail lines", "take"],
-        (
-            [name, str(command([*program, name, str(folder / data.RETAIL), *more]))]
-            for name, more in lines.items()
-        ),
+        ([name, str(command([*program, name, str(folder / RETAIL), *more]))] for name, more in lines.items()),
     )
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from benchmarks.history import RETAIL
 from jointorder import Evidence
 from jointorder.demand.periods import Periods
 from jointorder.demand.sales import net_of_returns
@@ -15,7 +16,6 @@ from jointorder_excel.inputs.evidence import evidence_of
 from jointorder_excel.inputs.files import read_sheets
 from jointorder_excel.inputs.history.joining import Joined, join
 
-RETAIL = "online_retail_two_years.csv.gz"
 # Every order day is used, and every unit costs the same, so that stock is counted in units.
 COSTS = {"policy": "periodic", "joint_order_cost": "0", "holding_cost": "1", "columns": "Unit cost="}
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from benchmarks.history.data import RETAIL
+from benchmarks.history import RETAIL
 from jointorder.arrays import Floats
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Sheet

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import jointorder
-from benchmarks.history.data import RETAIL
+from benchmarks.history import RETAIL
 from benchmarks.speed import catalogue
 from jointorder.engine import loop, state, statistics
 from jointorder_excel import tasks
