@@ -121,7 +121,7 @@ def forecasts(folder: Path) -> str:
     rows, names = [], []
     for history in data.histories(folder):
         window, found = accuracy.errors(history)
-        figures = (f"{error:.2f}, {seconds:.2g} s" for error, seconds in found.values())
+        figures = (f"{error:.2f}, {float(f'{seconds:.2g}'):g} s" for error, seconds in found.values())
         rows.append([history.name, f"{window} {history.pace.period}s", *figures])
         names = list(found)
     return table(["error, time", "best window", *names], rows)

@@ -11,7 +11,7 @@ import jointorder
 from benchmarks.history.data import History
 from jointorder.arrays import Floats
 
-_ITEMS, _ORIGINS = 200, 4  # a sample, as ETS is slow
+_ORIGINS = 4  # few, as ETS is slow
 _SMOOTHING = 0.2  # both of TSB's
 
 
@@ -25,11 +25,10 @@ def errors(history: History) -> tuple[int, dict[str, tuple[float, float]]]:
     pace, periods = history.pace, history.periods
     cover, year = pace.lead + 1, round(365.25 / periods.length)
     # Items that had sold for a quarter of a year, or for a year of months, before the first origin.
-    usable = np.flatnonzero(
+    rows = np.flatnonzero(
         periods.raw[:, : history.split - pace.windows[1]].any(axis=1)
         & periods.recorded[:, history.split :].all(axis=1)
-    )
-    rows = np.random.default_rng(0).permutation(usable)[:_ITEMS].tolist()
+    ).tolist()
     origins = np.linspace(history.split, periods.raw.shape[1] - cover, _ORIGINS).astype(int).tolist()
     sold = np.array([periods.raw[rows, at : at + cover].sum(axis=1) for at in origins])
 
