@@ -14,7 +14,7 @@ from benchmarks.history import RETAIL, accuracy, contest, data, mondays
 from benchmarks.history.levels import Replayed
 from benchmarks.history.replay import best_moving_average
 from benchmarks.markdown import table
-from benchmarks.speed.measuring import command
+from benchmarks.speed.measuring import Reading, command
 from jointorder_excel import tasks
 from jointorder_excel.inputs.files import read_sheets
 from jointorder_excel.phrases import counted
@@ -121,7 +121,7 @@ def forecasts(folder: Path) -> str:
     rows, names = [], []
     for history in data.histories(folder):
         window, found = accuracy.errors(history)
-        figures = (f"{error:.2f}, {float(f'{seconds:.2g}'):g} s" for error, seconds in found.values())
+        figures = (f"{error:.2f}, {Reading(seconds)}" for error, seconds in found.values())
         rows.append([history.name, f"{window} {history.pace.period}s", *figures])
         names = list(found)
     return table(["error, time", "best window", *names], rows)
