@@ -16,8 +16,8 @@ from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 
 sys.path.insert(0, CONF["specpath"])
 
-import helper_parts  # noqa: E402
-from helper_parts import PACKAGES, ROOT  # noqa: E402
+from helper import parts  # noqa: E402
+from helper.parts import PACKAGES, ROOT  # noqa: E402
 
 READ_ME = """\
 jointorder: when to order from a supplier, and how much.
@@ -39,19 +39,19 @@ def xlwings_libraries():
 
 def licences(analysis):
     """Each licence file of Python, of PyInstaller's loader and of every package and library that went in."""
-    yield from helper_parts.python_licences()
-    yield from helper_parts.system_licences(source for _, source, _ in analysis.binaries)
+    yield from parts.python_licences()
+    yield from parts.system_licences(source for _, source, _ in analysis.binaries)
     owners = metadata.packages_distributions()
     modules = {Path(name).parts[0].partition(".")[0] for name, _, _ in [*analysis.pure, *analysis.binaries]}
     names = {name for module in modules - sys.stdlib_module_names for name in owners.get(module, [])}
     for name in sorted(names - {"jointorder"} | {"pyinstaller"}):
-        yield from helper_parts.licences(metadata.distribution(name))
+        yield from parts.licences(metadata.distribution(name))
 
 
 analysis = Analysis(
-    [str(ROOT / "addin" / "jointorder_excel" / "desktop" / "helper.py")],
+    [str(ROOT / "addin" / "jointorder_excel" / "cli" / "helper.py")],
     pathex=[str(package.parent) for package in PACKAGES],
-    hiddenimports=list(helper_parts.own_files()),
+    hiddenimports=list(parts.own_files()),
     datas=[
         (str(ROOT / "addin" / "vba"), "jointorder_excel/vba"),
         *collect_data_files("xlwings", includes=["xlwings_custom_addin.bas", "*.applescript"]),
@@ -59,7 +59,7 @@ analysis = Analysis(
         *copy_metadata("jointorder"),
         *copy_metadata("xlwings"),
     ],
-    excludes=helper_parts.excluded(sys.platform),
+    excludes=parts.excluded(sys.platform),
     module_collection_mode={"jointorder.engine": "py"},  # the compiled code is cached under a hash of these files
 )
 # pip's record of where it installed from would publish a path of the machine that built the helper.

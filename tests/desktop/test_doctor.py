@@ -2,7 +2,8 @@
 
 import pytest
 
-from jointorder_excel.desktop import addin, doctor
+from jointorder_excel.cli import main
+from jointorder_excel.desktop import addin
 from jointorder_excel.desktop.policy import check_policies
 
 IMPOSED = r"HKEY_CURRENT_USER\Software\Policies\Microsoft\Office\16.0"
@@ -48,23 +49,23 @@ def test_default_overridden_and_audit_only_settings_are_no_problem():
 
 def test_linux_passes_with_a_note_that_it_has_no_excel(computer, printed):
     computer("Linux")
-    assert doctor.run() == 0
+    assert main(["doctor"]) == 0
     text = printed()
     assert "ok Planning without macros works" in text and "note The add-in needs Excel" in text
 
 
 def test_a_mac_passes_once_the_addin_is_installed(computer, printed):
     computer("Darwin")
-    assert doctor.run() == 1 and "jointorder addin install" in printed()
+    assert main(["doctor"]) == 1 and "jointorder addin install" in printed()
     addin.install()
-    assert doctor.run() == 0 and "not the JRP worksheet functions" in printed()
+    assert main(["doctor"]) == 0 and "not the JRP worksheet functions" in printed()
 
 
 def test_a_missing_dll_and_a_synced_folder_are_both_reported(computer, home, printed, monkeypatch):
     computer("Windows", "OneDrive/tools")
     monkeypatch.setenv("OneDrive", str(home / "OneDrive"))
     addin.install()
-    assert doctor.run() == 1
+    assert main(["doctor"]) == 1
     text = printed()
     assert "PROBLEM xlwings32-" in text and f"inside {home / 'OneDrive'}," in text
 
@@ -77,6 +78,6 @@ def test_a_broken_part_is_a_finding_and_the_other_checks_still_run(computer, pri
         raise FileNotFoundError(name)
 
     monkeypatch.setattr("jointorder_excel.workbook.vba.source", missing)
-    assert doctor.run() == 1
+    assert main(["doctor"]) == 1
     text = printed()
     assert "Writing a macro workbook failed" in text and "link to Excel loads" in text

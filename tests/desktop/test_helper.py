@@ -8,10 +8,10 @@ import sys
 
 import pytest
 
-from jointorder_excel.desktop import clicks, helper
+from jointorder_excel.cli import clicks, helper
 from jointorder_excel.desktop.installation import applescript
 from jointorder_excel.desktop.invocation import RunMacro, ServeFunctions, recognise
-from jointorder_excel.live.buttons import BUTTONS, python_command
+from jointorder_excel.workbook.buttons import BUTTONS, python_command
 from tests.instances import DATA
 
 PATHS = r'import xlwings.utils;xlwings.utils.prepare_sys_path("false;C:\\it\'s (1)\\a.xlsm;;;;;");'

@@ -3,7 +3,7 @@
 import pytest
 
 from jointorder_excel.inputs.cells import cell_text
-from jointorder_excel.live.wording import STALE
+from jointorder_excel.workbook.wording import STALE
 
 PARTS = {
     "item_order": "Cost of order lines",

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from jointorder_excel.cli import main
-from jointorder_excel.cli.running import DEBUG_VARIABLE
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE
 from jointorder_excel.workbook.addin import write_addin
 from jointorder_excel.workbook.new import write_workbook
 from tests.excel import crashes

@@ -14,8 +14,8 @@ import uuid
 import xlwings
 
 from jointorder_excel.live import udfs
-from jointorder_excel.live.buttons import UDF_MODULE
 from jointorder_excel.workbook import vba
+from jointorder_excel.workbook.buttons import UDF_MODULE
 from tests.excel import engine
 from tests.excel.bridge import properties, uno, unohelper
 from tests.excel.engine_parts import calls

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from jointorder_excel.live.buttons import python_command
+from jointorder_excel.workbook.buttons import python_command
 from tests.excel.checks import assert_items_show, assert_suppliers_show, is_stale
 from tests.excel.crashes import LIVE
 from tests.excel.engine_parts import calls

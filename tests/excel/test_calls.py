@@ -7,7 +7,7 @@ import pytest
 from openpyxl.utils.datetime import to_excel
 
 from jointorder_excel.live import marks
-from jointorder_excel.live.buttons import LABELS
+from jointorder_excel.workbook.buttons import LABELS
 from tests.excel import week
 from tests.excel.stand_ins.model import calls
 from tests.instances import DATA

@@ -9,11 +9,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from jointorder_excel.cli.running import DEBUG_VARIABLE
 from jointorder_excel.inputs.cells import error_in
 from jointorder_excel.live import log
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.values import values
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE
 from jointorder_excel.tasks import planning
 from tests.excel import week
 from tests.excel.checks import assert_items_show, assert_suppliers_show, is_stale

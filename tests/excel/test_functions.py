@@ -9,8 +9,8 @@ import pytest
 from jointorder import POLICIES
 from jointorder_excel.live import ranges, udfs
 from jointorder_excel.live.answers import Cache, Refusal
-from jointorder_excel.live.signatures import SIGNATURES
 from jointorder_excel.tasks import planning
+from jointorder_excel.workbook.signatures import SIGNATURES
 
 NOT_AVAILABLE, DIVISION_BY_ZERO = -2146826246, -2146826281
 HEADER = ("Item", "Demand", "Lead time", "Holding cost", "Shortage cost", "Item order cost")

@@ -14,10 +14,10 @@ from pyvbaanalysis import analyze_office_file
 from xlwings import mac_dict
 
 from jointorder_excel.live.answers import MARK_1904
-from jointorder_excel.live.buttons import BUTTONS, LABELS, UDF_MODULE, python_command
-from jointorder_excel.live.signatures import SIGNATURES
 from jointorder_excel.workbook import vba
 from jointorder_excel.workbook.addin import write_addin
+from jointorder_excel.workbook.buttons import BUTTONS, LABELS, UDF_MODULE, python_command
+from jointorder_excel.workbook.signatures import SIGNATURES
 from tests.excel.stand_ins.model import compiled
 
 MAIN_TYPES = {

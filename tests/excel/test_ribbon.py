@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
-from jointorder_excel.cli.running import DEBUG_VARIABLE
-from jointorder_excel.live.buttons import python_command
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE
+from jointorder_excel.workbook.buttons import python_command
 from tests.excel.checks import assert_items_show, is_stale
 from tests.excel.crashes import LIVE
 

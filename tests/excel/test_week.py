@@ -4,8 +4,8 @@ import datetime as dt
 
 import pytest
 
-from jointorder_excel.cli.running import DEBUG_VARIABLE
-from jointorder_excel.live.buttons import LABELS
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE
+from jointorder_excel.workbook.buttons import LABELS
 from tests.excel import week
 from tests.excel.crashes import LIVE
 

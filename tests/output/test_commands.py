@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from jointorder import POLICIES
-from jointorder_excel.cli import COMMANDS, bar
+from jointorder_excel.cli import bar
+from jointorder_excel.cli.entry import COMMANDS
 from jointorder_excel.tasks import pool
 from tests.instances import DATA, paper_settings
 

@@ -10,7 +10,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-import helper_parts
+from helper import parts as helper_parts
 from tests.packaged.products import run
 
 pytestmark = pytest.mark.packaging

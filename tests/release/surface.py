@@ -18,8 +18,8 @@ import jointorder
 from jointorder_excel import cli
 from jointorder_excel.cli.parser import main_parser, task_parser
 from jointorder_excel.live import udfs
-from jointorder_excel.live.signatures import SIGNATURES
 from jointorder_excel.tasks import TASKS
+from jointorder_excel.workbook.signatures import SIGNATURES
 
 RELEASES = FIRST, SECOND = [
     Path(__file__).parents[1] / "data" / f"release_{commit}" for commit in ("9bf8dc2", "7019d96")

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from jointorder_excel.cli import SUCCESS
 from jointorder_excel.cli.bar import ProgressBar
-from jointorder_excel.cli.running import Request, explain, run_file, show_errors, show_warnings
+from jointorder_excel.cli.running import Request, run_file, show_errors, show_warnings, status_of
+from jointorder_excel.cli.statuses import SUCCESS
 from jointorder_excel.cli.targets import (
     free_path,
     is_folder,
@@ -17,6 +17,7 @@ from jointorder_excel.cli.targets import (
     stands_for_many,
 )
 from jointorder_excel.inputs.faults import Fault, InputError
+from jointorder_excel.outputs.errors import explain
 from jointorder_excel.outputs.json_text import to_json
 from jointorder_excel.outputs.saving import SaveError, same_file
 from jointorder_excel.outputs.terminal import as_text, printable
@@ -59,10 +60,10 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
             with ProgressBar(f"{source.name} ({number} of {len(sources)}): ") as progress:
                 outcome = run_file(request, source, target, progress)
         except Exception as error:
-            status, messages = explain(error)
+            status, messages = status_of(error), explain(error)
             show_errors([message.removeprefix(f"{source.name}: ") for message in messages], f"{source}: ")
             statuses.append(status)
-            messages = explain(error, in_full=True)[1]
+            messages = explain(error, in_full=True)
             entry.update(ok=False, report=None, errors=messages)
             rows.append((str(source), "failed", *[None] * (len(_COLUMNS) - 2)))
             problems += [(str(source), message) for message in messages]

@@ -4,10 +4,11 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from jointorder_excel.cli import SUCCESS
 from jointorder_excel.cli.parser import main_parser, overrides_of, task_parser
-from jointorder_excel.cli.running import Request, explain, run_single, show_errors
+from jointorder_excel.cli.running import Request, run_single, show_errors, status_of
+from jointorder_excel.cli.statuses import SUCCESS
 from jointorder_excel.cli.targets import stands_for_many
+from jointorder_excel.outputs.errors import explain
 from jointorder_excel.tasks import TASKS
 
 
@@ -21,7 +22,7 @@ def dispatch(argv: list[str]) -> int:
     except BrokenPipeError:
         raise
     except Exception as error:
-        status, messages = explain(error)
+        status, messages = status_of(error), explain(error)
         with suppress(OSError):  # the errors may go to the disk that is full
             show_errors(messages)
     return status
@@ -59,7 +60,7 @@ def _other(argv: list[str]) -> int:
     if arguments.command == "doctor":
         from jointorder_excel.desktop import doctor
 
-        return doctor.run()
+        return doctor.run(dispatch)
     from jointorder_excel.desktop import addin
 
     return {"install": addin.install, "status": addin.status, "remove": addin.remove}[arguments.action]()

@@ -1,28 +1,25 @@
 """One task on one file: read it, run it, save what was asked for, and say what happened."""
 
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from jointorder import ProblemError
 from jointorder_excel import tasks
-from jointorder_excel.cli import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.bar import ProgressBar
+from jointorder_excel.cli.statuses import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.targets import is_folder, report_paths
-from jointorder_excel.inputs.faults import InputError, by_kind
+from jointorder_excel.inputs.faults import by_kind
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.columns import in_our_words
 from jointorder_excel.inputs.tables.settings import FILE_KEYS
+from jointorder_excel.outputs.errors import is_the_users
 from jointorder_excel.outputs.json_text import to_json
-from jointorder_excel.outputs.saving import SaveError, check_target, explained, is_disk_full, write_csv
+from jointorder_excel.outputs.saving import check_target, write_csv
 from jointorder_excel.outputs.terminal import as_text, printable
 from jointorder_excel.progress import Progress
 from jointorder_excel.views.outcome import Outcome
 
-DEBUG_VARIABLE = "JOINTORDER_DEBUG"
 MOST_WARNINGS_SHOWN = 30
 
 
@@ -93,21 +90,5 @@ def show_errors(messages: Sequence[str], prefix: str = "") -> None:
         print(printable(f"error: {prefix}{message}"), file=sys.stderr)
 
 
-def explain(error: Exception, in_full: bool = False) -> tuple[int, list[str]]:
-    """The exit status for an error, and its messages: each kind of fault once, or all `in_full`."""
-    if isinstance(error, InputError):
-        return BAD_INPUT, list(map(str, error.faults)) if in_full else by_kind(error.faults)
-    if isinstance(error, ProblemError | SaveError):
-        return BAD_INPUT, [in_our_words(error) if isinstance(error, ProblemError) else str(error)]
-    if isinstance(error, OSError) and is_disk_full(error):  # as when the output is sent to a file
-        return BAD_INPUT, [str(explained(error.filename or "The output", error))]
-    if os.environ.get(DEBUG_VARIABLE):
-        raise error
-    if isinstance(error, MemoryError):
-        return FAILURE, ["There is not enough memory. Close other programs, or split the file by supplier."]
-    if isinstance(error, OSError):
-        return FAILURE, [str(error)]
-    return FAILURE, [
-        f"jointorder failed ({type(error).__name__}: {error}). This is a fault in the program, not in "
-        f"your data. Set {DEBUG_VARIABLE}=1 to see where it happened."
-    ]
+def status_of(error: Exception) -> int:
+    return BAD_INPUT if is_the_users(error) else FAILURE

@@ -29,20 +29,23 @@ _TRIAL = (
 _TRIAL_JOINT_COST = 150.0
 
 
-def run() -> int:
-    """Exit status 1 if a problem was found."""
+Command = Callable[[list[str]], int]
+
+
+def run(command: Command) -> int:
+    """Exit status 1 if a problem was found. `command` runs a command line, as the trial plans need."""
     kind = "helper" if places.is_helper() else f"Python {platform.python_version()}"
     print(
         f"jointorder {version('jointorder')} ({kind}), xlwings {version('xlwings')}, {platform.platform()}\n"
     )
-    status = report(_findings(places.find()))
+    status = report(_findings(places.find(), command))
     print("\nDo what it says under each problem, then ask again." if status else "\nNo problem was found.")
     return status
 
 
-def _findings(where: Places | None) -> Iterator[Finding]:
+def _findings(where: Places | None, command: Command) -> Iterator[Finding]:
     yield from _attempt("Compiling the engine", _check_compiling)
-    yield from _attempt("Planning from a file", _check_files)
+    yield from _attempt("Planning from a file", lambda: _check_files(command))
     yield from _attempt("Writing a macro workbook", _check_macro_workbook)
     if where is None:
         yield Finding("note", NO_EXCEL)
@@ -58,7 +61,7 @@ def _findings(where: Places | None) -> Iterator[Finding]:
         )
         return
     yield from check_policies(read_registry)
-    yield from _attempt("Calling a worksheet function", lambda: _check_functions(where))
+    yield from _attempt("Calling a worksheet function", lambda: _check_functions(where, command))
 
 
 def _attempt(activity: str, check: Callable[[], Finding | Iterable[Finding]]) -> Iterator[Finding]:
@@ -76,26 +79,26 @@ def _repair() -> str:
     return "Install jointorder again with pip, in a virtual environment."
 
 
-def _command(*arguments: object) -> str:
-    from jointorder_excel import cli
-
+def _output(command: Command, *arguments: object) -> str:
     with (
         contextlib.redirect_stdout(io.StringIO()) as out,
         contextlib.redirect_stderr(io.StringIO()) as errors,
     ):
-        status = cli.main([str(argument) for argument in arguments])
+        status = command([str(argument) for argument in arguments])
     if status:
         raise RuntimeError(errors.getvalue().strip())
     return out.getvalue()
 
 
-def _trial_plan(separator: str, decimal_mark: str) -> dict[str, object]:
+def _trial_plan(command: Command, separator: str, decimal_mark: str) -> dict[str, object]:
     lines = (separator.join(str(cell).replace(".", decimal_mark) for cell in row) for row in _TRIAL)
     with tempfile.TemporaryDirectory() as folder:
         items, written = Path(folder) / "Prüfung été 計画.csv", Path(folder) / "Prüfung été 計画.xlsx"
         items.write_text("\n".join(lines), "utf-8")
-        printed = _command("solve", items, "--joint-order-cost", _TRIAL_JOINT_COST, "-o", written, "--json")
-        _command("evaluate", written)
+        printed = _output(
+            command, "solve", items, "--joint-order-cost", _TRIAL_JOINT_COST, "-o", written, "--json"
+        )
+        _output(command, "evaluate", written)
     return json.loads(printed)["groups"][0]
 
 
@@ -114,8 +117,8 @@ def _check_compiling() -> Finding:
     return Finding("ok", "The engine runs, and its compiled code is kept for the next time.")
 
 
-def _check_files() -> Finding:
-    if _trial_plan(";", ",") != _trial_plan(",", "."):
+def _check_files(command: Command) -> Finding:
+    if _trial_plan(command, ";", ",") != _trial_plan(command, ",", "."):
         raise RuntimeError("decimal commas and decimal points gave different plans")
     return Finding("ok", "Planning without macros works, with decimal commas and accented file names too.")
 
@@ -150,7 +153,7 @@ def _check_engine() -> Finding:
     return Finding("ok", "xlwings' link to Excel loads.")
 
 
-def _check_functions(where: Places) -> Finding:
+def _check_functions(where: Places, command: Command) -> Finding:
     """The VBA looks for the DLL of its own version beside the interpreter, then one folder up."""
     folder = places.this_program().parent
     libraries = {}
@@ -169,6 +172,6 @@ def _check_functions(where: Places) -> Finding:
     except OSError as error:
         remedy = f"Ask your IT department to let Excel start {places.this_program()}. {WITHOUT_MACROS}"
         return Finding("problem", f"The server of the JRP functions did not start: {error}", remedy)
-    if answer != _trial_plan(",", ".")["Q"]:
+    if answer != _trial_plan(command, ",", ".")["Q"]:
         raise RuntimeError(f"JRP_Q answered {answer!r}")
     return Finding("ok", "Both xlwings DLLs are in place, and JRP_Q answers when called as Excel calls it.")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from jointorder_excel.desktop.invocation import server_command
-from jointorder_excel.live.buttons import UDF_MODULE
+from jointorder_excel.workbook.buttons import UDF_MODULE
 
 _START, _STOP = 1, -1
 

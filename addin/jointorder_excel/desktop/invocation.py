@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from jointorder_excel.live.buttons import BUTTONS, python_command
+from jointorder_excel.workbook.buttons import BUTTONS, python_command
 
 _WINDOWS_FLAGS = ["-B", "-c"]
 _MAC_FLAGS = ["-B", "-u", "-W", "ignore", "-c"]

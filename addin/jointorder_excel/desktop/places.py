@@ -13,7 +13,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-ADDIN_NAME = "jointorder.xlam"
+from jointorder_excel.workbook.wording import ADDIN_NAME
+
 SETTINGS_NAME = "jointorder.conf"
 
 

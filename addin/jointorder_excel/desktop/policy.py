@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 
 from jointorder_excel.desktop.findings import WITHOUT_MACROS, Finding
-from jointorder_excel.desktop.places import ADDIN_NAME
+from jointorder_excel.workbook.wording import ADDIN_NAME
 
 # The values under a key such as HKEY_CURRENT_USER\Software, by lower-case name. A missing key has none.
 Registry = Callable[[str], dict[str, object]]

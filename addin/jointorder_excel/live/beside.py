@@ -14,9 +14,9 @@ from jointorder_excel.live.blocks import SPILLED, Formula
 from jointorder_excel.live.editing import Edit, EditError
 from jointorder_excel.live.entering import unnumbered
 from jointorder_excel.live.link import xlwings
-from jointorder_excel.live.wording import NOT_SOLVED, STALE
 from jointorder_excel.views.plan import TIMER
 from jointorder_excel.views.table import Column, Row
+from jointorder_excel.workbook.wording import NOT_SOLVED, STALE
 
 LEVEL_KEYS = {column.name: column.key for column in COLUMNS if column.role == "result"}
 _TRIGGERS = ("quantity_trigger", "time_trigger")

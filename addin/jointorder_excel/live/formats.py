@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import groupby
 
-from jointorder_excel.cli.running import DEBUG_VARIABLE
 from jointorder_excel.live import blocks
 from jointorder_excel.live.link import run_vba, xlwings
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE
 from jointorder_excel.outputs.report.styles import NAVY, SLATE, TINT, number_format
 from jointorder_excel.views.table import Column, Value
 

@@ -20,7 +20,7 @@ from jointorder_excel.live import blocks
 from jointorder_excel.live.blocks import LONGEST_FORMULA, Formula
 from jointorder_excel.live.editing import HIDDEN_SHEET, Edit
 from jointorder_excel.live.values import values
-from jointorder_excel.live.wording import STALE
+from jointorder_excel.workbook.wording import STALE
 
 # The first three are the roles of the input columns.
 Part = Literal["input", "result", "stock", "history"]

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from jointorder_excel.desktop.places import ADDIN_NAME
 from jointorder_excel.live import remove_exit_hooks
+from jointorder_excel.workbook.wording import ADDIN_NAME
 
 try:
     import xlwings  # noqa: TID251

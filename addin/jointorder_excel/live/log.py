@@ -6,13 +6,13 @@ An error's text can quote any of those, so only its kind, its numbers and where 
 import datetime as dt
 import platform
 import re
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from jointorder_excel.desktop.places import is_helper
 from jointorder_excel.live.link import xlwings
 
 NAME = "jointorder log.txt"
@@ -34,7 +34,8 @@ def record(button: str, error: BaseException) -> str:
 
 
 def _versions() -> Iterator[str]:
-    yield f"Python {platform.python_version()}{' (helper)' if is_helper() else ''}, {platform.platform()}"
+    kind = " (helper)" if getattr(sys, "frozen", False) else ""
+    yield f"Python {platform.python_version()}{kind}, {platform.platform()}"
     for name in _PACKAGES:
         with suppress(PackageNotFoundError):
             yield f"{name} {version(name)}"

@@ -13,21 +13,21 @@ from pathlib import Path
 
 from jointorder import ProblemError
 from jointorder_excel import tasks
-from jointorder_excel.cli.running import DEBUG_VARIABLE, explain
 from jointorder_excel.inputs.faults import Fault, InputError
 from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.live import log, marks, pages, recording, showing, triggers
-from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import EditError
 from jointorder_excel.live.folders import local_folder
 from jointorder_excel.live.inputs import Inputs, read_inputs
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.lock import Busy, only_run_in
 from jointorder_excel.live.sheets import active_sheet
+from jointorder_excel.outputs.errors import DEBUG_VARIABLE, explain
 from jointorder_excel.outputs.saving import SaveError, is_there, write_csv
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
 from jointorder_excel.views.outcome import Outcome
+from jointorder_excel.workbook.buttons import LABELS
 
 _MOST_MESSAGES = 5
 _SECONDS_BETWEEN_UPDATES = 0.25
@@ -183,7 +183,7 @@ def _failure(name: str, error: Exception) -> str:
         # What Excel refused, and why, is our guess.
         lines = [str(error), *([f"Otherwise: {log.record(name, error)}"] if error.__cause__ else [])]
     elif isinstance(error, InputError | ProblemError | SaveError | MemoryError):
-        lines = _first(explain(error)[1])
+        lines = _first(explain(error))
     elif os.environ.get(DEBUG_VARIABLE):
         raise error
     else:

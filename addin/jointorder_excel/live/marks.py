@@ -13,9 +13,9 @@ from jointorder_excel.live.editing import editing
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.memory import recall, remember
 from jointorder_excel.live.sheets import all_sheets, find_sheet
-from jointorder_excel.live.wording import NOTE_MARK
 from jointorder_excel.views.remarks import skipped_table
 from jointorder_excel.views.table import Table
+from jointorder_excel.workbook.wording import NOTE_MARK
 
 PROBLEMS = "Problems"
 MOST_MARKS = 200

@@ -11,13 +11,13 @@ from typing import Any
 from jointorder_excel.inputs.cells import Cell
 from jointorder_excel.live import blocks, formats
 from jointorder_excel.live.blocks import Formula
-from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import Edit
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
-from jointorder_excel.live.wording import PAGE_MARK
 from jointorder_excel.outputs.report.styles import CREAM
 from jointorder_excel.views.table import Chart, Column, Computed, Table, Value, spelled
+from jointorder_excel.workbook.buttons import LABELS
+from jointorder_excel.workbook.wording import PAGE_MARK
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
 _REPLACES = "{} replaces all of this sheet."

@@ -9,7 +9,6 @@ from jointorder_excel.inputs.tables.sheets import LIST_NAMES, SETTINGS_NAMES, sh
 from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.live import formats, freshness, log, marks
 from jointorder_excel.live.beside import Beside
-from jointorder_excel.live.buttons import LABELS
 from jointorder_excel.live.editing import Edit, editing
 from jointorder_excel.live.freshness import Part, Watched
 from jointorder_excel.live.inputs import Inputs
@@ -24,6 +23,7 @@ from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
 from jointorder_excel.views.summary import SUMMARY
 from jointorder_excel.views.table import Table
+from jointorder_excel.workbook.buttons import LABELS
 
 _PLANNING = ("solve", "evaluate")
 _DEPENDS_ON: dict[str, tuple[Part, ...]] = {

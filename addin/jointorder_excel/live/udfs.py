@@ -16,7 +16,6 @@ from jointorder_excel.live import ranges
 from jointorder_excel.live.answers import Refusal, as_sheet, is_range, message, single, with_date_system
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.ranges import Plans, Ranges, positions, priced, solved, task_outcome
-from jointorder_excel.live.signatures import SIGNATURES
 from jointorder_excel.views import order_tables
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.plan import (
@@ -32,6 +31,7 @@ from jointorder_excel.views.plan import (
 )
 from jointorder_excel.views.summary import overall_fill_rate
 from jointorder_excel.views.table import Column, Row, Table, Value
+from jointorder_excel.workbook.signatures import SIGNATURES
 
 UNUSED = "none"  # for a trigger that the rule does not use. It reads back as a blank.
 _LONGEST_TEXT = 255  # in an array that VBA returns

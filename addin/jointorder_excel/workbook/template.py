@@ -13,14 +13,14 @@ from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
 from jointorder_excel.inputs.tables.headers import column_of
 from jointorder_excel.inputs.tables.lists import LISTS
 from jointorder_excel.inputs.tables.settings import SETTINGS, Setting, Settings
-from jointorder_excel.live.buttons import BUTTONS
-from jointorder_excel.live.wording import NOT_SOLVED, STALE
 from jointorder_excel.views.inputs import ITEMS, OPEN_ORDERS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from jointorder_excel.views.table import Column as ResultColumn
 from jointorder_excel.views.words import POLICY_NAMES, POLICY_USES
+from jointorder_excel.workbook.buttons import BUTTONS
 from jointorder_excel.workbook.examples import Example, Record
 from jointorder_excel.workbook.styles import INPUT_FORMATS, RESULT_FORMATS, STALE_LOOK, Styles, validation
+from jointorder_excel.workbook.wording import NOT_SOLVED, STALE
 
 Band = tuple[str, Sequence[Column | ResultColumn]]
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import xlsxwriter
 from pyopenvba import ExcelFile, VBAModuleKind
 
-from jointorder_excel.live.signatures import SIGNATURES, Signature
 from jointorder_excel.workbook import xlwings_class
+from jointorder_excel.workbook.signatures import SIGNATURES, Signature
 
 _PACKAGE = Path(__file__).parents[1]
 _CLASS_HEADER = """\
@@ -64,7 +64,7 @@ def project(sheet_code_names: Sequence[str], addin: bool) -> bytes:
 def _function_module() -> str:
     lines = [
         'Attribute VB_Name = "JointOrderFunctions"',
-        "' Written from jointorder_excel.live.signatures.",
+        "' Written from jointorder_excel.workbook.signatures.",
         "Option Explicit",
         "Private bridge As JointOrderBridge  ' kept, with its function server",
     ]

@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from jointorder_excel import cli
+from jointorder_excel.cli import entry
 from jointorder_excel.desktop import addin, places
 
 EXAMPLE_NAME = "jointorder example.xlsm"
@@ -30,11 +30,11 @@ def respond(dropped: Sequence[Path]) -> int:
 def _welcome() -> int:
     if places.find() is None:
         print(addin.NO_EXCEL, end="\n\n")
-        return cli.main(["--help"])
+        return entry.main(["--help"])
     status = addin.install()
     example = _documents() / EXAMPLE_NAME
     if status == 0 and not example.exists():
-        status = cli.main(["new", str(example)])
+        status = entry.main(["new", str(example)])
     if status == 0:
         print(f"\nOpening {example}. Enable its macros and press Solve.")
         print(f'If something does not work, run: "{places.this_program()}" doctor')
@@ -44,7 +44,7 @@ def _welcome() -> int:
 
 def _report_on(dropped: Path) -> int:
     folder = dropped if dropped.is_dir() else dropped.parent
-    return cli.main(["solve", str(dropped), "-o", str(folder)])
+    return entry.main(["solve", str(dropped), "-o", str(folder)])
 
 
 def _documents() -> Path:

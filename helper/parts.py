@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-ROOT = Path(__file__).parent
+ROOT = Path(__file__).parents[1]
 PACKAGES = [ROOT / "solver" / "jointorder", ROOT / "addin" / "jointorder_excel"]
 # xlwings' paid edition, which its free part imports if it can.
 _PAID = ["xlwings.pro", "xlwings.xlwingslib", "xlwings.reports", "xlwings.server"]

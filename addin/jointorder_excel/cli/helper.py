@@ -16,7 +16,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from jointorder_excel import cli
+from jointorder_excel.cli import entry
 from jointorder_excel.tasks.pool import use_one_blas_thread
 
 _RESOURCE_TRACKER = re.compile(r"from multiprocessing\.resource_tracker import main;main\(\d+\)")
@@ -32,11 +32,11 @@ def main(arguments: Sequence[str]) -> int:
         multiprocessing.freeze_support()
     if "-c" in arguments and arguments[0].startswith("-"):
         return _answer_excel(arguments)
-    if all(argument not in ("", *cli.COMMANDS) and os.path.lexists(argument) for argument in arguments):
-        from jointorder_excel.desktop import clicks
+    if all(argument not in ("", *entry.COMMANDS) and os.path.lexists(argument) for argument in arguments):
+        from jointorder_excel.cli import clicks
 
         return clicks.respond([Path(argument) for argument in arguments])
-    return cli.main(list(arguments))
+    return entry.main(list(arguments))
 
 
 def _is_pool_process(arguments: Sequence[str]) -> bool:
