@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.markdown import table
 from jointorder import Problem, likely_saving, lower_bound, solve, warm_up
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.study.building import read_study
 from tests.instances import mixed_group, twelve_items
 
 _HEADER = [

@@ -12,9 +12,9 @@ from jointorder.demand.periods import Periods
 from jointorder.demand.sales import net_of_returns
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.evidence import evidence_of
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.history.joining import Joined, join
+from jointorder_excel.study.evidence import evidence_of
+from jointorder_excel.study.joining import Joined, join
 
 # Every order day is used, and every unit costs the same, so that stock is counted in units.
 COSTS = {"policy": "periodic", "joint_order_cost": "0", "holding_cost": "1", "columns": "Unit cost="}

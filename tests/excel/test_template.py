@@ -9,9 +9,9 @@ import pytest
 from jointorder import POLICIES
 from jointorder_excel.cli import main
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
-from jointorder_excel.inputs.tables.settings import FORMAT_VERSION
-from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS
+from jointorder_excel.inputs.settings.declared import FORMAT_VERSION
+from jointorder_excel.study.building import read_study
 from jointorder_excel.workbook.new import templates
 
 FOLDER = Path(__file__).parents[2] / "templates"

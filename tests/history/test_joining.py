@@ -5,7 +5,7 @@ import json
 import pytest
 
 from jointorder_excel.cli import main
-from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.study.loading import load_study
 from tests.history.sheets import fit, refusal, said, sheet
 
 ITEMS = """

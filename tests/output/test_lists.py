@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.study.building import read_study
 
 HEADER = "Item,Supplier,Category,Demand (per week),Lead time (days),Unit cost,On hand,Weight"
 ITEMS = f"{HEADER}\nA,Acme,Tools,70,7,10,120,2\nB,Acme,Toys,35,7,4,500,900\n"

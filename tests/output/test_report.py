@@ -5,10 +5,10 @@ import math
 import openpyxl
 import pytest
 
+from jointorder_excel.inputs.columns.headers import column_of
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.headers import column_of
-from jointorder_excel.inputs.tables.study import read_study
 from jointorder_excel.outputs.report import write_report
+from jointorder_excel.study.building import read_study
 from jointorder_excel.views.outcome import Brief, Outcome
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from tests.instances import DATA

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from jointorder_excel.inputs import limits
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS
 
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"
 

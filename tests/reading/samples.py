@@ -11,7 +11,7 @@ from jointorder import BatchSizes, Item, Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.study.building import read_study
 
 HEADER = ["Item", "Supplier", "Demand", "Lead time", "Holding cost", "Shortage cost", "Joint order cost"]
 ROWS = [

@@ -15,18 +15,18 @@ from hypothesis import strategies as st
 
 from jointorder import BatchSizes
 from jointorder_excel.inputs.cells import CellError, Sheet
+from jointorder_excel.inputs.columns.headers import meaning_of
+from jointorder_excel.inputs.columns.value_reader import ValueReader
 from jointorder_excel.inputs.faults import InputError, Unreadable
 from jointorder_excel.inputs.files.delimited import read_delimited
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.headers import meaning_of
-from jointorder_excel.inputs.tables.options import read_settings
-from jointorder_excel.inputs.tables.settings import SETTINGS
-from jointorder_excel.inputs.tables.study import read_study
-from jointorder_excel.inputs.tables.value_reader import ValueReader
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.settings.declared import SETTINGS
+from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.inputs.values.batches import format_batch_sizes, parse_batch_sizes
 from jointorder_excel.inputs.values.dates import infer_date_order, parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_number
 from jointorder_excel.inputs.values.units import DAYS, TIME_UNITS, days_in
+from jointorder_excel.study.building import read_study
 from tests.reading.samples import PLAIN, TABLE, as_text
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "0"))

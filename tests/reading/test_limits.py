@@ -20,7 +20,7 @@ import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.study import read_study
+from jointorder_excel.study.building import read_study
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 400_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))

@@ -5,9 +5,9 @@ import datetime as dt
 import pytest
 
 from jointorder_excel.inputs.cells import CellError, cell_text, column_letter, column_number
+from jointorder_excel.inputs.columns.headers import column_of, meaning_of
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.headers import column_of, meaning_of
+from jointorder_excel.inputs.records.items import COLUMNS
 from jointorder_excel.inputs.values.batches import parse_batch_sizes
 from jointorder_excel.inputs.values.dates import OrderDays, infer_date_order, parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_number

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.loading import load_study
+from jointorder_excel.study.loading import load_study
 from tests.instances import DATA
 from tests.reading.samples import problems, study_in
 

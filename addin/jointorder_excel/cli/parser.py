@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from jointorder_excel.inputs.tables.settings import SETTINGS, Setting
+from jointorder_excel.inputs.settings.declared import SETTINGS, Setting
 from jointorder_excel.tasks import TASKS
 
 _SECTIONS = {

@@ -12,7 +12,7 @@ from jointorder_excel.cli.statuses import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.targets import is_folder, report_paths
 from jointorder_excel.inputs.faults import by_kind
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.settings import FILE_KEYS
+from jointorder_excel.inputs.settings.declared import FILE_KEYS
 from jointorder_excel.outputs.errors import is_the_users
 from jointorder_excel.outputs.json_text import to_json
 from jointorder_excel.outputs.saving import check_target, write_csv

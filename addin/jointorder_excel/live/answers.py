@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from jointorder import ProblemError
 from jointorder_excel.inputs.cells import Cell, Sheet, error_in, in_1904, is_blank
 from jointorder_excel.inputs.faults import InputError
-from jointorder_excel.inputs.tables.columns import in_our_words
+from jointorder_excel.inputs.records.items import in_our_words
 from jointorder_excel.live.values import cell_of
 
 FAULT_PREFIX = "#JRP "

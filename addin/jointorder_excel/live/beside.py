@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from jointorder_excel.inputs.cells import Cell, column_letter, is_blank, is_missing
-from jointorder_excel.inputs.tables.columns import COLUMNS, NEVER
+from jointorder_excel.inputs.records.items import COLUMNS, NEVER
 from jointorder_excel.inputs.tables.header_rows import NO_HEADER
-from jointorder_excel.inputs.tables.study import Layout
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import TIME_UNITS, convert
 from jointorder_excel.live import blocks, formats
@@ -14,6 +13,7 @@ from jointorder_excel.live.blocks import SPILLED, Formula
 from jointorder_excel.live.editing import Edit, EditError
 from jointorder_excel.live.entering import unnumbered
 from jointorder_excel.live.link import xlwings
+from jointorder_excel.study.building import Layout
 from jointorder_excel.views.plan import TIMER
 from jointorder_excel.views.table import Column, Row
 from jointorder_excel.workbook.wording import NOT_SOLVED, STALE

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jointorder_excel.inputs.cells import Sheet, cell_text, column_letter, error_in
-from jointorder_excel.inputs.tables.columns import COLUMN
-from jointorder_excel.inputs.tables.settings import SETTING
+from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.settings.declared import SETTING
 from jointorder_excel.live import blocks
 from jointorder_excel.live.blocks import LONGEST_FORMULA, Formula
 from jointorder_excel.live.editing import HIDDEN_SHEET, Edit

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from jointorder_excel.inputs.cells import Sheet, cell_text
 from jointorder_excel.inputs.faults import InputError, fault_at
-from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.settings.declared import FILE_KEYS, Settings
+from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.options import read_settings
-from jointorder_excel.inputs.tables.settings import FILE_KEYS, Settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, SETTINGS_NAMES, sheet_named
 from jointorder_excel.live import blocks, pages
 from jointorder_excel.live.editing import HIDDEN_SHEET, EditError

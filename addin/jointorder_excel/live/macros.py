@@ -14,7 +14,6 @@ from pathlib import Path
 from jointorder import ProblemError
 from jointorder_excel import tasks
 from jointorder_excel.inputs.faults import Fault, InputError
-from jointorder_excel.inputs.loading import load_study
 from jointorder_excel.live import log, marks, pages, recording, showing, triggers
 from jointorder_excel.live.editing import EditError
 from jointorder_excel.live.folders import local_folder
@@ -26,6 +25,7 @@ from jointorder_excel.outputs.errors import DEBUG_VARIABLE, explain
 from jointorder_excel.outputs.saving import SaveError, is_there, write_csv
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.loading import load_study
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.workbook.buttons import LABELS
 

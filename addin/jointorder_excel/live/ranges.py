@@ -12,16 +12,16 @@ import jointorder
 from jointorder import Plan, Rule
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in
+from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
-from jointorder_excel.inputs.loading import load_study
-from jointorder_excel.inputs.tables.columns import COLUMN
-from jointorder_excel.inputs.tables.measures import shown_plan
-from jointorder_excel.inputs.tables.options import read_settings
-from jointorder_excel.inputs.tables.settings import SETTING
-from jointorder_excel.inputs.tables.study import Group, Study, read_study
-from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
+from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.settings.declared import SETTING
+from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.live.answers import Cache, Refusal, as_sheet, is_range, single
 from jointorder_excel.progress import silent
+from jointorder_excel.study.building import Group, Study, read_study
+from jointorder_excel.study.loading import load_study
+from jointorder_excel.study.measures import shown_plan
 from jointorder_excel.tasks import planning
 from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome

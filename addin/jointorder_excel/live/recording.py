@@ -10,11 +10,9 @@ from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
 from jointorder_excel.inputs.faults import InputError, fault_at
-from jointorder_excel.inputs.loading import load_study
-from jointorder_excel.inputs.tables.columns import COLUMN
+from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.records.lists import LISTS, list_sheet
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.lists import LISTS, list_sheet
-from jointorder_excel.inputs.tables.study import Group, ItemRow, Layout, Study
 from jointorder_excel.live import blocks, formats, marks, pages
 from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.editing import Edit, EditError, editing
@@ -22,6 +20,8 @@ from jointorder_excel.live.inputs import Inputs
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.memory import remember
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.building import Group, ItemRow, Layout, Study
+from jointorder_excel.study.loading import load_study
 from jointorder_excel.views.inputs import OPEN_ORDERS
 from jointorder_excel.views.purchase_orders import DELIVERY, ITEM, MONDAY, QUANTITY, SUPPLIER
 

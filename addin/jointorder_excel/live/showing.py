@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from jointorder_excel.inputs.tables.column_uses import ColumnUse, in_words
 from jointorder_excel.inputs.tables.sheets import LIST_NAMES, SETTINGS_NAMES, sheet_named
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.live import formats, freshness, log, marks
 from jointorder_excel.live.beside import Beside
 from jointorder_excel.live.editing import Edit, editing
@@ -17,6 +16,7 @@ from jointorder_excel.live.memory import remember
 from jointorder_excel.live.pages import Page, find_page, write_all
 from jointorder_excel.live.sheets import activate
 from jointorder_excel.phrases import counted, money
+from jointorder_excel.study.building import Study
 from jointorder_excel.views import columns, plan_charts, remarks
 from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
-from jointorder_excel.inputs.tables.study import Group, Layout, Study
+from jointorder_excel.study.building import Group, Layout, Study
 
 Triggers = Mapping[str, Mapping[str, float | None]]
 

@@ -4,7 +4,7 @@ import os
 
 from jointorder import ProblemError
 from jointorder_excel.inputs.faults import InputError, by_kind
-from jointorder_excel.inputs.tables.columns import in_our_words
+from jointorder_excel.inputs.records.items import in_our_words
 from jointorder_excel.outputs.saving import SaveError, explained, is_disk_full
 
 DEBUG_VARIABLE = "JOINTORDER_DEBUG"

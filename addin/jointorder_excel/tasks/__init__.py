@@ -34,7 +34,7 @@ def run(
 ) -> Outcome:
     """Run one of `TASKS`. Its module is imported only now, which keeps every other task quick to start."""
     from jointorder_excel.inputs.faults import RowFaults
-    from jointorder_excel.inputs.tables.options import REFUSED, read_settings
+    from jointorder_excel.inputs.settings.reading import REFUSED, read_settings
     from jointorder_excel.views import checks
 
     while True:  # each turn leaves out a row that was not left out before, so the rows are its bound

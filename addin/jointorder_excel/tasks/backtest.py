@@ -9,14 +9,14 @@ from typing import Any
 import jointorder
 from jointorder import Evidence, Supplier, Window
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.evidence import evidence_of, rows_of
 from jointorder_excel.inputs.faults import InputError, RowFaults, Unreadable, file_error, some
-from jointorder_excel.inputs.history.estimates import setting_error, time_in_setting
-from jointorder_excel.inputs.history.joining import Joined, join
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.building import Study
+from jointorder_excel.study.estimates import setting_error, time_in_setting
+from jointorder_excel.study.evidence import evidence_of, rows_of
+from jointorder_excel.study.joining import Joined, join
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks
 from jointorder_excel.views.backtest import outcome

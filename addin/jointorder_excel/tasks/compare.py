@@ -7,9 +7,9 @@ from typing import Any
 
 import jointorder
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.loading import load_study
-from jointorder_excel.inputs.tables.measures import shown_plan
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.loading import load_study
+from jointorder_excel.study.measures import shown_plan
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks, comparison
 from jointorder_excel.views.outcome import Outcome

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.forecasting import forecast_study
-from jointorder_excel.inputs.history.joining import join
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.forecasting import forecast_study
+from jointorder_excel.study.joining import join
 from jointorder_excel.views import fit
 from jointorder_excel.views.outcome import Outcome
 

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import jointorder
 from jointorder import Plan, Problem, ProblemError, Rule
 from jointorder_excel.inputs.faults import RowFaults
-from jointorder_excel.inputs.tables.columns import in_our_words
-from jointorder_excel.inputs.tables.measures import shown_plan, shown_rule
-from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.inputs.records.items import in_our_words
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.building import Study
+from jointorder_excel.study.measures import shown_plan, shown_rule
 from jointorder_excel.tasks.pool import map_jobs
 from jointorder_excel.views import checks, plan_charts, summary
 from jointorder_excel.views.outcome import Outcome

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from jointorder import Advice, Calendar, Levels, Outlook, Plan, Problem, ProblemError, Rule, Stock, evaluate
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import InputError
-from jointorder_excel.inputs.loading import load_study
-from jointorder_excel.inputs.tables.catalogue import RETIRED
-from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.building import Group, ItemRow, Study
+from jointorder_excel.study.catalogue import RETIRED
+from jointorder_excel.study.loading import load_study
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks, order_checks
 from jointorder_excel.views.outcome import Outcome

@@ -5,11 +5,11 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from jointorder import Backtest, Replay, Score, Window, scores
-from jointorder_excel.inputs.history.estimates import Estimates
-from jointorder_excel.inputs.tables.measures import shown_plan
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.building import Study
+from jointorder_excel.study.estimates import Estimates
+from jointorder_excel.study.measures import shown_plan
 from jointorder_excel.views.backtest_words import RULES, Saving, reasons, who_won
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS
+from jointorder_excel.inputs.columns.headers import LOOSE
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.lists import LISTS
+from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS
+from jointorder_excel.inputs.settings.declared import NOT
+from jointorder_excel.inputs.settings.reading import CHOICE_HEADERS
 from jointorder_excel.inputs.tables.column_uses import ColumnUse
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.headers import LOOSE
-from jointorder_excel.inputs.tables.lists import LISTS
-from jointorder_excel.inputs.tables.options import CHOICE_HEADERS
-from jointorder_excel.inputs.tables.settings import NOT
 from jointorder_excel.views.table import Column, Table, cells
 
 SHEET = "Columns"

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from jointorder import POLICIES, Costs, Plan
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import listing, money, percent
+from jointorder_excel.study.building import Study
 from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import plan_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome

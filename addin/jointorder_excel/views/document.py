@@ -10,7 +10,7 @@ from jointorder import Costs, Plan
 from jointorder_excel.views.table import finite
 
 if TYPE_CHECKING:
-    from jointorder_excel.inputs.tables.study import Study
+    from jointorder_excel.study.building import Study
 
 
 def study_document(study: Study, groups: Sequence[dict[str, Any]], **more: Any) -> dict[str, Any]:

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from jointorder import BatchSizes
-from jointorder_excel.inputs.history.estimates import Estimate, Estimates, flag_counts
-from jointorder_excel.inputs.history.joining import Joined
-from jointorder_excel.inputs.history.remarks import describe
-from jointorder_excel.inputs.set_aside import MEANINGS, OVERRULE
-from jointorder_excel.inputs.tables.study import ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
+from jointorder_excel.study.building import ItemRow, Study
+from jointorder_excel.study.estimates import Estimate, Estimates, flag_counts
+from jointorder_excel.study.joining import Joined
+from jointorder_excel.study.remarks import describe
+from jointorder_excel.study.set_aside import MEANINGS, OVERRULE
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.inputs import items_table, single_table, suppliers_table
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome

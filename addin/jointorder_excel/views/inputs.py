@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from jointorder import Plan
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
-from jointorder_excel.inputs.tables.lists import LISTS
-from jointorder_excel.inputs.tables.settings import FORMAT_VERSION, SETTINGS
-from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS
+from jointorder_excel.inputs.records.lists import LISTS
+from jointorder_excel.inputs.settings.declared import FORMAT_VERSION, SETTINGS
+from jointorder_excel.study.building import Study
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results, supplier_results
 from jointorder_excel.views.table import Column, Kind, Row, Table
 

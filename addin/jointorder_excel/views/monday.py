@@ -6,8 +6,8 @@ from datetime import date
 
 from jointorder import Rescheduling
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import amount, counted, money
+from jointorder_excel.study.building import Study
 from jointorder_excel.views import order_tables, purchase_orders
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.inputs import lead_times_table

@@ -5,9 +5,9 @@ from datetime import date
 
 from jointorder import Problem, Rule
 from jointorder_excel.inputs.faults import Fault, some
-from jointorder_excel.inputs.tables.catalogue import RETIRED
-from jointorder_excel.inputs.tables.study import Group, Study
 from jointorder_excel.phrases import amount, counted
+from jointorder_excel.study.building import Group, Study
+from jointorder_excel.study.catalogue import RETIRED
 from jointorder_excel.views.order_words import OrderItem, SupplierOrder
 
 _FILL_WORTH_A_WARNING = 0.005

@@ -10,11 +10,11 @@ from functools import cached_property
 
 from jointorder import Advice, Calendar, Item, ItemAdvice, Levels, Rescheduling, Rule, Stock
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.tables.catalogue import RETIRED
-from jointorder_excel.inputs.tables.measures import scaled, shown_item, shown_rule
-from jointorder_excel.inputs.tables.study import Group, ItemRow
 from jointorder_excel.inputs.values.dates import WEEKDAYS
 from jointorder_excel.phrases import amount, counted, listing, money
+from jointorder_excel.study.building import Group, ItemRow
+from jointorder_excel.study.catalogue import RETIRED
+from jointorder_excel.study.measures import scaled, shown_item, shown_rule
 
 _NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must hear of a stockout by then
 MEASURES = ("value", "weight", "volume")

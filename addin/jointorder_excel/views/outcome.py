@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from jointorder import Plan
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.building import Study
 from jointorder_excel.views.table import Table
 
 

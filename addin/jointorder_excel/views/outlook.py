@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jointorder import Item, Outlook, Rule, Stock
-from jointorder_excel.inputs.tables.catalogue import RETIRED
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import counted, money
+from jointorder_excel.study.building import Study
+from jointorder_excel.study.catalogue import RETIRED
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.order_words import run_out_date
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome

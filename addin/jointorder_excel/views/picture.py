@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jointorder import Outlook
-from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.study.building import Study
 from jointorder_excel.views.table import Chart, Column, Computed, Series, Table, cells
 
 SHEET, DATA_SHEET = "Item picture", "Item picture data"

@@ -1,7 +1,7 @@
 """A plan's result columns, declared once for the report, the workbook and the worksheet functions."""
 
 from jointorder import Costs, Plan
-from jointorder_excel.inputs.tables.columns import COLUMN, NEVER
+from jointorder_excel.inputs.records.items import COLUMN, NEVER
 from jointorder_excel.inputs.values.dates import OrderDays
 from jointorder_excel.views.table import Column, Row, finite
 from jointorder_excel.views.words import joins_any, rule_sentence

@@ -13,7 +13,7 @@ from jointorder_excel.views.words import supplier_name, timer_advice
 
 if TYPE_CHECKING:
     from jointorder_excel.inputs.faults import Fault
-    from jointorder_excel.inputs.tables.study import Study
+    from jointorder_excel.study.building import Study
 
 WORTH_A_LOOK = 0.02  # of the cost. The estimate of a saving is itself off by about half of that
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from jointorder import Plan, Rule, StockPoint
-from jointorder_excel.inputs.tables.study import Study
+from jointorder_excel.study.building import Study
 from jointorder_excel.views.summary import SUMMARY, overall_fill_rate
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
 

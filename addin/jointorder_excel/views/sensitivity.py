@@ -9,9 +9,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from jointorder import Plan
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import money, percent
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.building import Study
 from jointorder_excel.views.document import plan_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.plan import BASIS, ERROR, OPTIONAL_TIMER, QUANTITY, TIMER

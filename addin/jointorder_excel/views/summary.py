@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from jointorder import Costs, Plan
-from jointorder_excel.inputs.tables.study import Study
 from jointorder_excel.phrases import counted, money, percent
+from jointorder_excel.study.building import Study
 from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import line_fill_rate, plan_document, study_document
 from jointorder_excel.views.inputs import items_table, lead_times_table, single_table, suppliers_table

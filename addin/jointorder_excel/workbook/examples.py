@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from jointorder_excel.inputs.cells import Cell
-from jointorder_excel.inputs.tables.lists import EXAMPLE
+from jointorder_excel.inputs.records.lists import EXAMPLE
 
 Record = Mapping[str, Cell]
 

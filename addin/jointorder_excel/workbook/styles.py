@@ -5,7 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
-from jointorder_excel.inputs.tables.columns import NEVER, Column
+from jointorder_excel.inputs.records.items import NEVER, Column
 from jointorder_excel.outputs.report.styles import NAVY, RULE, SLATE, TINT
 
 _LINES = {"border": 1, "border_color": f"#{RULE}"}

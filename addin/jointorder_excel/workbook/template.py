@@ -9,10 +9,10 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
-from jointorder_excel.inputs.tables.headers import column_of
-from jointorder_excel.inputs.tables.lists import LISTS
-from jointorder_excel.inputs.tables.settings import SETTINGS, Setting, Settings
+from jointorder_excel.inputs.columns.headers import column_of
+from jointorder_excel.inputs.records.items import COLUMN, Column, declare
+from jointorder_excel.inputs.records.lists import LISTS
+from jointorder_excel.inputs.settings.declared import SETTINGS, Setting, Settings
 from jointorder_excel.views.inputs import ITEMS, OPEN_ORDERS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from jointorder_excel.views.table import Column as ResultColumn

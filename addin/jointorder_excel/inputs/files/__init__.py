@@ -11,7 +11,7 @@ from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import file_error
 from jointorder_excel.inputs.files.delimited import read_delimited
-from jointorder_excel.inputs.tables.options import Overrides, read_settings
+from jointorder_excel.inputs.settings.reading import Overrides, read_settings
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

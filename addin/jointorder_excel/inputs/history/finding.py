@@ -6,18 +6,18 @@ from itertools import islice, pairwise
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, file_error, some
-from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS, TIME_KEYS
 from jointorder_excel.inputs.history.lines import read_lines
 from jointorder_excel.inputs.history.model import History, Reading
 from jointorder_excel.inputs.history.period_grid import Grid, read_grid
 from jointorder_excel.inputs.history.periods import Period, commonest_kind, parse_period, year_in
+from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS, TIME_KEYS
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.header_rows import Header, find_header, with_header_row
-from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, SIDE_NAMES, sheet_named
-from jointorder_excel.inputs.tables.study import without_collector
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import take_units, words
+from jointorder_excel.study.building import without_collector
 
 FEWEST_PERIODS = 3
 _ROWS_SEARCHED = 20

@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
+from jointorder_excel.inputs.columns.headers import LOOSE
 from jointorder_excel.inputs.faults import Unreadable, quoted
 from jointorder_excel.inputs.history.model import Reading, without_columns
 from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.tables.headers import LOOSE
 from jointorder_excel.inputs.values.numbers import parse_number
 
 _EMPTY: list[Cell] = []

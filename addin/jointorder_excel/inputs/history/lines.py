@@ -10,7 +10,6 @@ import numpy as np
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_blank, is_missing
 from jointorder_excel.inputs.faults import InputError, Unreadable, fault_at
-from jointorder_excel.inputs.history.columns import TIME_KEYS
 from jointorder_excel.inputs.history.line_doubts import doubts
 from jointorder_excel.inputs.history.line_items import ItemTable
 from jointorder_excel.inputs.history.line_kinds import OTHER, Kinds
@@ -26,7 +25,8 @@ from jointorder_excel.inputs.history.model import (
     key_of,
 )
 from jointorder_excel.inputs.history.periods import Period, parse_period, year_in
-from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.sales import TIME_KEYS
 from jointorder_excel.inputs.tables.header_rows import Header, find_header
 from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.dates import infer_date_order, parse_date

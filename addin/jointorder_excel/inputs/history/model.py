@@ -21,13 +21,13 @@ from jointorder_excel.inputs.faults import (
     refuse_error,
     some,
 )
-from jointorder_excel.inputs.history.columns import HISTORY_COLUMNS
 from jointorder_excel.inputs.history.timeline import Timeline
+from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.column_uses import ColumnUse, column_uses, in_words
-from jointorder_excel.inputs.tables.header_doubts import header_doubts
 from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.table import codes_as_shown
+from jointorder_excel.inputs.tables.unread import header_doubts
 from jointorder_excel.inputs.values.numbers import has_currency, parse_number
 
 Floats = NDArray[np.float64]

@@ -27,7 +27,7 @@ from jointorder_excel.inputs.history.model import (
 )
 from jointorder_excel.inputs.history.periods import Period, arrange
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.records.items import COLUMNS
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark
 from jointorder_excel.inputs.values.units import words

@@ -8,7 +8,7 @@ from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
 from jointorder_excel.inputs.faults import Unreadable, file_error
 from jointorder_excel.inputs.history.finding import read_history
 from jointorder_excel.inputs.history.model import History
-from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted

@@ -1,1 +1,1 @@
-"""The item, supplier and settings tables: their columns, their rows, and the `Study` that they make."""
+"""The one reader of tables: it finds a table's header, maps and checks its columns, and reads its rows."""

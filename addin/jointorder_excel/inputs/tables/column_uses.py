@@ -5,10 +5,10 @@ from itertools import groupby, islice
 from typing import NamedTuple
 
 from jointorder_excel.inputs.cells import Sheet, cell_text, column_letter, is_blank
+from jointorder_excel.inputs.columns.headers import LOOSE, NAME
 from jointorder_excel.inputs.faults import quoted, some
-from jointorder_excel.inputs.tables.header_doubts import is_our_result
 from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.tables.headers import LOOSE, NAME
+from jointorder_excel.inputs.tables.unread import is_our_result
 from jointorder_excel.inputs.values.units import unit_label
 
 _SAMPLES, _ROWS_SAMPLED, _MOST_NAMED = 3, 50, 30

@@ -14,9 +14,7 @@ from jointorder_excel.inputs.cells import (
     is_blank,
     is_missing,
 )
-from jointorder_excel.inputs.faults import Fault, fault_at, quoted
-from jointorder_excel.inputs.tables.columns import NUMERIC, Column
-from jointorder_excel.inputs.tables.headers import (
+from jointorder_excel.inputs.columns.headers import (
     LOOSE,
     NAME,
     Meaning,
@@ -24,6 +22,8 @@ from jointorder_excel.inputs.tables.headers import (
     named_meaning,
     reads_as_unit,
 )
+from jointorder_excel.inputs.faults import Fault, fault_at, quoted
+from jointorder_excel.inputs.records.items import NUMERIC, Column
 from jointorder_excel.inputs.values.checks import are_numbers
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import take_units, words

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, is_missing_text
 from jointorder_excel.inputs.faults import Fault, Unreadable, fault_at
-from jointorder_excel.inputs.tables.columns import NUMERIC
+from jointorder_excel.inputs.records.items import NUMERIC
 from jointorder_excel.inputs.tables.header_rows import Header
 from jointorder_excel.inputs.values.numbers import looks_numeric, parse_number
 

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 from jointorder_excel.inputs.cells import Sheet, is_blank
 from jointorder_excel.inputs.faults import file_error, some
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.findings import Findings
+from jointorder_excel.inputs.findings import Findings
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.header_rows import Header, find_header, with_header_row
-from jointorder_excel.inputs.tables.settings import Settings
 
 ITEMS_NAMES = ("items", "item list", "item table")
 SUPPLIERS_NAMES = ("suppliers", "supplier", "vendors")

@@ -9,20 +9,20 @@ from typing import Any
 
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import FIXED_DIGITS, Cell, Sheet, is_blank
+from jointorder_excel.inputs.columns.plausibility import WATCHED, mix_up
+from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Ambiguous, Fault, Unreadable, fault_at
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import COLUMNS, NUMERIC, Column
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.column_uses import column_uses
-from jointorder_excel.inputs.tables.columns import COLUMNS, NUMERIC, Column
-from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.header_doubts import header_doubts
 from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.tables.model import Layout
-from jointorder_excel.inputs.tables.plausibility import WATCHED, mix_up
 from jointorder_excel.inputs.tables.rows import data_rows
-from jointorder_excel.inputs.tables.settings import Settings
-from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
+from jointorder_excel.inputs.tables.unread import header_doubts
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import currency_signs, decimal_marks_shown, infer_decimal_mark
 from jointorder_excel.inputs.values.units import in_working_days, take_units, words
+from jointorder_excel.study.model import Layout
 
 
 @dataclass

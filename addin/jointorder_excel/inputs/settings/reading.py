@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.columns.headers import meaning_of
+from jointorder_excel.inputs.columns.plausibility import mix_up
+from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, refuse_error
-from jointorder_excel.inputs.tables.columns import Column
-from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.headers import meaning_of
-from jointorder_excel.inputs.tables.plausibility import mix_up
-from jointorder_excel.inputs.tables.settings import SETTING, SETTINGS, Settings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import Column
+from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS, Settings
 from jointorder_excel.inputs.tables.sheets import COLUMNS_NAMES, SETTINGS_NAMES, sheet_named
-from jointorder_excel.inputs.tables.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.values.numbers import parse_figure
 from jointorder_excel.inputs.values.units import in_working_days, letters_of, take_units, words
 

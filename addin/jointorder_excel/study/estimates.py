@@ -13,10 +13,10 @@ from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, cell_text
 from jointorder_excel.inputs.faults import Ambiguous, Fault, InputError, Unreadable, some
 from jointorder_excel.inputs.history.model import History, ItemHistory, Key
-from jointorder_excel.inputs.history.remarks import describe, not_stock_warning
-from jointorder_excel.inputs.tables.settings import SETTING, Settings
+from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.phrases import counted, figure, listing
+from jointorder_excel.study.remarks import describe, not_stock_warning
 
 SHORT_HISTORY = 56  # days
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import InputError, NoCodeMatches
-from jointorder_excel.inputs.tables.options import Overrides, read_settings
+from jointorder_excel.inputs.settings.reading import Overrides, read_settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
-from jointorder_excel.inputs.tables.study import Study, read_study
+from jointorder_excel.study.building import Study, read_study
 
 
 def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> Study:
@@ -22,10 +22,9 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
     own = sheet_named(sheets, HISTORY_NAMES) if len(sheets) > 1 else None
     is_named, unused = bool(settings.history or settings.history_sheet), ""
     if is_named or own:
-        from jointorder_excel.inputs.history import (  # slow to import, and most runs have none
-            finding,
-            joining,
-        )
+        # These are slow to import, and most runs have no history.
+        from jointorder_excel.inputs.history import finding
+        from jointorder_excel.study import joining
 
         if own and not is_named and not finding.has_no_figures(own, settings):
             is_named, unused = (
@@ -56,6 +55,6 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
 
 
 def _forecast(study: Study, joined: Any) -> Study:
-    from jointorder_excel.inputs.forecasting import forecast_study
+    from jointorder_excel.study.forecasting import forecast_study
 
     return forecast_study(study, joined)

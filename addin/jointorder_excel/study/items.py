@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from jointorder import BatchSizes
+from jointorder_excel.inputs.columns.plausibility import holding_mix_up
 from jointorder_excel.inputs.faults import Unreadable
-from jointorder_excel.inputs.tables.columns import COLUMN
-from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.plausibility import holding_mix_up
-from jointorder_excel.inputs.tables.settings import SETTING, Settings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.prospects import parse_prospect
 from jointorder_excel.inputs.values.units import DAYS

@@ -8,12 +8,12 @@ from typing import Any
 
 from jointorder import BatchSizes
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.items import Entry, supplier_key
+from jointorder_excel.inputs.findings import BAD, Findings
 from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.items import Entry, supplier_key
 
 RETIRED = "retired"  # the key of an entry's reason for never being ordered
 _DEAD = frozenset(

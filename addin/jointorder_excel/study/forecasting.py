@@ -9,15 +9,15 @@ from typing import Any
 
 import jointorder
 from jointorder import Forecast, Problem, SetAside
-from jointorder_excel.inputs import set_aside
-from jointorder_excel.inputs.evidence import LONG_AGO, evidence_of, rows_of, sources_of
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.tables.study import Group, ItemRow, Study
 from jointorder_excel.inputs.values.prospects import format_prospect
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, figure
+from jointorder_excel.study import set_aside
+from jointorder_excel.study.building import Group, ItemRow, Study
+from jointorder_excel.study.evidence import LONG_AGO, evidence_of, rows_of, sources_of
+from jointorder_excel.study.joining import Joined
 
 _SAME_DISCOUNT = 0.01  # past ones may come from prices, which are rounded
 NOTHING_TO_LEARN_FROM = (

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from jointorder import Calendar, Problem, Rule
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import Fault, InputError, fault_at
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.column_uses import ColumnUse
-from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.values.dates import OrderDays
 from jointorder_excel.inputs.values.units import DAYS
 
 if TYPE_CHECKING:
-    from jointorder_excel.inputs.forecasting import Forecasting
+    from jointorder_excel.study.forecasting import Forecasting
 
 
 @dataclass(frozen=True)

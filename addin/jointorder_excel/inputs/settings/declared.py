@@ -10,7 +10,7 @@ from typing import Any
 from jointorder import POLICIES
 from jointorder_excel.inputs.cells import Cell, cell_text
 from jointorder_excel.inputs.faults import Fault, Unreadable
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, Column
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS, Column
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from jointorder_excel.inputs.cells import Sheet, is_blank
 from jointorder_excel.inputs.faults import Fault, file_error
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
-from jointorder_excel.inputs.tables.findings import BAD, Findings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import COLUMN, Column, declare
+from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.items import Entry, read_entries, supplier_key
-from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.sheets import LIST_NAMES, sheet_named
 from jointorder_excel.inputs.tables.table import Table, read_table
+from jointorder_excel.study.items import Entry, read_entries, supplier_key
 
 _ITEM, _SUPPLIER, _LOCATION = (replace(COLUMN[key], check=None) for key in ("item", "supplier", "location"))
 EXAMPLE = "Example"  # the Note of a new workbook's line, which is harmless once its item is typed over

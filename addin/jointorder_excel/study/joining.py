@@ -7,24 +7,18 @@ from dataclasses import dataclass, replace
 from jointorder_excel.inputs.cells import Sheet, cell_text, is_blank
 from jointorder_excel.inputs.faults import Fault, InputError, NoCodeMatches, RowFaults, some
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.history.estimates import (
-    Estimate,
-    Estimates,
-    estimate,
-    oversized,
-    without_excluded,
-)
 from jointorder_excel.inputs.history.finding import read_history
 from jointorder_excel.inputs.history.model import History, Key, key_of
 from jointorder_excel.inputs.history.stockouts import without_stockouts
-from jointorder_excel.inputs.tables.columns import COLUMNS
+from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.lists import list_sheet
+from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.inputs.settings.reading import Overrides, read_settings
 from jointorder_excel.inputs.tables.header_rows import Header, find_header
-from jointorder_excel.inputs.tables.lists import list_sheet
-from jointorder_excel.inputs.tables.options import Overrides, read_settings
-from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, ITEMS_NAMES, SIDE_NAMES, sheet_named
-from jointorder_excel.inputs.tables.study import Study, read_study
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.building import Study, read_study
+from jointorder_excel.study.estimates import Estimate, Estimates, estimate, oversized, without_excluded
 
 
 @dataclass(frozen=True)

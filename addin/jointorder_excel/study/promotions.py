@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.tables.findings import Findings
-from jointorder_excel.inputs.tables.items import Entry
-from jointorder_excel.inputs.tables.lists import Items, read_list, refuse_line
-from jointorder_excel.inputs.tables.model import Promoted
-from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.findings import Findings
+from jointorder_excel.inputs.records.lists import Items, read_list, refuse_line
+from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.study.items import Entry
+from jointorder_excel.study.model import Promoted
 
 
 def add_promotions(

@@ -4,10 +4,10 @@ import difflib
 import re
 
 from jointorder_excel.inputs.cells import Sheet, cell_text, is_blank
+from jointorder_excel.inputs.columns.headers import LOOSE, header_words
 from jointorder_excel.inputs.faults import Fault, fault_at
-from jointorder_excel.inputs.tables.columns import Column
+from jointorder_excel.inputs.records.items import Column
 from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.tables.headers import LOOSE, header_words
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
 
 _OUR_RESULTS = re.compile(

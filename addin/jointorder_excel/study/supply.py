@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import Unreadable, some
-from jointorder_excel.inputs.tables.findings import BAD, Findings
-from jointorder_excel.inputs.tables.items import Entry, supplier_key
-from jointorder_excel.inputs.tables.lists import EXAMPLE, Items, read_list, refuse_line
-from jointorder_excel.inputs.tables.model import ForecastChange, LeadTimes, OpenOrder
-from jointorder_excel.inputs.tables.settings import Settings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.lists import EXAMPLE, Items, read_list, refuse_line
+from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_figure
 from jointorder_excel.inputs.values.units import DAYS, letters_of
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.items import Entry, supplier_key
+from jointorder_excel.study.model import ForecastChange, LeadTimes, OpenOrder
 
 _FEWEST_RECEIPTS = 3  # for a mean and a spread
 _AMOUNTS = ("percentage", "quantity", "change")

@@ -7,20 +7,21 @@ from dataclasses import replace
 
 from jointorder import Problem
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.columns.headers import LOOSE, column_of
 from jointorder_excel.inputs.faults import Fault, InputError, file_error, in_reading_order, some
-from jointorder_excel.inputs.tables import catalogue, supply
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS
-from jointorder_excel.inputs.tables.findings import BAD, Findings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS
+from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.inputs.settings.reading import Overrides, gather_settings
 from jointorder_excel.inputs.tables.header_rows import Header, named_column
-from jointorder_excel.inputs.tables.headers import LOOSE, column_of
-from jointorder_excel.inputs.tables.items import Entry, HasSold, build_items, check_names, read_entries
-from jointorder_excel.inputs.tables.levels import read_rule
-from jointorder_excel.inputs.tables.model import Group, ItemRow, Layout, Study
-from jointorder_excel.inputs.tables.options import Overrides, gather_settings
-from jointorder_excel.inputs.tables.promotions import add_promotions
-from jointorder_excel.inputs.tables.settings import Settings
 from jointorder_excel.inputs.tables.sheets import SUPPLIERS_NAMES, find_items, sheet_named
-from jointorder_excel.inputs.tables.suppliers import (
+from jointorder_excel.inputs.tables.table import Table, read_table
+from jointorder_excel.study import catalogue, supply
+from jointorder_excel.study.items import Entry, HasSold, build_items, check_names, read_entries
+from jointorder_excel.study.levels import read_rule
+from jointorder_excel.study.model import Group, ItemRow, Layout, Study
+from jointorder_excel.study.promotions import add_promotions
+from jointorder_excel.study.suppliers import (
     Supplier,
     build_items_of,
     build_problem,
@@ -31,7 +32,6 @@ from jointorder_excel.inputs.tables.suppliers import (
     read_supplier_table,
     refuse_unread_terms,
 )
-from jointorder_excel.inputs.tables.table import Table, read_table
 
 __all__ = ["Group", "ItemRow", "Layout", "Study", "read_study"]
 

@@ -8,15 +8,15 @@ from typing import Any
 from jointorder import Item, Problem, ProblemError
 from jointorder_excel.inputs.cells import Sheet, is_blank
 from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, in_our_words
-from jointorder_excel.inputs.tables.findings import BAD, Findings
+from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS, in_our_words
+from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.items import Entry, supplier_key
-from jointorder_excel.inputs.tables.measures import in_steps, steps_of
-from jointorder_excel.inputs.tables.settings import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table, read_table
 from jointorder_excel.inputs.values.ranges import in_order
 from jointorder_excel.inputs.values.units import DAYS, convert, letters_of
+from jointorder_excel.study.items import Entry, supplier_key
+from jointorder_excel.study.measures import in_steps, steps_of
 
 SUPPLIER_KEYS = tuple(column.key for column in COLUMNS if column.scope == "supplier")
 # These fill the blanks of the supplier's items.

@@ -9,7 +9,7 @@ from typing import Any
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, cell_text, error_in, is_missing_text
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable, refuse_error
-from jointorder_excel.inputs.tables.columns import NEVER, Column
+from jointorder_excel.inputs.records.items import NEVER, Column
 from jointorder_excel.inputs.values.batches import parse_batch_sizes
 from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.dates import parse_date, parse_order_days

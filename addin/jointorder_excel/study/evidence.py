@@ -6,11 +6,11 @@ from functools import reduce
 from itertools import zip_longest
 
 from jointorder import Change, Evidence, Item, ProblemError, Promotion, Sales
-from jointorder_excel.inputs.history.joining import Joined
 from jointorder_excel.inputs.history.model import ItemHistory
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.tables.study import ItemRow, Study
 from jointorder_excel.inputs.values.units import DAYS
+from jointorder_excel.study.building import ItemRow, Study
+from jointorder_excel.study.joining import Joined
 
 # Days between orders, where no order days tell. It only sets the time that errors are measured over.
 _USUAL_CYCLE = 21

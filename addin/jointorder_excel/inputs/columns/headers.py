@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from jointorder_excel.inputs.tables.columns import COLUMN, COLUMNS, NUMERIC, Column
+from jointorder_excel.inputs.records.items import COLUMN, COLUMNS, NUMERIC, Column
 from jointorder_excel.inputs.values.numbers import CURRENCY_CODES
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
 

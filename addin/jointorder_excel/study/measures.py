@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from jointorder import BatchSizes, Item, Plan, Rule
-from jointorder_excel.inputs.tables.columns import COLUMNS
-from jointorder_excel.inputs.tables.findings import Findings
-from jointorder_excel.inputs.tables.items import Entry
+from jointorder_excel.inputs.findings import Findings
+from jointorder_excel.inputs.records.items import COLUMNS
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.study.items import Entry
 
 Value = TypeVar("Value")
 

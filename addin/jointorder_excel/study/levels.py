@@ -4,11 +4,11 @@ import math
 
 from jointorder import Levels, ProblemError, Rule
 from jointorder_excel.inputs.faults import Fault
-from jointorder_excel.inputs.tables.catalogue import RETIRED
-from jointorder_excel.inputs.tables.columns import COLUMN, NEVER
-from jointorder_excel.inputs.tables.items import Entry
-from jointorder_excel.inputs.tables.suppliers import Supplier
+from jointorder_excel.inputs.records.items import COLUMN, NEVER
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.study.catalogue import RETIRED
+from jointorder_excel.study.items import Entry
+from jointorder_excel.study.suppliers import Supplier
 
 
 def read_rule(supplier: Supplier, items: Table, listing: Table | None) -> tuple[Rule | None, list[Fault]]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from jointorder_excel.inputs.tables.columns import COLUMN, Column, declare
+from jointorder_excel.inputs.records.items import COLUMN, Column, declare
 from jointorder_excel.inputs.values.checks import are_not_line_numbers, are_numbers, are_order_numbers
 
 
