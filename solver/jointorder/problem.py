@@ -260,8 +260,8 @@ class Problem:
             Mondays and Thursdays are (3, 4).
         fill_rate_by_lines: targets count customers who are served in full, and not units.
         truck_weight, truck_volume: what one truck holds. The joint order cost is then paid for each.
-        step: what one unit counts for in an overall target, such as 0.01 where kilograms are planned in
-            hundredths.
+        step: what one unit counts for in figures over several suppliers, as in an overall target. It is 0.01
+            where kilograms are planned in hundredths.
         year: the time units in a year. No top-up then takes an item above a year's sales.
     """
 

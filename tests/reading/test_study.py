@@ -3,11 +3,11 @@
 import datetime as dt
 
 import pytest
+from jointorder_excel.inputs.tables.column_uses import in_words
 
 from jointorder import Levels, Rule
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.settings.reading import read_settings
-from jointorder_excel.inputs.tables.column_uses import in_words
 from jointorder_excel.study.building import read_study
 from tests.reading.samples import PROBLEMS, TABLE, faults_of, one_item, one_row, problems, study_of
 

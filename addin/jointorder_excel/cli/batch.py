@@ -68,7 +68,7 @@ def run_batch(request: Request, names: Sequence[str]) -> int:
             rows.append((str(source), "failed", *[None] * (len(_COLUMNS) - 2)))
             problems += [(str(source), message) for message in messages]
         else:
-            show_warnings(outcome, f"{source}: ")
+            show_warnings(request, outcome, f"{source}: ")
             entry.update(outcome.document if request.as_json else {})
             rows.append((str(source), "done", *_figures(outcome), target.name if target else None))
             if not (request.as_json or target or outcome.plans):

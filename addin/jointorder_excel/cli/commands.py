@@ -36,7 +36,7 @@ def _task(name: str, argv: list[str]) -> int:
         if "history" not in overrides:
             parser.error("name the file to read.")
         arguments.files = [overrides["history"]]
-    request = Request(name, overrides, arguments.output, arguments.json)
+    request = Request(name, overrides, arguments.output, arguments.json, arguments.notes)
     first = Path(arguments.files[0])
     if len(arguments.files) == 1 and not stands_for_many(first):
         return run_single(request, first)

@@ -72,6 +72,7 @@ def task_parser(name: str) -> argparse.ArgumentParser:
         "-o", "--output", help="REPORT.xlsx, TABLE.csv, or a folder for one report for each file"
     )
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    parser.add_argument("--notes", action="store_true", help="print the notes on how the input was read")
     for section, title in _SECTIONS.items():
         if name in _ONLY_FOR.get(section, TASKS):
             group = parser.add_argument_group(title)

@@ -12,12 +12,14 @@ from jointorder_excel.cli.statuses import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.targets import is_folder, report_paths
 from jointorder_excel.inputs.faults import by_kind
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.settings.declared import FILE_KEYS
+from jointorder_excel.inputs.records.kinds import IN_FILES
 from jointorder_excel.outputs.errors import is_the_users
 from jointorder_excel.outputs.json_text import to_json
 from jointorder_excel.outputs.saving import check_target, write_csv
 from jointorder_excel.outputs.terminal import as_text, printable
+from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
+from jointorder_excel.views.checks import MOST_ON_TOP
 from jointorder_excel.views.outcome import Outcome
 
 MOST_WARNINGS_SHOWN = 30
@@ -31,11 +33,12 @@ class Request:
     overrides: Mapping[str, Any]
     output: str | None
     as_json: bool
+    with_notes: bool = False
 
     @property
     def side_files(self) -> list[Path]:
         """The sales history and the lists, if they are named. They are inputs like the others."""
-        return [Path(self.overrides[key]) for key in FILE_KEYS if key in self.overrides]
+        return [Path(self.overrides[kind.key]) for kind in IN_FILES if kind.key in self.overrides]
 
 
 def run_single(request: Request, source: Path) -> int:
@@ -44,7 +47,7 @@ def run_single(request: Request, source: Path) -> int:
         (target,) = report_paths(request.task, [source], Path(request.output), [source, *request.side_files])
     with ProgressBar() as progress:
         outcome = run_file(request, source, target, progress)
-    show_warnings(outcome, skipped_checks=0 if request.as_json else len(outcome.checks))
+    show_warnings(request, outcome, shown=0 if request.as_json else MOST_ON_TOP)
     print(to_json(outcome.document) if request.as_json else as_text(outcome.summary))
     if target is not None:
         print(f"Wrote {target}", file=sys.stderr)
@@ -60,8 +63,9 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
     outcome = tasks.run(request.task, sheets, request.overrides, progress)
     if target is None:
         return outcome
-    named = (getattr(outcome.study.settings, key) for key in FILE_KEYS if key not in request.overrides)
-    inputs += map(Path, filter(None, named))
+    inputs += [
+        Path(name) for key, name in outcome.study.settings.files.items() if key not in request.overrides
+    ]
     if target.suffix.lower() == ".csv":
         write_csv((outcome.export or outcome.tables[0]).trimmed(), target, inputs)
     else:
@@ -71,15 +75,18 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
     return outcome
 
 
-def show_warnings(outcome: Outcome, prefix: str = "", skipped_checks: int = 0) -> None:
-    """The first of the warnings, and each kind of skipped row.
-
-    Checks that the summary shows are passed over.
-    """
-    warnings = outcome.study.warnings[skipped_checks:]
-    lines = [f"warning: {prefix}{warning}" for warning in warnings[:MOST_WARNINGS_SHOWN]]
-    if (more := len(warnings) - MOST_WARNINGS_SHOWN) > 0:
+def show_warnings(request: Request, outcome: Outcome, prefix: str = "", shown: int = 0) -> None:
+    """The checks after those that the summary has `shown`, the notes or their number, and skipped rows."""
+    checks, notes = outcome.study.checks[shown:], outcome.study.notes
+    lines = [f"warning: {prefix}{check}" for check in checks[:MOST_WARNINGS_SHOWN]]
+    if (more := len(checks) - MOST_WARNINGS_SHOWN) > 0:
         lines.append(f"warning: {prefix}{more:,} more are in the report and in --json.")
+    if request.with_notes:
+        lines += [f"note: {prefix}{note}" for note in notes]
+    elif notes:
+        lines.append(
+            f"note: {prefix}Add --notes to see {counted(len(notes), 'note')} on how the input was read."
+        )
     lines += [f"skipped: {prefix}{fault}" for fault in by_kind(outcome.study.skipped)]
     for line in lines:
         print(printable(line), file=sys.stderr)

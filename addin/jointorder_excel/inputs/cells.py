@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -46,7 +46,7 @@ class Sheet:
     Attributes:
         first_row, first_column: the place of `rows[0][0]` on the sheet, counted from 1.
         separator: the character between the fields of a text file. None for a workbook or a range.
-        notes: what had to be assumed to get the cells. They become warnings.
+        notes: what had to be assumed to get the cells. They become checks.
         unterminated: the text stops without a line end, as a file that was cut off does.
         merged: the cells that are merged down one column of `rows`, as indexes: first row, last row.
         number_formats: the number formats of one column of `rows` by row index, where they are known.
@@ -73,6 +73,15 @@ class Sheet:
         """The cell at that place in `rows`, or None beyond their edge."""
         row = self.rows[row_index] if 0 <= row_index < len(self.rows) else ()
         return row[column_index] if 0 <= column_index < len(row) else None
+
+
+def sheet_named(sheets: Sequence[Sheet], names: Collection[str]) -> Sheet | None:
+    """The first sheet that has one of these lower-case names."""
+    return next((sheet for sheet in sheets if sheet.name.strip().casefold() in names), None)
+
+
+def is_empty(sheet: Sheet) -> bool:
+    return all(is_blank(cell) for row in sheet.rows for cell in row)
 
 
 def by_column(merged: Sequence[tuple[int, int, int]]) -> Callable[[int], list[tuple[int, int]]]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, column_letter, is_blank, is_missing
-from jointorder_excel.inputs.records.items import COLUMNS, NEVER
-from jointorder_excel.inputs.tables.header_rows import NO_HEADER
+from jointorder_excel.inputs.records.items import COLUMN, NEVER
+from jointorder_excel.inputs.tables.header_rows import has_no_header
+from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import TIME_UNITS, convert
 from jointorder_excel.live import blocks, formats
@@ -13,12 +15,11 @@ from jointorder_excel.live.blocks import SPILLED, Formula
 from jointorder_excel.live.editing import Edit, EditError
 from jointorder_excel.live.entering import unnumbered
 from jointorder_excel.live.link import xlwings
-from jointorder_excel.study.building import Layout
 from jointorder_excel.views.plan import TIMER
 from jointorder_excel.views.table import Column, Row
 from jointorder_excel.workbook.wording import NOT_SOLVED, STALE
 
-LEVEL_KEYS = {column.name: column.key for column in COLUMNS if column.role == "result"}
+LEVEL_KEYS = {column.name: column.key for column in COLUMN.values() if column.role == "result"}
 _TRIGGERS = ("quantity_trigger", "time_trigger")
 # A lone "Rule" or "Total cost" is the planner's own column. Several of our headers together are ours.
 _ENOUGH_HEADERS = 4
@@ -30,12 +31,12 @@ class Beside:
 
     Attributes:
         results: a row of `columns` by sheet row.
-        cleared: rows that could not be planned, whose old results must go.
+        cleared: rows that are not planned, whose old results must go.
         keeps_levels: S, Can order, Must order and Every are the planner's, and stay as typed.
     """
 
     sheet: xlwings.Sheet
-    layout: Layout
+    table: Table[Any]
     columns: Sequence[Column]
     results: Mapping[int, Row]
     time_unit: str
@@ -45,7 +46,7 @@ class Beside:
     added: list[Column] = field(init=False)
 
     def __post_init__(self) -> None:
-        if set(self.layout.sheet.rows[0]) == {NO_HEADER}:
+        if has_no_header(self.table.sheet):
             raise EditError(
                 f"{self.sheet.name} has no header row for the results. Insert one above the items."
             )
@@ -67,12 +68,12 @@ class Beside:
     def input_columns(self) -> dict[str, int]:
         """The place of each column that the reader takes, the levels that were just added included."""
         levels = {LEVEL_KEYS[c.header]: place for c, place in self.places.items() if c.header in LEVEL_KEYS}
-        return {**self.layout.columns, **levels}
+        return {**self.table.columns, **levels}
 
     def write(self, edit: Edit) -> list[str]:
         """Write the results. Returns a warning for each column in which the planner's formulas were kept."""
-        top = self.layout.header_row
-        bottom = max(len(self.layout.sheet.rows), *self.results)
+        top = self.table.header_row
+        bottom = max(len(self.table.sheet.rows), *self.results)
         left, right = min(self.places.values()), max(self.places.values())
         if self._old_status and self._old_status != self._status_place():
             edit.put(self.sheet, *self._old_status, [[None]])
@@ -109,13 +110,13 @@ class Beside:
     def write_status(self, edit: Edit, in_full: Formula, when_stale: Formula) -> None:
         """The template has a line for it above the table. Elsewhere it goes to the right of the header."""
         row, column = self._status_place()
-        edit.put(self.sheet, row, column, [[in_full if row < self.layout.header_row else when_stale]])
+        edit.put(self.sheet, row, column, [[in_full if row < self.table.header_row else when_stale]])
 
     def dress(self) -> None:
         """Format the columns that were added. Others keep the planner's formats."""
         if self.added:
             rows = [[row[self.columns.index(c)] for c in self.added] for row in self.results.values()]
-            top, left = self.layout.header_row, self.places[self.added[0]]
+            top, left = self.table.header_row, self.places[self.added[0]]
             formats.widths(self.sheet, left, [formats.NARROWEST] * len(self.added))
             formats.table(self.sheet, top, left, self.added, rows, max(self.results) - top)
         if self._old_status != self._status_place():
@@ -128,7 +129,7 @@ class Beside:
             not looks_numeric(cell.partition(":")[0]) for cell in typed
         ) > len(cells):
             raise EditError(
-                f"{self.sheet.name}!{column_letter(place)}{self.layout.header_row}: the results for "
+                f"{self.sheet.name}!{column_letter(place)}{self.table.header_row}: the results for "
                 f"{column.header} would go in this column, but it holds text. Rename it, or clear it."
             )
 
@@ -138,12 +139,12 @@ class Beside:
         if column in self.added or (old in _headings(column) and not has_formulas):
             return column.heading(self.time_unit)
         if is_timer:
-            self._timer_unit = self.layout.units.get("time_trigger", self.time_unit)
+            self._timer_unit = self.table.units.get("time_trigger", self.time_unit)
         return old
 
     def _cells(self, column: Column, before: Mapping[int, Cell]) -> dict[int, Cell]:
         """One column's new cells by row. A row that is left out is not touched."""
-        position, top, is_timer = self.columns.index(column), self.layout.header_row, column is TIMER
+        position, top, is_timer = self.columns.index(column), self.table.header_row, column is TIMER
         cells: dict[int, Cell] = {}
         for row, old in before.items():
             if row == top or isinstance(old, Formula):
@@ -156,16 +157,16 @@ class Beside:
         return cells
 
     def _has_no_input(self, row: int) -> bool:
-        inputs = (place for key, place in self.layout.columns.items() if key not in LEVEL_KEYS.values())
-        return all(is_blank(self.layout.sheet.cell(row - 1, place - 1)) for place in inputs)
+        inputs = (place for key, place in self.table.columns.items() if key not in LEVEL_KEYS.values())
+        return all(is_blank(self.table.sheet.cell(row - 1, place - 1)) for place in inputs)
 
     def _existing_places(self) -> dict[Column, int]:
-        rows = self.layout.sheet.rows
-        headers = {unnumbered(cell): place for place, cell in enumerate(rows[self.layout.header_row - 1], 1)}
+        rows = self.table.sheet.rows
+        headers = {unnumbered(cell): place for place, cell in enumerate(rows[self.table.header_row - 1], 1)}
         levels, others = {}, {}
         for column in self.columns:
             if column.header in LEVEL_KEYS:
-                if place := self.layout.columns.get(LEVEL_KEYS[column.header]):
+                if place := self.table.columns.get(LEVEL_KEYS[column.header]):
                     levels[column] = place
             elif found := [headers[heading] for heading in _headings(column) if heading in headers]:
                 others[column] = max(found)
@@ -174,14 +175,14 @@ class Beside:
     def _last_column(self) -> int:
         return max(
             column
-            for row, cells in enumerate(self.layout.sheet.rows, 1)
+            for row, cells in enumerate(self.table.sheet.rows, 1)
             for column, cell in enumerate(cells, 1)
             if cell is not None and (row, column) != self._old_status
         )
 
     def _find_status(self) -> tuple[int, int] | None:
-        width = len(self.layout.sheet.rows[0]) + 2
-        above = blocks.contents(blocks.block(self.sheet, 1, 1, self.layout.header_row, width))
+        width = len(self.table.sheet.rows[0]) + 2
+        above = blocks.contents(blocks.block(self.sheet, 1, 1, self.table.header_row, width))
         for row, cells in enumerate(above, 1):
             for column, cell in enumerate(cells, 1):
                 if isinstance(cell, str) and (STALE in cell or cell.startswith(NOT_SOLVED)):
@@ -189,10 +190,10 @@ class Beside:
         return None
 
     def _status_place(self) -> tuple[int, int]:
-        if self._old_status and (self._old_status[0] < self.layout.header_row or not self.added):
+        if self._old_status and (self._old_status[0] < self.table.header_row or not self.added):
             return self._old_status
         # The gap keeps it out of an Excel table, whose headers cannot be formulas.
-        return self.layout.header_row, self._last_column() + len(self.added) + 2
+        return self.table.header_row, self._last_column() + len(self.added) + 2
 
 
 def _headings(column: Column) -> set[str]:

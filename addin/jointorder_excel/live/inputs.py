@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from jointorder_excel.inputs.cells import Sheet, cell_text
+from jointorder_excel.inputs.cells import Sheet, cell_text, sheet_named
+from jointorder_excel.inputs.columns.column import TableKind
 from jointorder_excel.inputs.faults import InputError, fault_at
-from jointorder_excel.inputs.records.items import COLUMNS
-from jointorder_excel.inputs.settings.declared import FILE_KEYS, Settings
+from jointorder_excel.inputs.records.items import ITEMS
+from jointorder_excel.inputs.records.sales import HISTORY
+from jointorder_excel.inputs.settings.declared import SETTINGS_NAMES, Settings
 from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, SETTINGS_NAMES, sheet_named
 from jointorder_excel.live import blocks, pages
 from jointorder_excel.live.editing import HIDDEN_SHEET, EditError
 from jointorder_excel.live.folders import local_folder
@@ -35,7 +37,12 @@ class Inputs:
     @property
     def history(self) -> Sheet | None:
         named = self.settings.history_sheet
-        return sheet_named(self.sheets, [named.casefold()] if named else HISTORY_NAMES)
+        return sheet_named(self.sheets, [named.casefold()] if named else HISTORY.sheets)
+
+    def sheet_of(self, kind: TableKind[Any]) -> Sheet | None:
+        """The sheet that holds this list, unless a setting names a file for it."""
+        named = self.settings.files.get(kind.key)
+        return sheet_named(self.sheets, [named.casefold()] if named else kind.sheets)
 
     def have_changed(self) -> bool:
         """On a Mac the planner can go on sorting and typing while the task runs."""
@@ -71,7 +78,7 @@ def read_inputs(book: xlwings.Book) -> Inputs:
     # Of several item tables, the one that the planner is looking at is meant.
     in_view = active_sheet(book)
     if in_view is not None and (active := sheet_named(sheets, [in_view.name.casefold()])):
-        header = find_header(active, COLUMNS, settings.named("item"))
+        header = find_header(active, ITEMS, settings)
         if header and header.positions.keys() >= _ITEM_TABLE_KEYS:
             overrides["sheet"] = active.name
     return Inputs(sheets, rows, overrides | _files(book, sheets, settings), settings, recall(book))
@@ -81,9 +88,8 @@ def _files(book: xlwings.Book, sheets: Sequence[Sheet], settings: Settings) -> d
     """The files that the settings name from the workbook's folder, by their full paths."""
     named = {
         key: name
-        for key in FILE_KEYS
-        if (name := getattr(settings, key))
-        and not (Path(name).is_absolute() or sheet_named(sheets, [name.casefold()]))
+        for key, name in settings.files.items()
+        if not (Path(name).is_absolute() or sheet_named(sheets, [name.casefold()]))
     }
     if not named:
         return {}

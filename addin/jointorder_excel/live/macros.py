@@ -125,12 +125,14 @@ def _check(book: xlwings.Book, inputs: Inputs) -> str:
     doubts: Sequence[Fault] = list(dict.fromkeys([*study.doubts, *levels]))
     marks.show(book, study.skipped, doubts)
     with suppress(EditError):
-        showing.show_columns(book, study.columns, inputs, always=True)
+        showing.show_columns(book, study.columns, inputs, study.notes, always=True)
     items = counted(sum(len(group.rows) for group in study.groups), "item")
     lines = [f"{items} from {counted(len(study.groups), 'supplier')} can be planned."]
     if study.skipped or doubts:
         lines.append("Some cells deserve a look. They are marked, and listed on the Problems sheet.")
-    return "\n\n".join([*lines, *_first(study.warnings)])
+    if study.notes:
+        lines.append(f"The Columns sheet has {counted(len(study.notes), 'note')} on how the input was read.")
+    return "\n\n".join([*lines, *_first(study.checks)])
 
 
 def _task_to_report(book: xlwings.Book, inputs: Inputs) -> str:

@@ -1,7 +1,6 @@
 """From a worksheet function's ranges to plans, with one solve for any number of cells over one table."""
 
 import datetime as dt
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -9,19 +8,21 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import jointorder
-from jointorder import Plan, Rule
+from jointorder import Rule
 from jointorder_excel import tasks
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in
 from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, some
 from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.declared import SETTING
 from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.live.answers import Cache, Refusal, as_sheet, is_range, single
 from jointorder_excel.progress import silent
-from jointorder_excel.study.building import Group, Study, read_study
+from jointorder_excel.study.building import read_study
 from jointorder_excel.study.loading import load_study
-from jointorder_excel.study.measures import shown_plan
+from jointorder_excel.study.model import Group, Study
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.tasks import planning
 from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome
@@ -47,19 +48,19 @@ class Plans:
 
     study: Study
     groups: Sequence[Group]
-    plans: Sequence[Plan]
+    plans: Sequence[SupplierPlan]
 
-    def of(self, supplier: Any) -> list[Plan]:
+    def of(self, supplier: Any) -> list[SupplierPlan]:
         """All the plans, or the named supplier's."""
         return [self.plans[position] for position in positions(self.groups, supplier)]
 
-    def find(self, code: Cell, among: Sequence[Plan]) -> tuple[Plan, int]:
+    def find(self, code: Cell, among: Sequence[SupplierPlan]) -> tuple[SupplierPlan, int]:
         """An item's plan and its place in it. Letter case counts only where it tells two items apart."""
         name = cell_text(code)
         found = [
             pair for pair in self._by_code.get(name.casefold(), ()) if any(pair[0] is plan for plan in among)
         ]
-        found = [(plan, at) for plan, at in found if plan.problem.items[at].name == name] or found
+        found = [(plan, at) for plan, at in found if plan.items[at].name == name] or found
         if not found:
             raise Refusal(f'The table has no item "{name}" that can be planned.')
         if len(found) > 1:
@@ -67,10 +68,10 @@ class Plans:
         return found[0]
 
     @cached_property
-    def _by_code(self) -> dict[str, list[tuple[Plan, int]]]:
-        places: dict[str, list[tuple[Plan, int]]] = {}
+    def _by_code(self) -> dict[str, list[tuple[SupplierPlan, int]]]:
+        places: dict[str, list[tuple[SupplierPlan, int]]] = {}
         for plan in self.plans:
-            for at, item in enumerate(plan.problem.items):
+            for at, item in enumerate(plan.items):
                 places.setdefault(item.name.casefold(), []).append((plan, at))
         return places
 
@@ -88,7 +89,7 @@ def solved(ranges: Ranges) -> Plans:
     def solve() -> Plans:
         with _reading(ranges) as (sheets, overrides):
             study = _trusted(load_study(sheets, overrides))
-        return Plans(study, study.groups, list(map(shown_plan, planning.solve_all(study, silent))))
+        return Plans(study, study.groups, list(map(SupplierPlan.of, planning.solve_all(study, silent))))
 
     return cache.get(("solve", *ranges, _today()), solve)
 
@@ -111,7 +112,10 @@ def priced(ranges: Ranges, quantity: Any, time: Any, levels: Any, supplier: Any)
         return Plans(
             study,
             groups,
-            [shown_plan(jointorder.evaluate(g.problem, rule, seed=study.settings.seed)) for g, rule in pairs],
+            [
+                SupplierPlan.of(jointorder.evaluate(g.problem, rule, seed=study.settings.seed))
+                for g, rule in pairs
+            ],
         )
 
     return cache.get(("price", *ranges, quantity, time, levels, supplier, _today()), price)
@@ -152,7 +156,7 @@ def _reading(ranges: Ranges, **options: Cell) -> Iterator[tuple[list[Sheet], dic
     names: dict[str | None, str] = {SETTING[key].flag: _ARGUMENTS.get(key, key) for key in overrides}
     names |= {name: sheet.name for name, sheet in given.items()}
     try:
-        if read_settings(sheets, overrides).history:
+        if HISTORY.key in read_settings(sheets, overrides).files:
             raise Refusal(
                 "Functions read no sales history. Press Fit demand, and use its table as the items."
             )
@@ -174,9 +178,9 @@ def _trusted(study: Study) -> Study:
 
 def _rule(study: Study, group: Group, levels: Any, has_triggers: bool) -> Rule:
     # Q and T come as a pair: from the arguments if either is given, otherwise from the tables.
-    source = study.settings.defaults if has_triggers else group.values
-    quantity, time = source.get("quantity_trigger"), source.get("time_trigger")
-    quantity = quantity and round(quantity / group.problem.step)
+    source = study.settings.defaults if has_triggers else group.terms
+    quantity = group.measure.count(source.quantity_trigger) if source.quantity_trigger else None
+    time = source.time_trigger
     if levels is None:
         if "order_up_to" not in study.items.columns:
             raise Refusal("Give S too: a range with one level for each row of the item table.")
@@ -213,9 +217,9 @@ def _levels(study: Study, group: Group, given: Sheet) -> list[int]:
                 raise Unreadable(level.problem, level.remedy)
             if level is None and item.demand:
                 raise Unreadable("S is missing.", "Type the level.")
-            if not math.isclose(steps := (level or 0) / group.problem.step, round(steps)):
+            if not group.measure.is_whole(level or 0):
                 raise Unreadable("S is not a whole number.", "Type a whole number.")
-            levels.append(round(steps))
+            levels.append(group.measure.count(level or 0))
         except Unreadable as refusal:
             faults.append(refusal.at(given, *place))
     if faults:

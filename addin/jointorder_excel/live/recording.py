@@ -10,9 +10,11 @@ from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
 from jointorder_excel.inputs.faults import InputError, fault_at
+from jointorder_excel.inputs.records import lists
 from jointorder_excel.inputs.records.items import COLUMN
-from jointorder_excel.inputs.records.lists import LISTS, list_sheet
-from jointorder_excel.inputs.tables.header_rows import find_header
+from jointorder_excel.inputs.records.lists import OrderLine
+from jointorder_excel.inputs.tables.reports import find_table
+from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.live import blocks, formats, marks, pages
 from jointorder_excel.live.blocks import Formula
 from jointorder_excel.live.editing import Edit, EditError, editing
@@ -20,8 +22,9 @@ from jointorder_excel.live.inputs import Inputs
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.memory import remember
 from jointorder_excel.phrases import counted
-from jointorder_excel.study.building import Group, ItemRow, Layout, Study
+from jointorder_excel.study.codes import Items
 from jointorder_excel.study.loading import load_study
+from jointorder_excel.study.model import Group, ItemRow, Study
 from jointorder_excel.views.inputs import OPEN_ORDERS
 from jointorder_excel.views.purchase_orders import DELIVERY, ITEM, MONDAY, QUANTITY, SUPPLIER
 
@@ -34,7 +37,7 @@ def record(book: xlwings.Book, inputs: Inputs) -> str:
         return "There is no order to record. Press Order today first."
     if not inputs.memory.unrecorded:
         return f"This order is recorded already. To correct it, change its lines on the {OPEN_ORDERS} sheet."
-    if inputs.settings.open_orders:
+    if lists.OPEN_ORDERS.key in inputs.settings.files and not inputs.sheet_of(lists.OPEN_ORDERS):
         raise EditError(
             "Your open orders come from a file, which is never written to. "
             "Add the lines there, or clear that setting."
@@ -48,7 +51,7 @@ def record(book: xlwings.Book, inputs: Inputs) -> str:
         return "There is nothing to record: no line has a quantity."
     groups = list({id(line[0]): line[0] for line in lines}.values())
     with editing(book) as edit:
-        _add_open_orders(edit, inputs, list(_records(lines, today)))
+        _add_open_orders(edit, inputs, study, list(_records(lines, today)))
         kept = list(_restart(edit, study, groups, today))
         remember(edit, replace(inputs.memory, unrecorded=""))
     with formats.if_possible():
@@ -62,7 +65,7 @@ def record(book: xlwings.Book, inputs: Inputs) -> str:
 
 def _typed_lines(sheet: Sheet, study: Study) -> list[Line]:
     known = {
-        (group.problem.supplier or "All items", row.values["item"]): (group, row)
+        (group.problem.supplier or "All items", row.code): (group, row)
         for group in study.groups
         for row in group.rows
     }
@@ -86,9 +89,7 @@ def _typed_lines(sheet: Sheet, study: Study) -> list[Line]:
                 )
             )
         elif not is_blank(quantity) and not (
-            isinstance(quantity, int | float)
-            and quantity >= 0
-            and round(quantity / found[0].problem.step, 6).is_integer()
+            isinstance(quantity, int | float) and quantity >= 0 and found[0].measure.is_whole(quantity)
         ):
             faults.append(
                 fault_at(
@@ -106,36 +107,42 @@ def _typed_lines(sheet: Sheet, study: Study) -> list[Line]:
     return lines
 
 
-def _records(lines: Sequence[Line], today: dt.date) -> Iterator[dict[str, Any]]:
+def _records(lines: Sequence[Line], today: dt.date) -> Iterator[OrderLine]:
     """What was typed under On order gets a line too, as an item's lines take the place of that figure."""
     for group, row, quantity, due in lines:
-        naming = {
-            "item": row.values["item"],
-            "supplier": group.name or None,
-            "location": group.location or None,
-        }
-        units, typed_due = row.values.get("unlisted", (0, None))
-        if units > 0:
-            yield {**naming, "quantity": units, "due_date": typed_due}
-        yield {**naming, "quantity": quantity, "due_date": due, "order_date": today}
+        naming = {"item": row.item, "supplier": group.name or None, "location": group.location or None}
+        if row.unlisted:
+            yield OrderLine(**naming, quantity=row.unlisted.units, due_date=row.unlisted.due, unit=row.unit)
+        yield OrderLine(**naming, quantity=quantity, due_date=due, order_date=today, unit=row.unit)
 
 
-def _add_open_orders(edit: Edit, inputs: Inputs, records: Sequence[dict[str, Any]]) -> None:
-    listed = list_sheet("open_orders", inputs.sheets, inputs.settings)
+def _add_open_orders(edit: Edit, inputs: Inputs, study: Study, records: Sequence[OrderLine]) -> None:
+    """An export's sheet may have further columns that a line needs, to be read back as it was meant."""
+    kind, known = lists.OPEN_ORDERS, Items(study.rows, study.not_stock).known
+    listed = inputs.sheet_of(kind)
+    header = listed and find_table(listed, kind, inputs.settings, known)
+    if listed and header and header.sheet.rows is not listed.rows:
+        raise EditError(
+            f"{listed.name} is laid out as a report, "
+            "with headings or cells that count for several lines, so no "
+            "line can be added to it. Enter the order where that report comes from, and export it again."
+        )
     sheet = edit.add_sheet(OPEN_ORDERS) if listed is None else edit.book.sheets[listed.name]
-    header = listed and find_header(listed, LISTS["open_orders"], inputs.settings.named("open_orders"))
     rows = list(listed.rows) if listed else []
-    top, places = (header.last_row + 1, dict(header.positions)) if header else (1, {})
+    top, places = (header.last_row + 1, header.positions) if header else (1, {})
     last = max([top, *(number for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))])
-    free = len(rows[0]) if header else 0
-    for column in (
-        each for each in LISTS["open_orders"] if any(line.get(each.key) is not None for line in records)
-    ):
+    free, columns = len(rows[0]) if header else 0, kind.on_our_sheet
+    if "outstanding" in places:
+        columns = [each for each in columns if each.key != "quantity" or each.key in places]
+    for line in records:
+        line.outstanding = line.quantity
+    columns += [kind.columns[key] for key in ("outstanding", "unit") if key in places]
+    for column in (each for each in columns if any(line.has(each.key) for line in records)):
         if column.key not in places:
             places[column.key], free = free, free + 1
             edit.put(sheet, top, free, [[column.name]])
         place = places[column.key] + 1
-        edit.put(sheet, last + 1, place, [[line.get(column.key)] for line in records])
+        edit.put(sheet, last + 1, place, [[getattr(line, column.key)] for line in records])
         if column.kind == "date":
             _show_as_dates(sheet, last + 1, place, len(records))
 
@@ -147,21 +154,23 @@ def _restart(edit: Edit, study: Study, groups: Sequence[Group], today: dt.date) 
     """
     restarted: dict[str, Cell] = {"last_order_date": today, "units_since_order": None}
     for key, value in restarted.items():
-        for layout, rows in _homes(study, groups, key, may_add=value is not None):
-            sheet, top, height = edit.book.sheets[layout.sheet.name], min(rows), max(rows) - min(rows) + 1
-            place = layout.columns.get(key) or len(layout.sheet.rows[0]) + 1
-            if key not in layout.columns:
-                edit.put(sheet, layout.header_row, place, [[COLUMN[key].name]])
+        for table, rows in _homes(study, groups, key, may_add=value is not None):
+            sheet, top, height = edit.book.sheets[table.sheet.name], min(rows), max(rows) - min(rows) + 1
+            place = table.columns.get(key) or len(table.sheet.rows[0]) + 1
+            if key not in table.columns:
+                edit.put(sheet, table.header_row, place, [[COLUMN[key].name]])
             old = blocks.contents(blocks.block(sheet, top, place, height))
             typed = [row for row in rows if not isinstance(old[row - top][0], Formula)]
             edit.scatter(sheet, {place: dict[int, Cell].fromkeys(typed, value)})
             if len(typed) < len(rows):
                 yield COLUMN[key].name
-            if key not in layout.columns:
+            if key not in table.columns:
                 _show_as_dates(sheet, top, place, height)
 
 
-def _homes(study: Study, groups: Sequence[Group], key: str, may_add: bool) -> list[tuple[Layout, list[int]]]:
+def _homes(
+    study: Study, groups: Sequence[Group], key: str, may_add: bool
+) -> list[tuple[Table[Any], list[int]]]:
     """The tables that have this column, each with the rows of these suppliers.
 
     Where none has it, it is added to the supplier table, or for a supplier not listed there to the items.
@@ -175,7 +184,7 @@ def _homes(study: Study, groups: Sequence[Group], key: str, may_add: bool) -> li
         if beside_items or (may_add and not own_row):
             on_items += [row.row for row in group.rows]
     homes = ((suppliers, on_suppliers), (study.items, on_items))
-    return [(layout, rows) for layout, rows in homes if layout and rows]
+    return [(table, rows) for table, rows in homes if table and rows]
 
 
 def _show_as_dates(sheet: xlwings.Sheet, top: int, place: int, count: int) -> None:

@@ -4,8 +4,12 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jointorder_excel.inputs.tables.column_uses import ColumnUse, in_words
-from jointorder_excel.inputs.tables.sheets import LIST_NAMES, SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.cells import sheet_named
+from jointorder_excel.inputs.findings import ColumnUse, in_words
+from jointorder_excel.inputs.records.kinds import IN_FILES
+from jointorder_excel.inputs.records.lists import OPEN_ORDERS
+from jointorder_excel.inputs.records.sales import HISTORY
+from jointorder_excel.inputs.settings.declared import SETTINGS_NAMES
 from jointorder_excel.live import formats, freshness, log, marks
 from jointorder_excel.live.beside import Beside
 from jointorder_excel.live.editing import Edit, editing
@@ -16,8 +20,9 @@ from jointorder_excel.live.memory import remember
 from jointorder_excel.live.pages import Page, find_page, write_all
 from jointorder_excel.live.sheets import activate
 from jointorder_excel.phrases import counted, money
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
 from jointorder_excel.views import columns, plan_charts, remarks
+from jointorder_excel.views.checks import MOST_ON_TOP
 from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
@@ -43,23 +48,22 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, extras: Sequence[Table
     study, label, message = outcome.study, LABELS[name], ""
     with editing(book) as edit:
         besides = _besides(book, study, outcome, name == "evaluate") if name in _PLANNING else []
-        warnings = [warning for beside in besides for warning in beside.write(edit)]
-        warnings += outcome.study.warnings
+        kept = [warning for beside in besides for warning in beside.write(edit)]
         _watch(edit, study, besides, inputs)
         unchanged = freshness.current(edit, _DEPENDS_ON.get(name, _OTHERS_DEPEND_ON))
         when_stale = freshness.status(unchanged, label)
         if besides:
-            headline = _headline(name, outcome, study.settings.time_unit, warnings)
+            headline = _headline(name, outcome, study.settings.time_unit, len(kept) + len(study.checks))
             in_full = freshness.status_with_headline(edit, unchanged, label, headline)
             for beside in besides:
                 beside.write_status(edit, in_full, when_stale)
-        pages = _pages(name, outcome, extras, warnings)
+        pages = _pages(name, outcome, extras, [*kept, *study.checks[MOST_ON_TOP:]])
         write_all(edit, pages, when_stale)
         if name == "order":
             remember(edit, replace(inputs.memory, unrecorded=str(outcome.document["today"])))
         if besides:
             written = {
-                plan.problem.supplier: {
+                plan.supplier: {
                     "quantity_trigger": plan.rule.quantity_trigger,
                     "time_trigger": besides[0].shown_time(plan.rule.time_trigger),
                 }
@@ -79,17 +83,23 @@ def show(book: xlwings.Book, name: str, outcome: Outcome, extras: Sequence[Table
             message = f"The results are written, but not all formats and charts. {log.record(name, error)}"
     with formats.if_possible():
         marks.show(book, study.skipped, ())
-        show_columns(book, study.columns, inputs)
+        show_columns(book, study.columns, inputs, study.notes)
     return message
 
 
-def show_columns(book: xlwings.Book, uses: Sequence[ColumnUse], inputs: Inputs, always: bool = False) -> None:
+def show_columns(
+    book: xlwings.Book,
+    uses: Sequence[ColumnUse],
+    inputs: Inputs,
+    notes: Sequence[str] = (),
+    always: bool = False,
+) -> None:
     """Only where there is something to see, unless the sheet is there already."""
-    if uses and (always or in_words(uses) or find_page(book, columns.SHEET)[0] is not None):
+    if uses and (always or notes or in_words(uses) or find_page(book, columns.SHEET)[0] is not None):
         page = Page(
             columns.SHEET,
             "Each button, keeping your choices,",
-            columns.correctable_tables(uses, inputs.settings.choices),
+            columns.correctable_tables(uses, inputs.settings.choices, notes),
         )
         with editing(book) as edit:
             write_all(edit, [page])
@@ -105,45 +115,47 @@ def _besides(book: xlwings.Book, study: Study, outcome: Outcome, keeps_levels: b
     }
     sheet = book.sheets[study.items.sheet.name]
     skipped = frozenset(fault.row for fault in study.skipped if fault.sheet == sheet.name and fault.cell)
+    skipped |= {row.row for row in study.not_stock}
     besides = [Beside(sheet, study.items, ITEM_RESULTS, by_row, unit, skipped, keeps_levels)]
     table = outcome.table(SUPPLIERS)
     rows = zip(*(table.values(column.header) for column in SUPPLIER_RESULTS), strict=True)
     by_row = {group.supplier_row: row for group, row in zip(groups, rows, strict=True) if group.supplier_row}
     if study.suppliers and by_row:
-        layout = study.suppliers
-        unused = frozenset(range(layout.header_row + 1, len(layout.sheet.rows) + 1)) - by_row.keys()
-        besides.append(Beside(book.sheets[layout.sheet.name], layout, SUPPLIER_RESULTS, by_row, unit, unused))
+        listed = study.suppliers
+        unused = frozenset(range(listed.header_row + 1, len(listed.sheet.rows) + 1)) - by_row.keys()
+        besides.append(Beside(book.sheets[listed.sheet.name], listed, SUPPLIER_RESULTS, by_row, unit, unused))
     return besides
 
 
 def _watch(edit: Edit, study: Study | None, besides: Sequence[Beside], inputs: Inputs) -> None:
-    lists = {key: sheet_named(inputs.sheets, names) for key, names in LIST_NAMES.items()}
-    open_orders = lists.pop("open_orders")
+    lists = {kind: inputs.sheet_of(kind) for kind in IN_FILES if kind is not HISTORY}
+    open_orders = lists.pop(OPEN_ORDERS)
     freshness.watch_history(edit, [inputs.history, *lists.values()])
     # The item table can also be a sales history in another file.
     if study is None or study.items.sheet.name not in {sheet.name for sheet in inputs.sheets}:
         return
-    added = {beside.layout.sheet.name: beside.input_columns for beside in besides}
+    added = {beside.table.sheet.name: beside.input_columns for beside in besides}
     tables = [
-        Watched(layout.sheet, key, added.get(layout.sheet.name, layout.columns), layout.header_row)
-        for layout, key in ((study.items, "item"), (study.suppliers, "supplier"))
-        if layout
+        Watched(listed.sheet, key, added.get(listed.sheet.name, listed.columns), listed.header_row)
+        for listed, key in ((study.items, "item"), (study.suppliers, "supplier"))
+        if listed
     ]
     freshness.watch_tables(edit, tables, sheet_named(inputs.sheets, SETTINGS_NAMES), open_orders)
 
 
-def _headline(name: str, outcome: Outcome, unit: str, warnings: Sequence[str]) -> str:
+def _headline(name: str, outcome: Outcome, unit: str, checks: int) -> str:
     cost = money(sum(plan.cost.total for plan in outcome.plans))
     done = "Solved" if name == "solve" else "Your levels, priced"
     more = f"The {SUMMARY} sheet has the rule in words"
     if outcome.checks:
         more = f"Not every target or term can be kept: see the {SUMMARY} sheet, which has the rule in words"
-    if warnings:
-        more += f" and {counted(len(warnings), 'warning')}"
+    if checks:
+        more += f" and {counted(checks, 'check')}"
     return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
 
 
-def _pages(name: str, outcome: Outcome, extras: Sequence[Table], warnings: Sequence[str]) -> list[Page]:
+def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequence[str]) -> list[Page]:
+    """`checks` are those that are not above the results already."""
     tables = list(outcome.tables)
     if name in _PLANNING:
         all_listed = all(group.supplier_row for group in outcome.study.groups)
@@ -157,8 +169,12 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], warnings: Seque
     noted = [
         note for plan in outcome.plans for note in remarks.plain_notes(plan) if not _mentions(first, note)
     ]
-    if warnings or noted:
-        listed = remarks.warnings_table(warnings, outcome.plans if noted else (), outcome.checks)
+    notes = outcome.study.notes
+    pointer = [f"The {columns.SHEET} sheet has {counted(len(notes), 'note')} on how it was read."] * bool(
+        notes
+    )
+    if checks or pointer or noted:
+        listed = remarks.warnings_table(checks, pointer, outcome.plans if noted else ())
         lines = tuple(f"{about}: {text}" for about, text in listed.rows)
         first.insert(
             len(first) if name == "order" else 1, Table(listed.name, (), [], title=listed.title, notes=lines)

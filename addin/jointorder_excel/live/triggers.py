@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
-from jointorder_excel.study.building import Group, Layout, Study
+from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.study.model import Group, Study
 
 Triggers = Mapping[str, Mapping[str, float | None]]
 
@@ -18,9 +20,9 @@ def agreed(sheets: Sequence[Sheet], study: Study, written: Triggers) -> list[She
     for group in study.groups:
         for key, before in written.get(group.problem.supplier, {}).items():
             copies = list(_copies(study, group, key))
-            if len({layout.units.get(key) for layout, _ in copies}) != 1:
+            if len({table.units.get(key) for table, _ in copies}) != 1:
                 continue
-            cells = [layout.sheet.cell(row - 1, layout.columns[key] - 1) for layout, row in copies]
+            cells = [table.sheet.cell(row - 1, table.columns[key] - 1) for table, row in copies]
             beside_items = cells[: len(group.rows)] if key in study.items.columns else []
             # A blank beside only some of the items is a new row, not a trigger that was switched off.
             if any(cell is not None for cell in beside_items):
@@ -28,14 +30,14 @@ def agreed(sheets: Sequence[Sheet], study: Study, written: Triggers) -> list[She
             typed = {cell_text(cell): cell for cell in cells}
             typed.pop(cell_text(None if before is None else float(before)), None)
             if len(typed) == 1:
-                for layout, row in copies:
-                    if layout.sheet.name not in changed:
-                        changed[layout.sheet.name] = [list(cells) for cells in layout.sheet.rows]
-                    changed[layout.sheet.name][row - 1][layout.columns[key] - 1] = next(iter(typed.values()))
+                for table, row in copies:
+                    if table.sheet.name not in changed:
+                        changed[table.sheet.name] = [list(cells) for cells in table.sheet.rows]
+                    changed[table.sheet.name][row - 1][table.columns[key] - 1] = next(iter(typed.values()))
     return [replace(sheet, rows=changed[sheet.name]) if sheet.name in changed else sheet for sheet in sheets]
 
 
-def _copies(study: Study, group: Group, key: str) -> Iterator[tuple[Layout, int]]:
+def _copies(study: Study, group: Group, key: str) -> Iterator[tuple[Table[Any], int]]:
     if key in study.items.columns:
         yield from ((study.items, item.row) for item in group.rows)
     if study.suppliers and group.supplier_row and key in study.suppliers.columns:

@@ -9,13 +9,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from jointorder import Costs, Plan
+from jointorder import Costs
 from jointorder_excel.inputs.cells import cell_text, is_blank
 from jointorder_excel.inputs.values.units import words
 from jointorder_excel.live import ranges
 from jointorder_excel.live.answers import Refusal, as_sheet, is_range, message, single, with_date_system
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.ranges import Plans, Ranges, positions, priced, solved, task_outcome
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views import order_tables
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.plan import (
@@ -202,9 +203,9 @@ def JRP_ORDER(
 def _whole_plan(found: Plans) -> list[list[Value]]:
     by_row: dict[int, Row] = {}
     for group, plan in zip(found.groups, found.plans, strict=True):
-        cost, supplier = plan.cost, plan.problem.supplier or None
+        cost, supplier = plan.cost, plan.supplier or None
         shared = (plan.optional_timer, cost.joint_order, cost.total, plan.basis)
-        for source, item, results in zip(group.rows, plan.problem.items, item_results(plan), strict=True):
+        for source, item, results in zip(group.rows, plan.items, item_results(plan), strict=True):
             by_row[source.row] = (item.name, supplier, *_urgency_last((*results, *shared)))
     columns = (Column("Item"), Column("Supplier"), *_urgency_last((*ITEM_RESULTS, *_SUPPLIER_COLUMNS)))
     # A blank or skipped row stays as a gap, so that the plan lines up with the table.
@@ -221,7 +222,7 @@ def _urgency_last(cells: tuple[Any, ...]) -> tuple[Any, ...]:
     return (*cells[:at], *cells[at + 1 :], cells[at])
 
 
-def _only(plans: Sequence[Plan]) -> Plan:
+def _only(plans: Sequence[SupplierPlan]) -> SupplierPlan:
     if len(plans) > 1:
         raise Refusal(
             f"The table has {len(plans):,} suppliers, each with its own Q and T. Give the supplier."
@@ -229,7 +230,7 @@ def _only(plans: Sequence[Plan]) -> Plan:
     return plans[0]
 
 
-def _for_items(found: Plans, codes: Any, supplier: Any, figure: Callable[[Plan, int], float]) -> Any:
+def _for_items(found: Plans, codes: Any, supplier: Any, figure: Callable[[SupplierPlan, int], float]) -> Any:
     """One item's figure, or those of a range of codes in the same shape. A blank code gives a blank."""
     among = found.of(supplier)
 

@@ -1,219 +1,207 @@
-"""What an ERP's item table says beyond one row for each live item, in our units: dead and replaced items,
-locations, several suppliers, prices per 100 and purchase units. Each step changes the entries' values.
+"""What an ERP's item table says beyond one row for each item in our units: rows that are not stock, shelves,
+prices per 100, purchase units, currencies, and stock that is not free. Each step changes the rows.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from jointorder import BatchSizes
-from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.findings import BAD, Findings
+from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
+from jointorder_excel.inputs.findings import of_items
+from jointorder_excel.inputs.records.items import COLUMN, ITEMS
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.checks import YES_NO
-from jointorder_excel.inputs.values.units import words
-from jointorder_excel.phrases import counted
-from jointorder_excel.study.items import Entry, supplier_key
+from jointorder_excel.inputs.tables.unread import missing_column
+from jointorder_excel.inputs.values.currencies import distinct_currencies
+from jointorder_excel.inputs.values.statuses import stock_kind
+from jointorder_excel.phrases import listing
+from jointorder_excel.study.codes import name_key
+from jointorder_excel.study.measures import has_fraction, is_measured
+from jointorder_excel.study.model import ItemRow
+from jointorder_excel.study.packaging import are_same
 
-RETIRED = "retired"  # the key of an entry's reason for never being ordered
-_DEAD = frozenset(
-    "discontinued discontinue disc obsolete disabled inactive blocked archived deleted dead eol "
-    "retired closed superseded replaced delisted terminated gesperrt ausgelaufen".split()
-)
-_DEAD_PHRASES = ("end of life", "not active", "do not", "no longer", "phase out", "phased out", "run out")
-_ALIVE = frozenset(
-    {"active", "new", "live", "released", "current", "enabled", "ok", "normal", "stocked", "aktiv"}
-)
-_BATCH_KEYS = ("batch_mean", "batch_sizes")
+NO_SUPPLIER = "No supplier"  # the group of an export's items that name none
 _FEWEST_BINS = 5  # locations, each with an item or two of its own, before they are taken for shelves
+_COUNTED = [
+    each
+    for key, each in COLUMN.items()
+    if each.counts and each.role != "result" and key != "units_since_order"
+]
 
 
-def _name(entry: Entry) -> str:
-    return str(entry.values.get("item"))
+def codes(rows: Sequence[ItemRow]) -> list[str]:
+    return [row.code or row.description or f"row {row.row}" for row in rows]
 
 
-def _note(findings: Findings, text: str, entries: Sequence[Entry]) -> None:
-    if entries:
-        findings.notes.append(
-            f"{text}: {counted(len(entries), 'item')} ({some([_name(each) for each in entries])})."
-        )
+def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
+    """Take services, kits and the like out of the table, faults and all, and give them."""
+    has_tracked = any(row.tracked for row in items.records)
+    kits = [row for row in items.records if row.item_type and stock_kind(row.item_type) == "kit"]
+    others = [
+        row
+        for row in items.records
+        if (stock_kind(row.item_type) == "not goods" if row.item_type else False)
+        or (has_tracked and row.tracked is False and stock_kind(row.item_type or "") != "kit")
+    ]
+    others = [row for row in others if (row.on_hand or 0) <= 0]  # what is on the shelf is stock
+    if not (kits or others):
+        return []
+    findings, off = (
+        items.findings,
+        "; ".join(f"{COLUMN[key].name}=" for key in ("item_type", "tracked") if key in items.columns),
+    )
+    if len(kits) + len(others) == len(items.records):
+        findings.checks.append(f"{items.sheet.name}: No row is typed as stock, so all of them are planned.")
+        return []
+    remedy = f"To plan them all the same, set {items.header.naming(off)}."
+    text = "Kits and assemblies are not ordered, and their demand is not added to that of their parts"
+    findings.checks += of_items(text, codes(kits), remedy)
+    is_wanted = any(row.demand or row.current_max for row in others)
+    said = of_items("Not stock, and so not planned", codes(others), remedy)
+    (findings.checks if is_wanted else findings.notes).extend(said)
+    for row in (*kits, *others):
+        row.is_stock = False
+        items.refused.pop(row.row, None)
+    items.records = [row for row in items.records if row.is_stock]
+    return [*kits, *others]
 
 
-def drop_bins(table: Table, entries: Sequence[Entry], findings: Findings) -> None:
+def drop_bins(items: Table[ItemRow]) -> None:
     """A Location that is nearly every item's own is a place on a shelf, and orders nothing."""
-    places = {entry.values.get("location") for entry in entries} - {None}
-    is_repeated = len({(_name(entry), entry.supplier) for entry in entries}) < len(entries)
-    if len(places) >= max(_FEWEST_BINS, len(entries) / 3) and not is_repeated:
-        findings.notes.append(
-            f"{table.sheet.name}: The locations look like shelves, so they do not order apart."
+    rows = items.records
+    places = {row.location for row in rows} - {None}
+    if len(places) >= max(_FEWEST_BINS, len(rows) / 3) and len(
+        {(row.item, row.supplier) for row in rows}
+    ) == len(rows):
+        items.findings.notes.append(
+            f"{items.sheet.name}: The locations look like shelves, so they do not order apart."
         )
-        for entry in entries:
-            entry.values.pop("location", None)
+        for row in rows:
+            row.location = None
 
 
-def convert_units(table: Table, entries: Sequence[Entry], findings: Findings) -> None:
+def check_names(items: Table[ItemRow]) -> None:
+    """Every row has a code, once for its supplier, and a supplier if any row has one."""
+    if "item" not in items.columns:
+        items.findings.faults.append(missing_column(items.header, ["item"], "Add one with each item's code."))
+        return
+    _fill_suppliers(items)
+    seen: dict[tuple[str, str], ItemRow] = {}
+    exact: dict[tuple[str, str], ItemRow] = {}
+    for row in items.records:
+        if not row.has("item"):
+            items.refuse(row, "item", "Item is missing.", "Type its code, or delete the row.")
+        if row.item is None:
+            continue
+        supplier = name_key(f"{row.supplier or ''}, {row.location or ''}")
+        twin = exact.setdefault((supplier, row.item), row)
+        if twin is not row:
+            remedy = "Keep one row for each item of a supplier, or add a Location column."
+            items.refuse(row, "item", f"This item is also in row {twin.row}.", remedy)
+        elif seen.setdefault((supplier, row.item.casefold()), row) is not row:
+            problem = "This code differs from an earlier one only in case. They are planned as two items."
+            items.check(row, "item", problem, "If they are one, keep one row.")
+
+
+def _fill_suppliers(items: Table[ItemRow]) -> None:
+    """Under our own header a blank supplier is a slip. An export has items for which none was ever entered."""
+    without = [row for row in items.records if not row.has("supplier")]
+    if not any(row.supplier for row in items.records):
+        return
+    is_export = items.header.sureness("supplier") is not Sureness.NAME and not items.findings.skips
+    for row in without:
+        if is_export:
+            row.supplier = NO_SUPPLIER
+        else:
+            items.refuse(row, "supplier", "Supplier is missing.", "Type it on every row.")
+            row.unread |= {"supplier"}
+    if is_export:
+        text = (
+            f'{items.sheet.name}: Planned together as "{NO_SUPPLIER}", '
+            f"as their {items.header.text('supplier')} is blank"
+        )
+        items.findings.checks += of_items(text, codes(without), "Give each its supplier.")
+
+
+def settle_stock(items: Table[ItemRow]) -> None:
+    """Stock that is headed as available or unrestricted has had the rest taken off already."""
+    said = header_concepts(items.header.text("on_hand"), ITEMS)
+    is_free = not said.isdisjoint(("available", "free"))
+    net_of = [
+        key for key in ("committed", "unusable") if is_free or (key == "unusable" and "unrestricted" in said)
+    ]
+    if net_of := [key for key in net_of if key in items.columns]:
+        names = listing([COLUMN[key].name for key in net_of])
+        items.findings.notes.append(
+            f'{items.sheet.name}: "{items.header.text("on_hand")}" is taken as net of {names}.'
+        )
+    for row in items.records:
+        for key in net_of:
+            setattr(row, key, None)
+        if row.unusable and row.on_hand is not None and row.unusable > row.on_hand:
+            remedy = f"If On hand leaves them out already, set {items.header.naming('Unusable=')}."
+            items.check(row, "unusable", "More units are unusable than are on hand, so none counts.", remedy)
+
+
+def round_to_whole_units(items: Table[ItemRow]) -> None:
+    """What is on hand keeps its fraction, as part of a unit is not an empty shelf."""
+    columns = [
+        each for each in _COUNTED if any(has_fraction(getattr(row, each.key)) for row in items.records)
+    ]
+    for row in (row for row in items.records if columns and not is_measured(row)):
+        for column in (each for each in columns if has_fraction(getattr(row, each.key))):
+            way, rounding = ("up", math.ceil) if column.key == "minimum_order" else ("down", math.floor)
+            remedy = "Plans count whole units, unless the Unit is kg, m or the like."
+            if column.key != "unusable":
+                items.note(row, column.key, f"{column.name} is rounded {way}.", remedy)
+            if column.key not in ("on_hand", "unusable"):
+                setattr(row, column.key, rounding(getattr(row, column.key)))
+
+
+def convert_units(items: Table[ItemRow]) -> None:
     """Afterwards every price and quantity is for one stock unit."""
     boxed = []
-    is_net = words(table.header.texts.get(table.header.positions.get("on_hand", -1), "")) == ("available",)
-    for entry in entries:
-        values = entry.values
-        if BAD in values.values():
-            continue
-        if is_net:
-            values.pop("committed", None)
-        if (per := values.pop("price_unit", 0)) and values.get("unit_cost"):
-            values["unit_cost"] /= per
-        factor, bought_in = values.pop("conversion", 0), values.pop("purchase_unit", "")
-        if factor and factor != 1:
-            for key, usual in (("pack_size", 1), ("minimum_order", 0), ("maximum_order", 0)):
-                size = values.get(key, usual)
-                if size and (size < factor or not math.isclose(size / factor, round(size / factor))):
-                    values[key] = (
-                        round(size * factor) if float(size * factor).is_integer() else round(size * factor, 9)
-                    )
-                    boxed += [entry] if size != usual else []
-        elif (
-            not factor
-            and bought_in
-            and words(bought_in) != words(values.get("unit", bought_in))
-            and "pack_size" not in values
-        ):
-            problem = "The item is bought and stocked in different units, and the order is in the stock unit."
-            findings.doubts.append(
-                table.fault(entry.index, "purchase_unit", problem, "Give a Conversion factor.")
-            )
+    for row in (row for row in items.records if not row.unread):
+        if row.price_unit and row.unit_cost:
+            row.unit_cost /= row.price_unit
+        factor, row.bought_in = row.conversion, row.purchase_unit
+        row.price_unit = row.conversion = row.purchase_unit = None
+        if factor:
+            row.in_one_bought = factor
+            boxed += [row] * _to_stock_units(row, factor)
+        elif row.bought_in and row.unit and not are_same(row.bought_in, row.unit):
+            row.in_one_bought = row.pack_size
+            if row.pack_size is None:
+                problem = (
+                    "The item is bought and stocked in different units, and the order is in the stock unit."
+                )
+                items.check(row, "purchase_unit", problem, "Give a Conversion factor.")
     text = (
         "Pack size, Minimum order and Maximum order are taken as purchase units, and Unit cost as for one "
         "stock unit"
     )
-    _note(findings, text, list({entry.index: entry for entry in boxed}.values()))
+    items.findings.checks += of_items(text, codes(boxed))
 
 
-def retire(
-    table: Table, entries: Sequence[Entry], findings: Findings, shares_history: Callable[[str], bool]
-) -> None:
-    """Give the rows that are never ordered a reason under `RETIRED`, and no demand."""
-    for entry in entries:
-        values = entry.values
-        said = words(status) if isinstance(status := values.get("status"), str) else ()
-        is_dead = not _DEAD.isdisjoint(said) or any(phrase in " ".join(said) for phrase in _DEAD_PHRASES)
-        if is_dead or values.get("discontinued") is True or values.get("active") is False:
-            values[RETIRED] = "discontinued"
-        elif said and _ALIVE.isdisjoint(said):
-            problem = "This status is not known, so the item is planned."
-            findings.doubts.append(
-                table.fault(entry.index, "status", problem, 'If it is dead, write "discontinued".')
-            )
-    _note(
-        findings,
-        "Marked as discontinued, and so never ordered",
-        [each for each in entries if RETIRED in each.values],
-    )
-    by_code: dict[tuple[str, object], list[Entry]] = {}
-    for entry in entries:
-        by_code.setdefault((_name(entry).casefold(), entry.values.get("location")), []).append(entry)
-    _choose_suppliers(table, [rows for rows in by_code.values() if len(rows) > 1], findings, shares_history)
-    _hand_over(table, entries, by_code, findings)
-    for entry in entries:
-        if RETIRED in entry.values:
-            entry.values["demand"] = 0.0
+def _to_stock_units(row: ItemRow, factor: float) -> bool:
+    """A size that is no multiple of the factor is in purchase units. Gives whether one that was typed was."""
+    was_typed = False
+    for key, usual in (("pack_size", 1), ("minimum_order", 0), ("maximum_order", 0)) if factor != 1 else ():
+        size = usual if getattr(row, key) is None else getattr(row, key)
+        if size and (size < factor or not math.isclose(size / factor, round(size / factor))):
+            units = float(size * factor)
+            setattr(row, key, round(units) if units.is_integer() else round(units, 9))
+            was_typed |= size != usual
+    return was_typed
 
 
-def _choose_suppliers(
-    table: Table, shared: Sequence[list[Entry]], findings: Findings, shares_history: Callable[[str], bool]
-) -> None:
-    both, guessed = [], []
-    for listed in shared:
-        rows = [entry for entry in listed if RETIRED not in entry.values]
-        if len({supplier_key(entry.supplier) for entry in rows}) < 2:
-            continue
-        said = [supplier_key(str(entry.values.get("preferred", ""))) for entry in rows]
-        chosen = [
-            entry
-            for entry, text in zip(rows, said, strict=True)
-            if YES_NO.get(text) or text in ("preferred", "primary") or supplier_key(entry.supplier) in said
-        ]
-        if len(chosen) > 1:
-            problem = "More than one of this item's suppliers is preferred."
-            findings.refuse_row(
-                chosen[1].index, table.fault(chosen[1].index, "preferred", problem, "Keep one.")
-            )
-        elif not chosen and shares_history(_name(rows[0])):
-            chosen = rows[:1]
-            guessed += chosen
-        for entry in rows if chosen else ():
-            if entry is chosen[0]:
-                entry.values["preferred"] = "yes"
-            else:
-                entry.values[RETIRED] = "bought elsewhere"
-        both += [] if chosen else rows[:1]
-    remedy = "A Preferred column chooses one"
-    _note(findings, f"Under several suppliers, and planned in full for each. {remedy}", both)
-    _note(findings, f"Under several suppliers with one history, and bought from the first. {remedy}", guessed)
-
-
-def _hand_over(
-    table: Table, entries: Sequence[Entry], by_code: dict[tuple[str, object], list[Entry]], findings: Findings
-) -> None:
-    """Note the last successor's row under "heir". One with no Demand of its own takes the old items'."""
-    predecessors: dict[int, list[Entry]] = {}
-    replaced = [entry for entry in entries if isinstance(entry.values.get("replaced_by"), str)]
-    for entry in replaced:
-        heir, seen = entry, set[int]()
-        while isinstance(code := heir.values.get("replaced_by"), str) and heir.index not in seen:
-            seen.add(heir.index)
-            rows = by_code.get((code.casefold(), entry.values.get("location")), [heir])
-            heir = min(rows, key=lambda row: RETIRED in row.values)
-        if heir.index in seen:
-            problem = "The successor is not in the item table, or the successors lead back to this item."
-            findings.refuse_row(
-                entry.index, table.fault(entry.index, "replaced_by", problem, "Correct the code.")
-            )
-            continue
-        entry.values |= {RETIRED: "replaced", "heir": table.sheet.first_row + heir.index}
-        if entry.values.get("demand"):
-            # Each supplier that the successor is bought from is planned in full.
-            for row in [row for row in rows if RETIRED not in row.values] or [heir]:
-                predecessors.setdefault(row.index, []).append(entry)
-    heirs = [entry for entry in entries if entry.index in predecessors]
-    _note(
-        findings,
-        "A successor's own Demand counts, and that of the items it replaces is not added to it",
-        [heir for heir in heirs if heir.values.get("demand")],
-    )
-    for heir in heirs:
-        if not heir.values.get("demand"):
-            heir.values |= _inherited(heir, predecessors[heir.index])
-            if heir.values["demand"] is BAD:
-                problem = "This item takes the demand of one that it replaces, whose row has a fault."
-                findings.refuse_row(
-                    heir.index, table.fault(heir.index, "demand", problem, "Correct that row.")
-                )
-    _note(
-        findings,
-        "Replaced, so that the successor has its history and stock",
-        [each for each in replaced if "heir" in each.values],
-    )
-
-
-def _inherited(heir: Entry, predecessors: Sequence[Entry]) -> dict[str, Any]:
-    """The sum of their demand and, unless the successor has its own, their customers' batches."""
-    # An item that is listed under several suppliers has its whole demand in each row. The preferred
-    # one counts, or else the first.
-    ranked = sorted(predecessors, key=lambda entry: entry.values.get("preferred") != "yes")
-    old = list({_name(entry).casefold(): entry.values for entry in reversed(ranked)}.values())
-    if any(values.get(key) is BAD for values in old for key in ("demand", *_BATCH_KEYS)):
-        return {"demand": BAD}
-    demand = math.fsum(values["demand"] for values in old)
-    batches = [{key: values[key] for key in _BATCH_KEYS if key in values} for values in old]
-    if any(key in heir.values for key in _BATCH_KEYS):
-        return {"demand": demand}
-    if all(batch == batches[0] for batch in batches):
-        return {"demand": demand, **batches[0]}
-    # Unlike batches become the geometric one that keeps the variance of their sum. With a mean batch of
-    # m, that variance is (2m - 1) times the demand.
-    variance = 0.0
-    for values in old:
-        sizes = values.get("batch_sizes") or BatchSizes.geometric(max(values.get("batch_mean", 1), 1))
-        variance += values["demand"] * sizes.dispersion
-    return {"demand": demand, "batch_mean": (variance / demand + 1) / 2}
+def check_currencies(items: Table[ItemRow], in_amounts: set[str]) -> None:
+    """`in_amounts` are those that other tables' amounts name. A supplier with none has the company's own."""
+    live = [row for row in items.records if not row.retired]
+    stated = {row.currency for row in live if row.currency}
+    names = distinct_currencies(stated | items.currencies | in_amounts)
+    if stated and {row.supplier for row in live} - {row.supplier for row in live if row.currency}:
+        names.append("one that is left blank")
+    if len(names) > 1:
+        items.findings.checks.append(
+            f"{items.sheet.name} has amounts in {listing(names)}, and they are compared and added up as they "
+            "stand. No Exchange rate is applied: convert the costs to one currency."
+        )

@@ -16,7 +16,7 @@ from jointorder_excel.inputs.history.model import History, ItemHistory, Key
 from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.phrases import counted, figure, listing
-from jointorder_excel.study.remarks import describe, not_stock_warning
+from jointorder_excel.study.remarks import describe
 
 SHORT_HISTORY = 56  # days
 
@@ -34,7 +34,8 @@ class Estimates:
     start: float
     end: float
     items: Mapping[Key, Estimate]
-    warnings: tuple[str, ...]
+    checks: tuple[str, ...]
+    notes: tuple[str, ...]
 
     @property
     def account(self) -> str:
@@ -62,20 +63,20 @@ def estimate(history: History, settings: Settings) -> Estimates:
     fitted = jointorder.fit([item.sales for item in history.items.values()], start, end)
     pairs = zip(history.items.items(), fitted.items, strict=True)
     items = {key: Estimate(**vars(own), item=item) for (key, item), own in pairs}
-    warnings = [*history.warnings, *not_stock_warning(history), *_returns_warnings(items)]
+    checks, notes = [], _returns_notes(items)
     if parts := [fit.item.code for fit in items.values() if (fit.observed.sales.quantities % 1).any()]:
-        warnings.append(
+        notes.append(
             f"Parts of a unit were sold of {counted(len(parts), 'item')} ({some(parts)}). Demand keeps the "
             "fractions. Batches count the whole units that had to be opened."
         )
     if end - start < SHORT_HISTORY:
-        warnings.append(
+        checks.append(
             f"The history covers only {counted(round(end - start), 'day')}, so every estimate is rough."
         )
     for flag in fitted.flags:
-        warnings.append(f"All items together: {describe(flag, history.timeline)}.")
-    warnings += _poor_fit_warning(items) if settings.history_fit == "plain" else []
-    return Estimates(history, start, end, items, tuple(warnings))
+        notes.append(f"All items together: {describe(flag, history.timeline)}.")
+    checks += _poor_fit_check(items) if settings.history_fit == "plain" else []
+    return Estimates(history, start, end, items, tuple(checks), tuple(notes))
 
 
 def without_excluded(history: History, settings: Settings) -> History:
@@ -90,17 +91,17 @@ def without_excluded(history: History, settings: Settings) -> History:
     if not items:
         raise setting_error("history_exclude", settings, Unreadable("No item is left.", "Exclude fewer."))
     gone = [item for key, item in history.items.items() if key not in items]
-    warnings = [f"Left out by History exclude: {some([item.code for item in gone], 20)}."] if gone else []
+    if gone:
+        history.findings.notes.append(
+            f"Left out by History exclude: {some([item.code for item in gone], 20)}."
+        )
     if absent := [code for key, code in codes.items() if key not in {own for own, _ in history.items}]:
-        warnings.append(f"History exclude names {some(absent)}, which the history does not have.")
+        history.findings.checks.append(
+            f"History exclude names {some(absent)}, which the history does not have."
+        )
     empty = {item.row for item in gone}
     rows = [[] if index in empty else row for index, row in enumerate(history.item_sheet.rows)]
-    return replace(
-        history,
-        items=items,
-        item_sheet=replace(history.item_sheet, rows=rows),
-        warnings=(*history.warnings, *warnings),
-    )
+    return replace(history, items=items, item_sheet=replace(history.item_sheet, rows=rows))
 
 
 def time_in_setting(key: str, history: History, settings: Settings) -> float:
@@ -174,10 +175,10 @@ def oversized(fit: Estimate, history: History) -> Fault | None:
     )
 
 
-def _returns_warnings(items: Mapping[Key, Estimate]) -> list[str]:
-    warnings = []
+def _returns_notes(items: Mapping[Key, Estimate]) -> list[str]:
+    notes = []
     if netted := math.fsum(fit.returns.netted for fit in items.values()):
-        warnings.append(
+        notes.append(
             f"Returns and cancellations of {counted(netted, 'unit')} were taken off the sales they undo."
         )
     unmatched = sorted(
@@ -186,11 +187,11 @@ def _returns_warnings(items: Mapping[Key, Estimate]) -> list[str]:
     if unmatched:
         days = next(iter(items.values())).returns.within_days
         largest = some([f"{figure(-units)} of {code}" for units, code in unmatched], 3)
-        warnings.append(
+        notes.append(
             f"Negative quantities larger than the item's sales in the {days:.0f} days before are "
             f"taken as write-offs and left out: {largest}."
         )
-    return warnings
+    return notes
 
 
 def flag_counts(items: Mapping[Key, Estimate]) -> Counter[str]:
@@ -198,7 +199,7 @@ def flag_counts(items: Mapping[Key, Estimate]) -> Counter[str]:
     return Counter(kind for fit in items.values() for kind in {flag.kind for flag in fit.flags})
 
 
-def _poor_fit_warning(items: Mapping[Key, Estimate]) -> list[str]:
+def _poor_fit_check(items: Mapping[Key, Estimate]) -> list[str]:
     kinds = flag_counts(items)
     names = {
         "outlier": "outliers",

@@ -9,8 +9,8 @@ from jointorder import Change, Evidence, Item, ProblemError, Promotion, Sales
 from jointorder_excel.inputs.history.model import ItemHistory
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.study.building import ItemRow, Study
 from jointorder_excel.study.joining import Joined
+from jointorder_excel.study.model import ItemRow, Study
 
 # Days between orders, where no order days tell. It only sets the time that errors are measured over.
 _USUAL_CYCLE = 21
@@ -32,40 +32,40 @@ def evidence_of(
     unit_days, sources = DAYS[study.settings.time_unit], sources_of(study, joined)
     evidence = []
     for group in study.groups:
-        steps = 1 / group.problem.step
+        in_steps = group.measure.in_steps
         cycle = (group.problem.order_interval or 0) * unit_days or _USUAL_CYCLE
         for item, row in zip(group.problem.items, group.rows, strict=True):
-            is_planned = "retired" not in row.values and (not needs_costs or _can_sell(item, row))
-            values, own = row.values if is_planned else {}, sources.get(row.row, [])
-            as_is = bool(values.get("as_is")) or study.settings.history_fit == "plain"
+            is_planned = not row.retired and (not needs_costs or _can_sell(item, row))
+            given, own = row if is_planned else ItemRow(), sources.get(row.row, [])
+            as_is = bool(given.as_is) or study.settings.history_fit == "plain"
             histories = [each for _, each in own if each]
-            earlier = None if joined else values.get("earlier")
+            earlier = None if joined else given.earlier
             parts = [each.sales if as_is else each.paid or each.sales for each in histories]
             sales = reduce(Sales.plus, parts) if parts else None
-            typed = values.get("demand") if values.get("demand") or values.get("typed_demand") == 0 else None
+            typed = given.demand if given.demand or given.typed_demand == 0 else None
             changes = (
-                Change(*_span(timeline, first, last), factor, units * steps)
-                for first, last, factor, units in values.get("changes", ())
+                Change(*_span(timeline, first, last), factor, in_steps(units))
+                for first, last, factor, units in given.changes
             )
             listed = (
                 Promotion(*_span(timeline, first, last), discount)
                 for source, _ in own
-                for first, last, discount in source.values.get("promotions", ())
+                for first, last, discount in source.promotions
             )
             evidence.append(
                 Evidence(
-                    sales and replace(sales, quantities=sales.quantities * steps),
-                    values.get("category", "").casefold(),
-                    typed and typed * steps / unit_days,
-                    values.get("current_max") and round(values["current_max"] * steps),
+                    sales and replace(sales, quantities=in_steps(sales.quantities)),
+                    (given.category or "").casefold(),
+                    typed and in_steps(typed) / unit_days,
+                    None if given.current_max is None else group.measure.count(given.current_max),
                     tuple(changes),
                     item.lead_time * unit_days + cycle,
                     (*listed, *(marked for each in histories for marked in each.promotions)),
                     as_is,
-                    bool(values.get("always_stock")),
-                    row.on_hand is not None and row.on_hand <= 0,
-                    earlier and earlier.prospect,
-                    _made(timeline, earlier and earlier.day, bool(study.settings.today)),
+                    bool(given.always_stock),
+                    row.usable is not None and row.usable <= 0,
+                    earlier.prospect if earlier else None,
+                    _made(timeline, earlier.day if earlier else None, bool(study.settings.today)),
                 )
             )
     unlisted = (fit.item for fit in (joined.unlisted if joined else ()))
@@ -77,17 +77,15 @@ def sources_of(study: Study, joined: Joined | None) -> dict[int, list[tuple[Item
     sources: dict[int, list[tuple[ItemRow, ItemHistory | None]]] = {}
     for position, group in enumerate(study.groups):
         for row, fit in zip_longest(group.rows, joined.fits(position) if joined else ()):
-            if "retired" not in row.values or "heir" in row.values:
-                sources.setdefault(row.values.get("heir", row.row), []).append(
-                    (row, fit.item if fit else None)
-                )
+            if not row.retired or row.heir:
+                sources.setdefault(row.heir or row.row, []).append((row, fit.item if fit else None))
     return sources
 
 
 def _can_sell(item: Item, row: ItemRow) -> bool:
     """An item that has not sold needs no costs, and without them it is left alone."""
     try:
-        return "lead_time" in row.values and bool(item.demand or replace(item, demand=1.0))
+        return row.lead_time is not None and bool(item.demand or replace(item, demand=1.0))
     except ProblemError:
         return False
 

@@ -3,21 +3,21 @@
 import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
 import jointorder
-from jointorder import Forecast, Problem, SetAside
+from jointorder import SetAside
 from jointorder_excel.inputs.faults import some
+from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.values.prospects import format_prospect
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.phrases import counted, figure
+from jointorder_excel.phrases import figure
 from jointorder_excel.study import set_aside
-from jointorder_excel.study.building import Group, ItemRow, Study
+from jointorder_excel.study.ahead import Forecasting
 from jointorder_excel.study.evidence import LONG_AGO, evidence_of, rows_of, sources_of
 from jointorder_excel.study.joining import Joined
+from jointorder_excel.study.model import Group, ItemRow, Study
 
 _SAME_DISCOUNT = 0.01  # past ones may come from prices, which are rounded
 NOTHING_TO_LEARN_FROM = (
@@ -36,33 +36,15 @@ _SAYINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Forecasting:
-    """`rows` are each group's places in the forecast, and `day` is Today, on the timeline."""
-
-    forecast: Forecast
-    rows: Sequence[range]
-    day: float
-    timeline: Timeline
-    unit_days: float
-
-    def ahead(self, problems: Sequence[Problem], days: float) -> list[Problem]:
-        """The groups' problems as they will be so many days from Today."""
-        return [
-            self.forecast.problem(problem, rows, self.day + days, self.unit_days)
-            for problem, rows in zip(problems, self.rows, strict=True)
-        ]
-
-
 def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool = True) -> Study:
     settings = study.settings
     today, unit_days = settings.today or dt.date.today(), DAYS[settings.time_unit]
     timeline = joined.estimates.history.timeline if joined else Timeline(1.0, today - dt.timedelta(1))
     start, end = (joined.estimates.start, joined.estimates.end) if joined else (0.0, 1.0)
-    day, said = max(timeline.time_of(today), end) if timeline.first_day else end, []
+    day, checks = max(timeline.time_of(today), end) if timeline.first_day else end, []
     if day > end + LONG_AGO and not settings.today:
         day = end
-        said.append(
+        checks.append(
             f"The history ended long ago, so the plan is for the time from {timeline.day_at(end)}. "
             "To plan for another, set Today (--today)."
         )
@@ -76,87 +58,74 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
         _with_demand(group, coming, rows, needs_costs)
         for group, rows in zip(study.groups, coming.rows, strict=True)
     ]
+    rows = {
+        at: row
+        for group, places in zip(groups, coming.rows, strict=True)
+        for at, row in zip(places, group.rows, strict=True)
+    }
+    notes = list(study.notes)
     if joined:
-        ahead = (
-            ""
-            if plain
-            else f" It is a forecast from {timeline.day_at(day) or 'its end'}, and stock allows for its "
-            "error."
-        )
-        said.insert(0, f"Demand is estimated from {joined.estimates.account}{ahead}")
-        groups = _with_oddities(groups, coming, joined)
-        said += _sayings(groups, coming, settings.time_unit)
+        ahead = f" It is a forecast from {timeline.day_at(day) or 'its end'}, and stock allows for its error."
+        notes.insert(0, f"Demand is estimated from {joined.estimates.account}{ahead * (not plain)}")
+        _add_oddities(groups, coming, joined)
+        live = {at: row for at, row in rows.items() if not row.retired}
+        notes += _bases(live, coming, settings.time_unit)
+        oddities = [each for row in live.values() for each in row.oddities]
+        # A collapse changes the item's forecast most, and the planner may know that it is over.
+        checks += set_aside.sentences([each for each in oddities if each.kind == "collapse"])
+        notes += set_aside.sentences([each for each in oddities if each.kind != "collapse"])
+        notes += _on_promotions({at: row.code for at, row in live.items()}, coming)
     else:
-        said += _carried_on(groups)
+        notes += _carried_on([row for row in rows.values() if row.earlier and row.as_typed is not None])
     lifts = forecast.lifts
-    is_unlearned = any(each.promotions for each in evidence) and not (lifts and lifts.is_learned)
-    return replace(
-        study,
-        groups=tuple(groups),
-        warnings=(*said[:1], *study.warnings, *said[1:]),
-        forecasting=coming,
-        checks=(*study.checks, *[_PLAIN if plain else NOTHING_TO_LEARN_FROM] * is_unlearned),
+    if any(each.promotions for each in evidence) and not (lifts and lifts.is_learned):
+        checks.append(_PLAIN if plain else NOTHING_TO_LEARN_FROM)
+    return replace(study, groups=tuple(groups), notes=tuple(notes), forecasting=coming).saying(checks)
+
+
+def _carried_on(moved: Sequence[ItemRow]) -> list[str]:
+    """Of the rows whose Demand was moved along the forecast that the table holds."""
+    days = [row.earlier.day for row in moved if row.earlier and row.earlier.day]
+    return of_items(
+        "Demand is taken from Forecast ahead, for today's date and terms",
+        [row.code for row in moved],
+        f"That forecast knows nothing of sales since {min(days, default='it was made')}. "
+        "Give the history (--history) to forecast afresh.",
     )
 
 
-def _carried_on(groups: Sequence[Group]) -> Iterator[str]:
-    """Whose Demand was moved along the forecast that the table holds."""
-    moved = [
-        row.values for group in groups for row in group.rows if {"earlier", "as_typed"} <= row.values.keys()
-    ]
-    if moved:
-        days = [day for values in moved if (day := values["earlier"].day)]
-        yield (
-            f"Demand is taken from Forecast ahead, for today's date and terms: {counted(len(moved), 'item')} "
-            f"({some([values['item'] for values in moved])}). That forecast knows nothing of sales since "
-            f"{min(days, default='it was made')}. Give the history (--history) to forecast afresh."
-        )
-
-
-def _with_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> list[Group]:
-    """Give each row its "oddities": what was set aside of its history."""
+def _add_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> None:
     by_place, timeline = dict[int, list[SetAside]](), coming.timeline
     for each in coming.forecast.set_aside:
         by_place.setdefault(each.row, []).append(each)
     window, sources = (joined.estimates.start, joined.estimates.end), sources_of(joined.study, joined)
-
-    def marked(row: ItemRow, place: int, step: float) -> ItemRow:
-        name = row.values["item"]
-        found = [set_aside.of_forecast(name, each, timeline, step) for each in by_place.get(place, ())]
-        for _, own in () if coming.forecast.evidence[place].as_is else sources.get(row.row, ()):
-            if own and own.free and (lines := own.free.between(*window)).times.size:
-                found.append(set_aside.of_free_lines(name, lines, timeline))
-        return replace(row, values={**row.values, "oddities": found}) if found else row
-
-    return [
-        replace(group, rows=tuple(map(partial(marked, step=group.problem.step), group.rows, places)))
-        for group, places in zip(groups, coming.rows, strict=True)
-    ]
+    for group, places in zip(groups, coming.rows, strict=True):
+        for row, place in zip(group.rows, places, strict=True):
+            found = [
+                set_aside.of_forecast(row.code, each, timeline, group.measure)
+                for each in by_place.get(place, ())
+            ]
+            for _, own in () if coming.forecast.evidence[place].as_is else sources.get(row.row, ()):
+                if own and own.free and (lines := own.free.between(*window)).times.size:
+                    found.append(set_aside.of_free_lines(row.code, lines, timeline))
+            row.oddities = tuple(found)
 
 
-def _sayings(groups: Sequence[Group], coming: Forecasting, time_unit: str) -> Iterator[str]:
-    """What the demand rests on, where that is not simply the item's own sales."""
-    forecast = coming.forecast
-    live = [
-        (row.values, at)
-        for group, rows in zip(groups, coming.rows, strict=True)
-        for row, at in zip(group.rows, rows, strict=True)
-        if "retired" not in row.values
-    ]
+def _bases(rows: Mapping[int, ItemRow], coming: Forecasting, time_unit: str) -> Iterator[str]:
+    """What the demand rests on, where that is not simply the item's own sales. `rows` are by their place."""
 
-    def name(values: Mapping[str, Any]) -> str:
-        if "as_typed" not in values:
-            return str(values["item"])
-        figures = figure(values["as_typed"]), figure(values["demand"])
-        return "{}: typed {} a {}, and {} for the time ahead".format(
-            values["item"], figures[0], time_unit, figures[1]
+    def name(row: ItemRow) -> str:
+        if row.as_typed is None:
+            return row.code
+        return (
+            f"{row.code}: typed {figure(row.as_typed)} a {time_unit}, "
+            f"and {figure(row.demand or 0)} for the time ahead"
         )
 
     for basis, text in _SAYINGS.items():
-        if names := [name(values) for values, at in live if forecast.bases[at] == basis]:
-            yield f"{text}: {counted(len(names), 'item')} ({some(names)})."
-    yield from set_aside.warnings([each for values, _ in live for each in values.get("oddities", ())])
-    yield from _on_promotions({at: values["item"] for values, at in live}, coming)
+        yield from of_items(
+            text, [name(row) for at, row in rows.items() if coming.forecast.bases[at] == basis]
+        )
 
 
 def _on_promotions(names: Mapping[int, str], coming: Forecasting) -> Iterator[str]:
@@ -186,7 +155,7 @@ def _on_promotions(names: Mapping[int, str], coming: Forecasting) -> Iterator[st
 
 def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: bool) -> Group:
     """Items without costs cannot be given a demand, so then only their rows get it."""
-    problem, step, rows, today = group.problem, group.problem.step, [], coming.timeline.day_at(coming.day)
+    problem, measure, rows, today = group.problem, group.measure, [], coming.timeline.day_at(coming.day)
     if needs_costs:
         problem = coming.forecast.problem(problem, places, coming.day, coming.unit_days)
         demand = [(item.demand, item.batch, item.demand_error) for item in problem.items]
@@ -194,21 +163,19 @@ def _with_demand(group: Group, coming: Forecasting, places: range, needs_costs: 
     else:
         demand = coming.forecast.demand(problem, places, coming.day, coming.unit_days)
         prospects = coming.forecast.prospects(problem, places, coming.day, coming.unit_days)
-    for place, row, item, (rate, batch, error), prospect in zip(
+    for place, given, item, (rate, batch, error), prospect in zip(
         places, group.rows, group.problem.items, demand, prospects, strict=True
     ):
-        values = {key: value for key, value in row.values.items() if key not in ("demand_error", "prospect")}
-        values |= {"demand": rate * step} | ({"demand_error": error} if error else {})
-        values |= {"prospect": format_prospect(prospect, rate * step, today)} if prospect else {}
-        typed = row.values.get("demand")
-        if coming.forecast.bases[place] in ("typed", "sales and typed") and not math.isclose(
-            typed or 0, rate * step
-        ):
-            values["as_typed"] = typed
+        row = given.copy()
+        row.demand, row.demand_error = measure.units(rate), error or None
+        row.prospect = format_prospect(prospect, measure.units(rate), today) if prospect else None
+        is_typed = coming.forecast.bases[place] in ("typed", "sales and typed")
+        if is_typed and not math.isclose(given.demand or 0, measure.units(rate)):
+            row.as_typed = given.demand
         if batch is not item.batch:
-            values.pop("batch_mean", None), values.pop("batch_sizes", None)
-            values |= (
-                {"batch_sizes": batch} if batch.sizes and step == 1 else {"batch_mean": batch.mean * step}
+            is_listed = batch.sizes and measure.steps == 1
+            row.batch_sizes, row.batch_mean = (
+                (batch, None) if is_listed else (None, measure.units(batch.mean))
             )
-        rows.append(replace(row, values=values))
+        rows.append(row)
     return replace(group, problem=problem, rows=tuple(rows))

@@ -1,21 +1,16 @@
-"""An item table's rows to Items: defaults, fitted demand, and the checks that span several cells."""
+"""An item's row to the solver's Item: defaults, and the checks that span several cells."""
 
-import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
-
-from jointorder import BatchSizes
+from jointorder import BatchSizes, Item, ProblemError
 from jointorder_excel.inputs.columns.plausibility import holding_mix_up
 from jointorder_excel.inputs.faults import Unreadable
-from jointorder_excel.inputs.findings import BAD, Findings
-from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.records.items import COLUMN, SupplierTerms, in_our_words
 from jointorder_excel.inputs.settings.declared import SETTING, Settings
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.inputs.tables.unread import missing_column
 from jointorder_excel.inputs.values.prospects import parse_prospect
-from jointorder_excel.inputs.values.units import DAYS
-
-HasSold = Callable[..., bool]  # of an item's code. With True after it: whatever its supplier
+from jointorder_excel.inputs.values.units import DAYS, convert
+from jointorder_excel.study.measures import Measure
+from jointorder_excel.study.model import ItemRow
 
 _PENALTIES = ("backorder_cost", "shortage_cost", "fill_rate_target", "overall_fill_rate")
 _AS_TYPED = (
@@ -34,200 +29,132 @@ _IF_ABSENT = {
     "Shortage cost or Fill rate target, or give one for all items, such as --fill-rate-target 95%.",
 }
 _ONE_AT_A_TIME = BatchSizes()
+_OWN_INPUTS = frozenset(key for key, each in COLUMN.items() if each.role != "result")
 
 
-@dataclass(slots=True)
-class Entry:
-    """One row of the item table. `fields` are None if the row has a fault.
+class ItemBuilder:
+    """Without `needs_costs`, as when only the demand is asked for, an item may lack what a plan needs."""
 
-    `may_sell`: a forecast may give it demand, so it needs its costs whatever is typed.
-    """
-
-    index: int
-    values: dict[str, Any]
-    fields: dict[str, Any] | None = None
-    may_sell: bool = False
-
-    @property
-    def supplier(self) -> str:
-        name = self.values.get("supplier", "")
-        return "" if name is BAD else name
-
-    @property
-    def location(self) -> str:
-        name = self.values.get("location", "")
-        return "" if name is BAD else name
-
-
-def supplier_key(name: str) -> str:
-    """The same for names that differ only in case or spacing."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def read_entries(table: Table) -> list[Entry]:
-    """Every data row, in order."""
-    return [Entry(index, values) for index, values in zip(table.indexes, table.records(), strict=True)]
-
-
-def build_items(
-    table: Table, entries: list[Entry], settings: Settings, findings: Findings, needs_costs: bool
-) -> None:
-    """Fill each entry's blanks from the defaults, check it, and give it the `fields` of its Item."""
-    builder = _Builder(table, settings, findings)
-    for entry in entries:
-        builder.build(entry, needs_costs)
-    for key in sorted(builder.defaults.keys() & settings.options - builder.defaults_used):
-        name, flag = COLUMN[key].name, SETTING[key].flag
-        findings.notes.append(f"{flag} changes nothing: it fills blanks, and no item is without its {name}.")
-
-
-def check_names(table: Table, entries: list[Entry], findings: Findings) -> None:
-    """Every row has a code, once for its supplier, and a supplier if any row has one."""
-    if "item" not in table.values:
-        findings.faults.append(table.missing_column("Item", "Add one with each item's code."))
-        return
-    has_suppliers = any(entry.supplier for entry in entries)
-    seen: dict[tuple[str, str], Entry] = {}
-    exact: dict[tuple[str, str], Entry] = {}
-    for entry in entries:
-        code = entry.values.get("item")
-        if has_suppliers and "supplier" not in entry.values:
-            fault = table.fault(entry.index, "supplier", "Supplier is missing.", "Type it on every row.")
-            findings.refuse_row(entry.index, fault)
-            entry.values["supplier"] = BAD
-        if code is None:
-            fault = table.fault(entry.index, "item", "Item is missing.", "Type its code, or delete the row.")
-            findings.refuse_row(entry.index, fault)
-        if code is None or code is BAD:
-            continue
-        supplier = supplier_key(f"{entry.supplier}, {entry.location}")
-        twin = exact.setdefault((supplier, code), entry)
-        alike = seen.setdefault((supplier, code.casefold()), entry)
-        if twin is not entry:
-            problem = f"This item is also in row {table.sheet.first_row + twin.index}."
-            remedy = "Keep one row for each item of a supplier, or add a Location column."
-            findings.refuse_row(entry.index, table.fault(entry.index, "item", problem, remedy))
-        elif alike is not entry:
-            problem = "This code differs from an earlier one only in case. They are planned as two items."
-            findings.doubts.append(
-                table.fault(entry.index, "item", problem, "If they are one, keep one row.")
-            )
-
-
-class _Builder:
-    def __init__(self, table: Table, settings: Settings, findings: Findings) -> None:
-        self.table, self.time_unit, self.findings = table, settings.time_unit, findings
-        self.defaults = {
-            key: value for key, value in settings.defaults.items() if COLUMN[key].scope == "item"
-        }
+    def __init__(self, items: Table[ItemRow], settings: Settings, needs_costs: bool) -> None:
+        self.items, self.settings, self.needs_costs = items, settings, needs_costs
+        own = (key for key in COLUMN if key not in SupplierTerms.columns)
+        self.defaults = list(filter(settings.defaults.has, own))
         self.defaults_used: set[str] = set()
         self.told_absent: set[str] = set()
 
-    def build(self, entry: Entry, needs_costs: bool) -> None:
-        values = entry.values
-        if self.defaults:
-            self.fill(values)
-        demand = values.get("demand")
-        if demand is None:
-            self.lacks(entry, "demand", "Demand is missing.", "Type the units per time unit, or 0.")
-        live = (demand != 0 or entry.may_sell) and needs_costs
-        if live and "lead_time" not in values:
-            self.lacks(entry, "lead_time", "Lead time is missing.", "Type it, or 0 for none.")
-        holding = self.holding_cost(entry, live)
-        if live and not any(map(values.get, _PENALTIES)):
-            key = next((key for key in _PENALTIES if key in self.table.values), _PENALTIES[0])
-            remedy = "Give a Backorder cost, a Shortage cost or a Fill rate target above 0."
-            self.lacks(
-                entry, key, "Running out of this item costs nothing, so no stock would be kept.", remedy
+    def build(self, row: ItemRow, measure: Measure) -> Item | None:
+        """Fill the row's blanks from the defaults and check it. None if it, or the table, has a fault."""
+        self._fill(row)
+        if not row.has("demand"):
+            self._lacks(row, "demand", "Demand is missing.", "Type the units per time unit, or 0.")
+        live = (row.demand != 0 or row.may_sell) and self.needs_costs
+        if live and not row.has("lead_time"):
+            self._lacks(row, "lead_time", "Lead time is missing.", "Type it, or 0 for none.")
+        holding = self._holding_cost(row, live)
+        if live:
+            self._check_penalties(row)
+        batch = self._batch(row)
+        self._read_earlier_forecast(row)
+        if row.unread & _OWN_INPUTS or self.told_absent or row.item is None or row.row in self.items.refused:
+            return None
+        fields = {key: value for key in _AS_TYPED if (value := getattr(row, key))} | {
+            "name": row.item,
+            "demand": (row.demand or 0.0) * self.needs_costs,
+            "lead_time": row.lead_time or 0.0,
+            "holding_cost": holding,
+            "batch": batch,
+            "pack_size": row.pack_size or 1,
+            "unit_cost": row.unit_cost,
+        }
+        try:
+            return measure.item(row, fields, convert(1, "span", self.settings.time_unit, "week"))
+        except ProblemError as error:
+            self.items.refuse(row, "item", in_our_words(error), "")
+            return None
+
+    def check_options(self) -> None:
+        """Once all are built, say which options found no blank to fill."""
+        for key in sorted(self.settings.options.intersection(self.defaults) - self.defaults_used):
+            self.items.findings.checks.append(
+                f"{SETTING[key].flag} changes nothing: it fills blanks, "
+                f"and no item is without its {COLUMN[key].name}."
             )
-        elif live and values.get("lost_sales") is True and not any(map(values.get, _PENALTIES[1:])):
+
+    def _fill(self, row: ItemRow) -> None:
+        """An item's own price and batch sizes come before a default Holding cost and Batch mean."""
+        if not self.defaults:
+            return
+        defaults, has_price, has_rate = self.settings.defaults, row.has("unit_cost"), row.has("holding_rate")
+        passed_over = {
+            "holding_cost": (has_price and (has_rate or defaults.has("holding_rate")))
+            or (has_rate and defaults.has("unit_cost")),
+            "holding_rate": row.has("holding_cost"),
+            "batch_mean": row.has("batch_sizes"),
+        }
+        self.defaults_used.update(
+            key for key in self.defaults if not passed_over.get(key) and row.fill(key, defaults)
+        )
+
+    def _check_penalties(self, row: ItemRow) -> None:
+        given = [key for key in _PENALTIES if getattr(row, key) or key in row.unread]
+        if not given:
+            key = next((key for key in _PENALTIES if key in self.items.columns), _PENALTIES[0])
+            remedy = "Give a Backorder cost, a Shortage cost or a Fill rate target above 0."
+            self._lacks(
+                row, key, "Running out of this item costs nothing, so no stock would be kept.", remedy
+            )
+        elif row.lost_sales and given == ["backorder_cost"]:
             problem = (
                 "Customers do not wait for this item, so Backorder cost does not apply, and a lost sale is "
                 "free."
             )
-            self.lacks(entry, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
-        batch = self.batch(entry)
-        self.read_earlier_forecast(entry)
-        unread = self.findings.faults and any(value is BAD for value in values.values())
-        if unread or self.told_absent or "item" not in values or entry.index in self.findings.row_faults:
-            return
-        entry.fields = {key: values[key] for key in _AS_TYPED if values.get(key)} | {
-            "name": values["item"],
-            "demand": values["demand"] * needs_costs,
-            "lead_time": values.get("lead_time", 0.0),
-            "holding_cost": holding,
-            "batch": batch,
-            "pack_size": values.get("pack_size") or 1,
-            "unit_cost": values.get("unit_cost"),
-        }
+            self._lacks(row, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
 
-    def fill(self, values: dict[str, Any]) -> None:
-        """An item's own price and batch sizes come before a default Holding cost and Batch mean."""
-        own_holding = "unit_cost" in values and ("holding_rate" in values or "holding_rate" in self.defaults)
-        own_holding = own_holding or ("holding_rate" in values and "unit_cost" in self.defaults)
-        passed_over = {
-            "holding_cost": own_holding,
-            "holding_rate": "holding_cost" in values,
-            "batch_mean": "batch_sizes" in values,
-        }
-        for key, default in self.defaults.items():
-            if key not in values and not passed_over.get(key):
-                values[key] = default
-                self.defaults_used.add(key)
-
-    def holding_cost(self, entry: Entry, live: bool) -> float:
-        direct, price, rate = map(entry.values.get, _HOLDING)
-        if BAD in (direct, price, rate):
+    def _holding_cost(self, row: ItemRow, live: bool) -> float:
+        direct, price, rate, columns = row.holding_cost, row.unit_cost, row.holding_rate, self.items.columns
+        if not row.unread.isdisjoint(_HOLDING):
             return 0.0
-        if direct and price and (doubt := holding_mix_up(direct, price, self.time_unit)):
-            self.findings.doubts.append(self.table.fault(entry.index, "holding_cost", *doubt))
+        if direct and price and (doubt := holding_mix_up(direct, price, self.settings.time_unit)):
+            self.items.check(row, "holding_cost", *doubt)
         cost = direct if direct is not None else (price or 0.0) * (rate or 0.0)
         if cost or not live:
             return cost
         if direct is None and (price is not None or rate is not None):
-            key, value = (
-                ("unit_cost", price) if rate or (price == 0 and rate is None) else ("holding_rate", rate)
-            )
-            if key not in self.table.values and value is None and "holding_cost" in self.table.values:
+            key = "unit_cost" if rate or (price == 0 and rate is None) else "holding_rate"
+            if key not in columns and getattr(row, key) is None and "holding_cost" in columns:
                 key = "holding_cost"
         else:
-            key = next((key for key in _HOLDING if key in self.table.values), "holding_cost")
-        state = "0" if entry.values.get(key) == 0 else "missing"
-        self.lacks(
-            entry,
+            key = next((key for key in _HOLDING if key in columns), "holding_cost")
+        state = "0" if getattr(row, key) == 0 else "missing"
+        self._lacks(
+            row,
             key,
             f"{COLUMN[key].name} is {state}, so stock would be free and no level is best.",
             "Give a Holding cost above 0, or a Unit cost and a Holding rate.",
         )
         return 0.0
 
-    def batch(self, entry: Entry) -> BatchSizes:
-        listed, mean = entry.values.get("batch_sizes"), entry.values.get("batch_mean")
-        if listed is None or listed is BAD:
-            return _ONE_AT_A_TIME if mean is None or mean is BAD else BatchSizes.geometric(max(mean, 1))
-        if mean is not None and mean is not BAD and mean != 1 and abs(mean / listed.mean - 1) > 0.01:
+    def _batch(self, row: ItemRow) -> BatchSizes:
+        listed, mean = row.batch_sizes, row.batch_mean
+        if listed is None:
+            return _ONE_AT_A_TIME if mean is None else BatchSizes.geometric(max(mean, 1))
+        if mean is not None and mean != 1 and abs(mean / listed.mean - 1) > 0.01:
             problem = "Batch mean is not used, because it is not the mean of this item's Batch sizes."
-            self.findings.doubts.append(
-                self.table.fault(entry.index, "batch_mean", problem, "Clear one of them.")
-            )
+            self.items.check(row, "batch_mean", problem, "Clear one of them.")
         return listed
 
-    def read_earlier_forecast(self, entry: Entry) -> None:
-        text, demand = entry.values.get("prospect"), entry.values.get("demand")
-        if not isinstance(text, str) or demand in (None, BAD):
-            return
-        try:
-            if earlier := parse_prospect(text, entry.values["demand"], 7 / DAYS[self.time_unit]):
-                entry.values["earlier"] = earlier
-        except Unreadable as refusal:
-            fault = self.table.fault(entry.index, "prospect", refusal.problem, refusal.remedy)
-            self.findings.refuse_row(entry.index, fault)
+    def _read_earlier_forecast(self, row: ItemRow) -> None:
+        if row.prospect and row.demand is not None:
+            try:
+                row.earlier = parse_prospect(row.prospect, row.demand, 7 / DAYS[self.settings.time_unit])
+            except Unreadable as refusal:
+                self.items.refuse(row, "prospect", refusal.problem, refusal.remedy)
 
-    def lacks(self, entry: Entry, key: str, problem: str, remedy: str) -> None:
+    def _lacks(self, row: ItemRow, key: str, problem: str, remedy: str) -> None:
         """Refuse the row, or, where the whole column is absent, the table, once."""
-        if key in self.table.values or key in entry.values:
-            self.findings.refuse_row(entry.index, self.table.fault(entry.index, key, problem, remedy))
+        if key in self.items.columns or row.has(key):
+            self.items.refuse(row, key, problem, remedy)
         elif key not in self.told_absent:
             self.told_absent.add(key)
             remedy = _IF_ABSENT.get(key, f"Add it, or give one value for all items with {SETTING[key].flag}.")
-            self.findings.faults.append(self.table.missing_column(COLUMN[key].name, remedy))
+            self.items.findings.faults.append(missing_column(self.items.header, [key], remedy))

@@ -1,14 +1,13 @@
 """The study to plan: the item table, with its demand from a sales history if there is one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
-from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.cells import Sheet, sheet_named
 from jointorder_excel.inputs.faults import InputError, NoCodeMatches
+from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.reading import Overrides, read_settings
-from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, sheet_named
-from jointorder_excel.study.building import Study, read_study
+from jointorder_excel.study.building import read_study
+from jointorder_excel.study.model import Study
 
 
 def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> Study:
@@ -19,42 +18,31 @@ def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> S
         if not (overrides or {}).get("history"):
             read_study(sheets, overrides)  # raises the same faults, with those of the item table
         raise
-    own = sheet_named(sheets, HISTORY_NAMES) if len(sheets) > 1 else None
-    is_named, unused = bool(settings.history or settings.history_sheet), ""
+    own = sheet_named(sheets, HISTORY.sheets) if len(sheets) > 1 else None
+    is_named, unused = bool(HISTORY.key in settings.files or settings.history_sheet), ""
     if is_named or own:
         # These are slow to import, and most runs have no history.
         from jointorder_excel.inputs.history import finding
-        from jointorder_excel.study import joining
+        from jointorder_excel.study import forecasting, joining
 
         if own and not is_named and not finding.has_no_figures(own, settings):
             is_named, unused = (
-                bool(finding.layout_of(own, settings)),
+                finding.is_history(own, settings),
                 "no items, dates and quantities were found on it",
             )
         try:
             if is_named:
                 joined = joining.join(sheets, overrides)
-                return _forecast(joined.study, joined)
+                return forecasting.forecast_study(joined.study, joined)
         except NoCodeMatches:
             if not unused:
                 raise
-            unused = (
-                "none of its codes is in the item table"  # as when the example's items have been typed over
-            )
+            unused = "none of its codes is in the item table"  # as when the example's items are typed over
     study = read_study(sheets, overrides)
     if own and unused:
-        study = replace(
-            study, warnings=(*study.warnings, f"{own.name}: This sheet is not used, as {unused}.")
-        )
-    may_move = any(
-        {"changes", "promotions", "earlier"} & row.values.keys()
-        for group in study.groups
-        for row in group.rows
-    )
-    return _forecast(study, None) if may_move else study
+        study = study.saying([f"{own.name}: This sheet is not used, as {unused}."])
+    if any(row.changes or row.promotions or row.earlier for row in study.rows):
+        from jointorder_excel.study import forecasting
 
-
-def _forecast(study: Study, joined: Any) -> Study:
-    from jointorder_excel.study.forecasting import forecast_study
-
-    return forecast_study(study, joined)
+        return forecasting.forecast_study(study)
+    return study

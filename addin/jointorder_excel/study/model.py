@@ -1,44 +1,21 @@
 """What reading gives: a Problem for each supplier, and what else the rows held."""
 
-from __future__ import annotations
-
 import datetime as dt
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 from jointorder import Calendar, Problem, Rule
-from jointorder_excel.inputs.cells import Sheet
-from jointorder_excel.inputs.faults import Fault, InputError, fault_at
+from jointorder_excel.inputs.faults import Fault, InputError
+from jointorder_excel.inputs.findings import ColumnUse
+from jointorder_excel.inputs.records.items import ItemRecord, SupplierRecord, SupplierTerms
 from jointorder_excel.inputs.settings.declared import Settings
-from jointorder_excel.inputs.tables.column_uses import ColumnUse
-from jointorder_excel.inputs.values.dates import OrderDays
+from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.inputs.values.prospects import Earlier
 from jointorder_excel.inputs.values.units import DAYS
-
-if TYPE_CHECKING:
-    from jointorder_excel.study.forecasting import Forecasting
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Where a table is. Rows and columns are numbered as on the sheet, from 1.
-
-    Attributes:
-        header_row: the last row of the header.
-        columns: by column key.
-        units: by column key, the time unit that the header states.
-    """
-
-    sheet: Sheet
-    header_row: int
-    columns: Mapping[str, int]
-    units: Mapping[str, str]
-
-    def fault(self, row: int, key: str, problem: str, remedy: str) -> Fault:
-        """A fault of one row's cell in this column, or of its first cell if there is no such column."""
-        column = self.columns.get(key, min(self.columns.values()))
-        sheet = self.sheet
-        return fault_at(sheet, row - sheet.first_row, column - sheet.first_column, problem, remedy)
+from jointorder_excel.study.ahead import Forecasting
+from jointorder_excel.study.measures import Measure
+from jointorder_excel.study.set_aside import Oddity
 
 
 class OpenOrder(NamedTuple):
@@ -71,66 +48,76 @@ class LeadTimes(NamedTuple):
     is_used: bool
 
 
-@dataclass(frozen=True, slots=True)
-class ItemRow:
-    """An item's row on the sheet, and its values by column key: in the time unit, with defaults filled in."""
+class ItemRow(ItemRecord):
+    """An item's row, in the time unit and with defaults filled in, and what the other tables say of it.
 
-    row: int
-    values: Mapping[str, Any]
+    Attributes:
+        is_stock: it is no service, kit or the like. Only such rows are in a group.
+        retired: why it is never ordered, if that is so.
+        heir: the row of the item that has taken its place.
+        may_sell: a forecast may give it demand, so it needs its costs whatever is typed.
+        bought_in, in_one_bought: its purchase unit and the stock units in one, where they are known.
+        unlisted: what is On order beyond the lines of the open orders.
+        earlier: its Forecast ahead, if that still counts.
+        typed_demand: the Demand that was typed beside a history. `as_typed` is that if a forecast moved it.
+        oddities: what was set aside of its history.
+    """
+
+    is_stock: bool = True
+    retired: str = ""
+    heir: int | None = None
+    may_sell: bool = False
+    bought_in: str | None = None
+    in_one_bought: float | None = None
+    open_orders: tuple[OpenOrder, ...] = ()
+    unlisted: OpenOrder | None = None
+    changes: tuple[ForecastChange, ...] = ()
+    promotions: tuple[Promoted, ...] = ()
+    earlier: Earlier | None = None
+    typed_demand: float | None = None
+    as_typed: float | None = None
+    oddities: tuple[Oddity, ...] = ()
 
     @property
-    def description(self) -> str:
-        return self.values.get("description", "")
+    def code(self) -> str:
+        return self.item or ""
 
     @property
-    def on_hand(self) -> int | None:
-        """None if it is not given. Below 0, customers are waiting for that many units."""
-        return self.values.get("on_hand")
-
-    @property
-    def on_order(self) -> int:
-        return self.values.get("on_order", 0)
-
-    @property
-    def backorders(self) -> int:
-        return self.values.get("backorders", 0)
+    def usable(self) -> float | None:
+        """What is on hand and can be sold, if On hand is given. Below 0, customers wait for that many units."""
+        return self.on_hand and self.on_hand - min(self.unusable or 0, max(self.on_hand, 0))
 
 
 @dataclass(frozen=True)
 class Group:
-    """One supplier.
+    """One supplier, at one location.
 
     Attributes:
         rows: in the order of the problem's items.
-        values: the supplier's own values by column key.
+        measure: turns the planner's quantities into those of the problem, and back.
         supplier_row: its row on the Suppliers sheet.
         rule: the typed levels, or None with the reasons in `rule_faults`.
         has_levels: whether any S is typed.
         name, location: which the problem's supplier joins in one label.
+        has_working_days: nothing is ordered or delivered at weekends.
     """
 
     problem: Problem
     rows: tuple[ItemRow, ...]
-    values: Mapping[str, Any]
-    supplier_row: int | None = None
-    rule: Rule | None = None
-    rule_faults: tuple[Fault, ...] = ()
-    has_levels: bool = False
-    name: str = ""
-    location: str = ""
-
-    @property
-    def order_days(self) -> OrderDays | None:
-        return self.values.get("order_days")
-
-    @property
-    def last_order_date(self) -> dt.date | None:
-        return self.values.get("last_order_date")
+    terms: SupplierTerms
+    measure: Measure
+    supplier_row: int | None
+    rule: Rule | None
+    rule_faults: tuple[Fault, ...]
+    has_levels: bool
+    name: str
+    location: str
+    has_working_days: bool
 
     def calendar(self, today: dt.date, time_unit: str, last_order: dt.date | None = None) -> Calendar:
-        weekdays = self.order_days.weekdays if self.order_days else ()
-        works = self.values.get("working_days", False)
-        return Calendar(today, DAYS[time_unit], last_order, weekdays, self.values.get("closed", ()), works)
+        weekdays = self.terms.order_days.weekdays if self.terms.order_days else ()
+        closed = self.terms.closed or ()
+        return Calendar(today, DAYS[time_unit], last_order, weekdays, closed, self.has_working_days)
 
 
 @dataclass(frozen=True)
@@ -138,24 +125,41 @@ class Study:
     """Everything that was read. Groups are in the order of their first items.
 
     Attributes:
-        skipped: why each row was left out by Skip bad rows.
-        doubts: the cells that the warnings are about.
-        forecasting: where the demand came from, if not from the item table alone.
         checks: what the planner must see above the result.
+        notes: how the input was read, where there is little doubt.
+        skipped: why each row was left out by Skip bad rows.
+        doubts: the cells that the checks and notes are about.
+        not_stock: the rows of services, kits and the like.
+        forecasting: where the demand came from, if not from the item table alone.
     """
 
     settings: Settings
     groups: tuple[Group, ...]
-    warnings: tuple[str, ...]
+    checks: tuple[str, ...]
+    notes: tuple[str, ...]
     skipped: tuple[Fault, ...]
     doubts: tuple[Fault, ...]
-    items: Layout
-    suppliers: Layout | None = None
-    columns: tuple[ColumnUse, ...] = ()
-    open_orders: Layout | None = None
-    lead_times: tuple[LeadTimes, ...] = ()
+    items: Table[ItemRow]
+    suppliers: Table[SupplierRecord] | None
+    columns: tuple[ColumnUse, ...]
+    has_open_orders: bool
+    lead_times: tuple[LeadTimes, ...]
+    not_stock: tuple[ItemRow, ...]
     forecasting: Forecasting | None = None
-    checks: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return *self.checks, *self.notes
+
+    @property
+    def rows(self) -> list[ItemRow]:
+        return [row for group in self.groups for row in group.rows]
+
+    def saying(self, checks: Iterable[str] = (), notes: Iterable[str] = ()) -> Self:
+        """The study with these added."""
+        return replace(
+            self, checks=tuple(dict.fromkeys((*self.checks, *checks))), notes=(*self.notes, *notes)
+        )
 
     def rules(self) -> tuple[Rule, ...]:
         """Each group's typed levels. Raises InputError unless all are complete."""

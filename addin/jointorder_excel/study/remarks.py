@@ -1,10 +1,11 @@
 """What a history shows, in a planner's words."""
 
 import math
+from collections.abc import Iterable
 
 from jointorder import Flag
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.history.model import History
+from jointorder_excel.inputs.history.model import ItemHistory
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import counted, figure
@@ -37,13 +38,9 @@ def describe(flag: Flag, timeline: Timeline) -> str:
     }[flag.kind]
 
 
-def not_stock_warning(history: History) -> list[str]:
+def look_like_charges(planned: Iterable[ItemHistory]) -> list[str]:
     """Invoice lines hold charges as well as goods. They are named, and left for the planner to exclude."""
-    charges = [
-        item
-        for item in history.items.values()
-        if (said := words(item.description)) and _CHARGES.issuperset(said)
-    ]
+    charges = [item for item in planned if (said := words(item.description)) and _CHARGES.issuperset(said)]
     if not charges:
         return []
     named = some([f"{item.code} ({item.description})" for item in charges])

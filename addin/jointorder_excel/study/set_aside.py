@@ -7,6 +7,7 @@ from jointorder import Sales, SetAside
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.phrases import counted
+from jointorder_excel.study.measures import Measure
 
 _NAMED = 10  # items in one warning. Fit lists them all
 OVERRULE = "To count an item's sales as they are, write yes in an item column headed History as is."
@@ -35,9 +36,9 @@ class Oddity(NamedTuple):
         return f"{self.when}, {counted(round(self.units), 'unit')}{usual}"
 
 
-def of_forecast(item: str, found: SetAside, timeline: Timeline, step: float) -> Oddity:
+def of_forecast(item: str, found: SetAside, timeline: Timeline, measure: Measure) -> Oddity:
     when = _when(timeline, max(found.start, 0), found.end - timeline.period)
-    return Oddity(item, found.kind, when, found.end, found.units * step, found.usual * step)
+    return Oddity(item, found.kind, when, found.end, measure.units(found.units), measure.units(found.usual))
 
 
 def of_free_lines(item: str, lines: Sales, timeline: Timeline) -> Oddity:
@@ -49,7 +50,7 @@ def _when(timeline: Timeline, first: float, last: float) -> str:
     return " to ".join(dict.fromkeys((timeline.label(first), timeline.label(max(last, first)))))
 
 
-def warnings(oddities: Sequence[Oddity]) -> Iterator[str]:
+def sentences(oddities: Sequence[Oddity]) -> Iterator[str]:
     """One for each kind. The latest are named first, as they move today's order most."""
     for kind, meaning in MEANINGS.items():
         latest = sorted((each for each in oddities if each.kind == kind), key=lambda each: -each.end)

@@ -13,10 +13,10 @@ from jointorder_excel.inputs.faults import InputError, RowFaults, Unreadable, fi
 from jointorder_excel.inputs.values.numbers import parse_number
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
-from jointorder_excel.study.building import Study
 from jointorder_excel.study.estimates import setting_error, time_in_setting
 from jointorder_excel.study.evidence import evidence_of, rows_of
 from jointorder_excel.study.joining import Joined, join
+from jointorder_excel.study.model import Study
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks
 from jointorder_excel.views.backtest import outcome
@@ -61,7 +61,7 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
         )
     if not any(any(replay.units) for replay in found.replays["plan"]):
         raise _bad_split(joined, "Nothing was sold after the split, so there is nothing to replay.")
-    study = replace(study, warnings=(*study.warnings, *warnings, *doubts))
+    study = study.saying([*warnings, *doubts])
     promised = (replay.promised for replay in found.replays["plan"] if replay.promised)
     return replace(outcome(study, estimates, window, found), checks=checks.of_plans(promised))
 
@@ -107,9 +107,9 @@ def _evidence(joined: Joined, window: Window) -> tuple[list[Evidence], list[str]
     if not any(_has_sold(evidence, window)):
         raise _bad_split(joined, "Nothing was sold before the split, so there is nothing to fit.")
     unrecorded = []
-    for at, row in enumerate(row for group in joined.study.groups for row in group.rows):
+    for at, row in enumerate(joined.study.rows):
         if not ((sales := evidence[at].sales) and sales.between(window.split, window.end).days) and sales:
-            unrecorded.append(row.values["item"])
+            unrecorded.append(row.code)
             evidence[at] = Evidence()
     text = (
         "Not recorded after the split, and so left out of the backtest: "
@@ -125,22 +125,20 @@ def _limits(study: Study, has_sold: Sequence[bool]) -> tuple[list[list[Limits]] 
     for group, places in zip(study.groups, rows_of(study), strict=True):
         limits.append([])
         for row, at in zip(group.rows, places, strict=True):
-            low, high = row.values.get("current_min"), row.values.get("current_max")
+            low, high = row.current_min, row.current_max
             if low is None or high is None:
-                lacking += [row.values["item"]] if has_sold[at] else []
+                lacking += [row.code] if has_sold[at] else []
             elif low > high:
                 faults.append(
                     study.items.fault(row.row, "current_min", "Min is above Max.", "Correct one of them.")
                 )
-            step = group.problem.step
-            limits[-1].append(
-                None if low is None or high is None else (round(low / step), round(high / step))
-            )
+            count = group.measure.count
+            limits[-1].append(None if low is None or high is None else (count(low), count(high)))
     if faults:
         raise RowFaults(faults)
     if not any(map(any, limits)):
         half = study.items.columns.keys() & {"current_min", "current_max"}
-        typed = any(key in row.values for group in study.groups for row in group.rows for key in half)
+        typed = any(row.has(key) for row in study.rows for key in half)
         return None, ["Your present rule is not replayed: that needs both a Min and a Max."] if typed else []
     if not lacking:
         return limits, []

@@ -1,7 +1,6 @@
 """What to order today."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import jointorder
@@ -19,10 +18,10 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
     study, given, of_plans = today.prepared(sheets, overrides, progress)
     found = planning.each_supplier(jointorder.order, study, progress, "Checking stock", "qst", _SOLVES, given)
     orders = [
-        SupplierOrder.shown(group, *each[:3], advice)
+        SupplierOrder.of(group, *each[:3], advice)
         for group, each, advice in zip(study.groups, given, found, strict=True)
     ]
-    warnings = [*study.warnings, *order_checks.warnings(study, orders)]
+    checks = list(order_checks.checks(study, orders))
     if study.forecasting and (
         typed := [
             (group.problem, each.rule)
@@ -31,6 +30,6 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
         ]
     ):
         problems, rules = zip(*typed, strict=True)
-        warnings += order_checks.stale_levels(problems, rules, jointorder.relevelled(problems, rules))
-    outcome = monday.outcome(replace(study, warnings=tuple(warnings)), orders)
+        checks += order_checks.stale_levels(problems, rules, jointorder.relevelled(problems, rules))
+    outcome = monday.outcome(study.saying(checks, order_checks.notes(study, orders)), orders)
     return today.with_checks(outcome, of_plans, study, found)

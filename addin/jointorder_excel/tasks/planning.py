@@ -12,8 +12,8 @@ from jointorder import Plan, Problem, ProblemError, Rule
 from jointorder_excel.inputs.faults import RowFaults
 from jointorder_excel.inputs.records.items import in_our_words
 from jointorder_excel.progress import Progress
-from jointorder_excel.study.building import Study
-from jointorder_excel.study.measures import shown_plan, shown_rule
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierPlan, SupplierRule
 from jointorder_excel.tasks.pool import map_jobs
 from jointorder_excel.views import checks, plan_charts, summary
 from jointorder_excel.views.outcome import Outcome
@@ -60,7 +60,7 @@ def naming_the_cell(study: Study) -> Iterator[None]:
         rows = (
             row for group in study.groups if group.problem.supplier == error.supplier for row in group.rows
         )
-        if row := next((row for row in rows if row.values["item"] == error.item), None):
+        if row := next((row for row in rows if row.item == error.item), None):
             raise RowFaults([study.items.fault(row.row, "item", in_our_words(error), "")]) from None
         raise
 
@@ -112,7 +112,7 @@ def _extras(study: Study, plans: Sequence[Plan], progress: Progress) -> list[Tab
         return []
     from jointorder_excel.views import picture, seasons
 
-    shown = list(map(shown_plan, plans))
+    shown = list(map(SupplierPlan.of, plans))
     tables = [seasons.service_table(shown, jointorder.stock_curve(plans))]
     if coming := study.forecasting:
         today = coming.timeline.day_at(coming.day) or date.today()
@@ -132,8 +132,8 @@ def _extras(study: Study, plans: Sequence[Plan], progress: Progress) -> list[Tab
     return tables
 
 
-def _later_rules(problem: Problem, plan: Plan, problems: Sequence[Problem]) -> list[Rule]:
-    return [shown_rule(rule, problem.step) for rule in jointorder.later_rules(plan, problems)]
+def _later_rules(problem: Problem, plan: Plan, problems: Sequence[Problem]) -> list[SupplierRule]:
+    return [SupplierRule.of(rule, problem) for rule in jointorder.later_rules(plan, problems)]
 
 
 def priced(study: Study, price: Callable[..., Plan], activity: str, progress: Progress) -> Outcome:
@@ -150,14 +150,15 @@ def _with_bound(
 
 
 def _outcome(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title: str) -> Outcome:
+    shown = tuple(map(SupplierPlan.of, plans))
     return replace(
-        summary.outcome(study, tuple(map(shown_plan, plans)), bounds, title),
-        appendix=partial(_charts, plans, study.settings.time_unit),
+        summary.outcome(study, shown, bounds, title),
+        appendix=partial(_charts, shown, study.settings.time_unit),
         checks=checks.of_plans(plans),
     )
 
 
-def _charts(plans: Sequence[Plan], unit: str, progress: Progress) -> list[Table]:
+def _charts(plans: Sequence[SupplierPlan], unit: str, progress: Progress) -> list[Table]:
     charted = [plans[position] for position in summary.costliest(plans, MOST_CHARTED)]
     seconds = [0.02 + 0.0004 * len(plan.items) for plan in charted]
     curves = map_jobs(

@@ -10,7 +10,6 @@ from jointorder import Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.progress import Progress
 from jointorder_excel.study.loading import load_study
-from jointorder_excel.study.measures import shown_plan
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks, sensitivity
 from jointorder_excel.views.outcome import Outcome
@@ -22,12 +21,10 @@ def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progres
     study = planning.with_own_targets(load_study(sheets, overrides), progress)
     work = partial(_vary, policy=study.settings.policy, seed=study.settings.seed)
     found = planning.each_supplier(work, study, progress, "Varying the inputs", times=_SOLVES)
-    return replace(sensitivity.outcome(study, found), checks=checks.of_plans(each.base for each in found))
+    return replace(
+        sensitivity.outcome(study, found), checks=checks.of_plans(each.base.solved for each in found)
+    )
 
 
 def _vary(problem: Problem, policy: str, seed: int) -> sensitivity.Digest:
-    found = jointorder.sensitivity(problem, policy, seed=seed)
-    cases = tuple(
-        replace(case, best=shown_plan(case.best), kept=shown_plan(case.kept)) for case in found.cases
-    )
-    return sensitivity.digest(jointorder.Sensitivity(shown_plan(found.base), cases))
+    return sensitivity.digest(jointorder.sensitivity(problem, policy, seed=seed))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +12,9 @@ from jointorder import Advice, Calendar, Levels, Outlook, Plan, Problem, Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.progress import Progress
-from jointorder_excel.study.building import Group, ItemRow, Study
-from jointorder_excel.study.catalogue import RETIRED
 from jointorder_excel.study.loading import load_study
+from jointorder_excel.study.model import Group, Study
+from jointorder_excel.study.stock import stock_of
 from jointorder_excel.tasks import planning
 from jointorder_excel.views import checks, order_checks
 from jointorder_excel.views.outcome import Outcome
@@ -49,35 +49,20 @@ def prepared(
     unplanned = replace(study, groups=tuple(group for group in study.groups if not group.has_levels))
     solved = planning.solve_all(unplanned, progress) if unplanned.groups else ()
     plans = iter(solved)
-    inherited: dict[int, list[ItemRow]] = {}
-    for row in (row for group in study.groups for row in group.rows if "heir" in row.values):
-        inherited.setdefault(row.values["heir"], []).append(row)
     given = []
-    for at, group in enumerate(study.groups):
-        rule, sold = (
-            group.rule if group.has_levels and group.rule else next(plans).rule,
-            group.values.get("units_since_order"),
-        )
+    for at, (group, stock) in enumerate(zip(study.groups, stock_of(study), strict=True)):
+        rule = group.rule if group.has_levels and group.rule else next(plans).rule
         levels = (
-            Levels(0, None) if RETIRED in row.values else own
-            for row, own in zip(group.rows, rule.levels, strict=True)
+            Levels(0, None) if row.retired else own for row, own in zip(group.rows, rule.levels, strict=True)
         )
-        calendar = group.calendar(today, settings.time_unit, group.last_order_date)
-        stock = [_stock([row, *inherited.get(row.row, ())], group, calendar) for row in group.rows]
+        calendar = group.calendar(today, settings.time_unit, group.terms.last_order_date)
+        sold = None if (units := group.terms.units_since_order) is None else group.measure.count(units)
         demand = None
         if coming := study.forecasting:
             demand = np.diff(
                 coming.forecast.units(coming.rows[at], coming.day + np.arange(_DAYS_FORECAST + 1.0))
             ).clip(0)
-        given.append(
-            Today(
-                replace(rule, levels=tuple(levels)),
-                stock,
-                calendar,
-                sold and round(sold / group.problem.step),
-                demand,
-            )
-        )
+        given.append(Today(replace(rule, levels=tuple(levels)), stock, calendar, sold, demand))
     limited = replace(study, groups=tuple(filter(_has_limited_levels, study.groups)))
     rules = [(group.rule, settings.seed) for group in limited.groups]
     priced = planning.each_supplier(_priced, limited, progress, "Checking", more=rules) if rules else []
@@ -111,24 +96,3 @@ def _priced(problem: Problem, rule: Rule, seed: int) -> Plan | None:
         return evaluate(problem, rule, seed=seed)
     except ProblemError:
         return None
-
-
-def _stock(rows: Sequence[ItemRow], group: Group, calendar: Calendar) -> Stock | None:
-    """Of an item and those that it replaces.
-
-    An open order with no due date comes a lead time after its order date.
-    """
-    if rows[0].on_hand is None or "heir" in rows[0].values:
-        return None if rows[0].on_hand is None else Stock(0)
-    step, lead = group.problem.step, timedelta(round(rows[0].values.get("lead_time", 0) * calendar.unit_days))
-    totals = [
-        round(sum(row.values.get(key, 0) for row in rows) / step)
-        for key in ("on_hand", "on_order", "backorders", "committed")
-    ]
-    lines = [line for row in rows for line in row.values.get("open_orders", ())]
-    due = tuple(
-        (line.due or line.ordered + lead, round(line.units / step))
-        for line in lines
-        if line.due or line.ordered
-    )
-    return Stock(totals[0], max(totals[1], sum(units for _, units in due)), totals[2], totals[3], due)

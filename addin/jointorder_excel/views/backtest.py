@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from jointorder import Backtest, Replay, Score, Window, scores
+from jointorder import Backtest, Score, Window, scores
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted
-from jointorder_excel.study.building import Study
 from jointorder_excel.study.estimates import Estimates
-from jointorder_excel.study.measures import shown_plan
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierReplay
 from jointorder_excel.views.backtest_words import RULES, Saving, reasons, who_won
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
@@ -36,8 +36,8 @@ _MEASURES = (
 
 def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest) -> Outcome:
     unit, timeline = study.settings.time_unit, estimates.history.timeline
-    replays = {key: [_shown(replay) for replay in listed] for key, listed in found.replays.items()}
-    totals = {key: scores(listed) for key, listed in replays.items()}
+    replays = {key: list(map(SupplierReplay.of, listed)) for key, listed in found.replays.items()}
+    totals = {key: scores(listed) for key, listed in found.replays.items()}
     again = (
         f"planning again every {counted(round(window.every), 'day')}"
         if window.every
@@ -81,7 +81,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
     )
     by_supplier = [dict(zip(replays, own, strict=True)) for own in zip(*replays.values(), strict=True)]
     rows = [
-        (supplier_name(replay.achieved), RULES[key], *_measures(*scores([replay])))
+        (supplier_name(replay.achieved), RULES[key], *_measures(*scores([replay.solved])))
         for own in by_supplier
         for key, replay in own.items()
     ]
@@ -115,21 +115,6 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         tables,
         document,
         brief,
-    )
-
-
-def _shown(replay: Replay) -> Replay:
-    if (step := replay.achieved.problem.step) == 1:
-        return replay
-    plans = replay.promised and shown_plan(replay.promised), shown_plan(replay.achieved)
-    units = tuple(each * step for each in replay.units)
-    return Replay(
-        *plans,
-        units,
-        replay.lines,
-        (replay.known[0] * step, replay.known[1] * step),
-        (replay.levels * step).round(3),
-        replay.stopped,
     )
 
 
@@ -184,7 +169,7 @@ def _charts(totals: Totals, curve: Sequence[Score], unit: str) -> tuple[Chart, .
     return stock, bars("Fill rate", 0, "share"), bars(f"Cost per {unit}", 1, "money")
 
 
-def _items_table(by_supplier: Sequence[Mapping[str, Replay]], length: float) -> Table:
+def _items_table(by_supplier: Sequence[Mapping[str, SupplierReplay]], length: float) -> Table:
     columns = (
         Column("Item"),
         Column("Supplier", optional=True),
@@ -199,19 +184,19 @@ def _items_table(by_supplier: Sequence[Mapping[str, Replay]], length: float) -> 
     rows: list[Row] = []
     for own in by_supplier:
         ours, plan = own["plan"], own["plan"].promised or own["plan"].achieved
-        for at, (item, units, promised, achieved) in enumerate(
-            zip(plan.problem.items, ours.units, plan.items, ours.achieved.items, strict=True)
+        for at, (item, units, achieved) in enumerate(
+            zip(plan.items, ours.units, ours.achieved.items, strict=True)
         ):
             fill_rates = [replay.achieved.items[at].fill_rate if units else None for replay in own.values()]
-            naming = item.name, plan.problem.supplier or None, plan.rule.levels[at].order_up_to
+            naming = item.name, plan.supplier or None, plan.rule.levels[at].order_up_to
             sales = item.demand * length, units, round(units * (1 - achieved.fill_rate))
             rows.append(
                 (
                     *naming,
                     *sales,
-                    promised.fill_rate if item.demand else None,
+                    item.fill_rate if item.demand else None,
                     fill_rates[0],
-                    promised.on_hand,
+                    item.on_hand,
                     achieved.on_hand,
                     *fill_rates[1:],
                 )
@@ -224,15 +209,14 @@ def _score_document(promised: Score | None, achieved: Score) -> dict[str, Any]:
     return {side: score and {**asdict(score), "cost": cost_document(score.cost)} for side, score in sides}
 
 
-def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
+def _group_document(replays: Mapping[str, SupplierReplay]) -> dict[str, Any]:
     rules = []
     for key, replay in replays.items():
         plan = replay.promised or replay.achieved
         rows = zip(
-            plan.problem.items,
+            plan.items,
             plan.rule.levels,
             replay.units,
-            plan.items,
             replay.achieved.items,
             replay.levels.T.tolist(),
             [None] * len(replay.units)
@@ -251,10 +235,10 @@ def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
                 "stopped": stopped,
                 "demand": item.demand,
                 "units": units,
-                "promised_fill_rate": promised.fill_rate if item.demand and replay.promised else None,
+                "promised_fill_rate": item.fill_rate if item.demand and replay.promised else None,
                 "achieved_fill_rate": achieved.fill_rate if units else None,
             }
-            for item, first, units, promised, achieved, levels, stopped in rows
+            for item, first, units, achieved, levels, stopped in rows
         ]
         triggers = {"Q": plan.rule.quantity_trigger, "T": plan.rule.time_trigger, "basis": plan.basis}
         rules.append(
@@ -262,8 +246,8 @@ def _group_document(replays: Mapping[str, Replay]) -> dict[str, Any]:
                 "rule": key,
                 "policy": plan.policy,
                 **triggers,
-                **_score_document(*scores([replay])),
+                **_score_document(*scores([replay.solved])),
                 "items": items,
             }
         )
-    return {"supplier": replays["plan"].achieved.problem.supplier, "rules": rules}
+    return {"supplier": replays["plan"].achieved.supplier, "rules": rules}

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from jointorder import Replay, Score
+from jointorder import Score
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.phrases import listing, money, percent
+from jointorder_excel.study.results import SupplierReplay
 
 RULES = {
     "plan": "Our plan",
@@ -105,14 +106,14 @@ class Saving(NamedTuple):
         }
 
 
-def reasons(replays: Sequence[Replay], promised: Score | None, achieved: Score, length: float) -> list[str]:
+def reasons(
+    replays: Sequence[SupplierReplay], promised: Score | None, achieved: Score, length: float
+) -> list[str]:
     """Why our plan's fill rate is what it is."""
     items = [
-        (item, units, units * (1 - result.fill_rate))
+        (item, units, units * (1 - item.fill_rate))
         for replay in replays
-        for item, units, result in zip(
-            replay.achieved.problem.items, replay.units, replay.achieved.items, strict=True
-        )
+        for item, units in zip(replay.achieved.items, replay.units, strict=True)
     ]
     demanded, short = math.fsum(row[1] for row in items), math.fsum(row[2] for row in items)
     new = demanded - math.fsum(replay.known[0] for replay in replays)

@@ -1,12 +1,13 @@
-"""What a planner must see before any figure: missed targets, and terms that cannot all hold."""
+"""What a planner must see before any figure: doubts about the input, missed targets, and conflicting terms."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 from jointorder import Plan
+from jointorder_excel.phrases import counted
 from jointorder_excel.views.outcome import Outcome
 
-_MOST_ON_TOP = 6  # more would push the results off the first screen
+MOST_ON_TOP = 6  # more would push the results off the first screen
 
 
 def about(supplier: str, checks: Iterable[str]) -> list[str]:
@@ -20,17 +21,15 @@ def of_plans(plans: Iterable[Plan]) -> tuple[str, ...]:
 
 def on_top(outcome: Outcome) -> Outcome:
     """The outcome with its checks under the headline, and at the head of its warnings."""
-    checks = tuple(dict.fromkeys((*outcome.study.checks, *outcome.checks)))
-    lines = [f"Check: {check}" for check in checks[:_MOST_ON_TOP]]
-    if more := len(checks) - len(lines):
-        lines.append(f"There are {more:,} more checks among the warnings, in the report and in --json.")
+    study = outcome.study.saying(outcome.checks)
+    lines = [f"Check: {check}" for check in study.checks[:MOST_ON_TOP]]
+    if more := len(study.checks) - len(lines):
+        lines.append(f"The warnings have {counted(more, 'more check')}.")
     first, (opening, *rest) = outcome.tables[0], outcome.summary
-    warnings = (*checks, *outcome.study.warnings)
     return replace(
         outcome,
-        study=replace(outcome.study, warnings=warnings),
+        study=study,
         tables=(replace(first, notes=(*first.notes[:1], *lines, *first.notes[1:])), *outcome.tables[1:]),
-        document=outcome.document | {"warnings": list(warnings), "checks": list(checks)},
+        document=outcome.document | {"warnings": list(study.warnings), "checks": list(study.checks)},
         summary=[opening, *[lines] * bool(lines), *rest],
-        checks=checks,
     )

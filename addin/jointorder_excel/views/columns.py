@@ -3,13 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from jointorder_excel.inputs.columns.headers import LOOSE
-from jointorder_excel.inputs.records.items import COLUMNS
-from jointorder_excel.inputs.records.lists import LISTS
-from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS
+from jointorder_excel.inputs.findings import ColumnUse
+from jointorder_excel.inputs.records.kinds import KINDS
 from jointorder_excel.inputs.settings.declared import NOT
 from jointorder_excel.inputs.settings.reading import CHOICE_HEADERS
-from jointorder_excel.inputs.tables.column_uses import ColumnUse
 from jointorder_excel.views.table import Column, Table, cells
 
 SHEET = "Columns"
@@ -24,7 +21,7 @@ def columns_table(uses: Sequence[ColumnUse]) -> Table:
             use.sheet,
             use.letter,
             use.header,
-            f"{use.name}{' (a guess)' * (use.rank == LOOSE)}" or "not used",
+            f"{use.name}{' (a guess)' * use.is_guess}" or "not used",
             use.unit or None,
             use.sample,
         )
@@ -34,10 +31,13 @@ def columns_table(uses: Sequence[ColumnUse]) -> Table:
     return Table(SHEET, tuple(map(Column, headers)), rows, "How the columns were read")
 
 
-def correctable_tables(uses: Sequence[ColumnUse], choices: Mapping[str, Mapping[str, str]]) -> list[Table]:
-    """With a drop-down beside each header, which shows the planner's choice so far."""
+def correctable_tables(
+    uses: Sequence[ColumnUse], choices: Mapping[str, Mapping[str, str]], notes: Sequence[str]
+) -> list[Table]:
+    """With a drop-down beside each header, which shows the planner's choice so far, and the notes."""
     table, taken = columns_table(uses), {use.name for use in uses}
-    declared = (*(each for listed in LISTS.values() for each in listed), *COLUMNS, *HISTORY_COLUMNS)
+    tables = {use.table for use in uses}
+    declared = (column for kind in reversed(KINDS) if kind.key in tables for column in kind.columns.values())
     known = {column.name: column for column in declared if column.role != "result"}.values()
     names = [
         name
@@ -59,6 +59,7 @@ def correctable_tables(uses: Sequence[ColumnUse], choices: Mapping[str, Mapping[
                 "Your choices are kept.",
             ),
         ),
+        *[Table(SHEET, (), [], "Notes on the input", tuple(notes))] * bool(notes),
         Table(
             SHEET,
             (Column("Name"),),

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from jointorder import POLICIES, Costs, Plan
+from jointorder import POLICIES, Costs
 from jointorder_excel.phrases import listing, money, percent
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierComparison, SupplierPlan
 from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import plan_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
@@ -29,9 +30,6 @@ from jointorder_excel.views.summary import overall_fill_rate
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table, finite
 from jointorder_excel.views.words import POLICY_NAMES
 
-if TYPE_CHECKING:
-    from jointorder import Comparison
-
 _SAVING = Column("Saving against ordering alone", "share", "Against the policy independent.")
 _GAP = Column("Gap to the bound", "share", "How far the cost is above what no plan can beat.", optional=True)
 _ORDERS = Column("Orders", "number", "Orders placed, on average.", "rate")
@@ -43,14 +41,14 @@ _THAT_MATTER = ("qst", "periodic", "independent", "urgency")
 
 
 def comparison_tables(
-    comparisons: Sequence[Comparison], unit: str, chosen: str
+    comparisons: Sequence[SupplierComparison], unit: str, chosen: str
 ) -> tuple[Table, Table, Table]:
     """The totals of the few policies that matter, those of the others, and a row for each supplier and
     policy.
     """
     rows = [
         (
-            plan.problem.supplier or None,
+            plan.supplier or None,
             *_row(policy, [plan], comparison.plans[POLICIES.index("independent")].cost.total, bound),
             plan.rule.quantity_trigger,
             plan.rule.time_trigger,
@@ -88,7 +86,7 @@ def comparison_tables(
     )
 
 
-def _row(policy: str, plans: Sequence[Plan], alone: float, bound: float) -> Row:
+def _row(policy: str, plans: Sequence[SupplierPlan], alone: float, bound: float) -> Row:
     cost = Costs.sum(plan.cost for plan in plans)
     return (
         policy,
@@ -102,13 +100,15 @@ def _row(policy: str, plans: Sequence[Plan], alone: float, bound: float) -> Row:
     )
 
 
-def _totals_table(comparisons: Sequence[Comparison], unit: str) -> Table:
+def _totals_table(comparisons: Sequence[SupplierComparison], unit: str) -> Table:
     plans = {policy: [each.plans[n] for each in comparisons] for n, policy in enumerate(POLICIES)}
     costs = {policy: Costs.sum(plan.cost for plan in listed) for policy, listed in plans.items()}
     bound, alone = math.fsum(each.lower_bound for each in comparisons), costs["independent"].total
     bound *= all(each.lower_bound or not each.plans[0].order_rate for each in comparisons)
     cheapest = _cheapest(comparisons)
-    allowed = " that keeps to Max wait" if any(plan.problem.max_wait for plan in plans[cheapest]) else ""
+    allowed = (
+        " that keeps to Max wait" if any(plan.solved.problem.max_wait for plan in plans[cheapest]) else ""
+    )
     verdict = (
         f'The cheapest policy{allowed} is "{cheapest}", at {money(costs[cheapest].total)} per {unit} '
         f"({words.accuracy(plans[cheapest])})."
@@ -135,18 +135,20 @@ def _totals_table(comparisons: Sequence[Comparison], unit: str) -> Table:
     )
 
 
-def _cheapest(comparisons: Sequence[Comparison]) -> str:
+def _cheapest(comparisons: Sequence[SupplierComparison]) -> str:
     """A policy without a timer does not count where a supplier has a Max wait."""
 
     def rank(policy: str) -> tuple[bool, float]:
         plans = [each.plans[POLICIES.index(policy)] for each in comparisons]
-        late = any(plan.problem.max_wait and plan.order_rate and not plan.rule.time_trigger for plan in plans)
+        late = any(
+            plan.solved.problem.max_wait and plan.order_rate and not plan.rule.time_trigger for plan in plans
+        )
         return late, math.fsum(plan.cost.total for plan in plans)
 
     return min(POLICIES, key=rank)
 
 
-def _notes(comparisons: Sequence[Comparison]) -> tuple[str, ...]:
+def _notes(comparisons: Sequence[SupplierComparison]) -> tuple[str, ...]:
     """Each note once, with the policies that it is about."""
     lines = []
     for comparison in comparisons:
@@ -154,7 +156,7 @@ def _notes(comparisons: Sequence[Comparison]) -> tuple[str, ...]:
         for policy, plan in zip(POLICIES, comparison.plans, strict=True):
             for note in plan.notes:
                 about.setdefault(note, []).append(policy)
-        supplier = [comparison.plans[0].problem.supplier] if len(comparisons) > 1 else []
+        supplier = [comparison.plans[0].supplier] if len(comparisons) > 1 else []
         for note, policies in about.items():
             subject = ", ".join([*supplier, *(policies if len(policies) < len(POLICIES) else [])])
             lines.append(f"{subject}: {note}" if subject else note)
@@ -165,7 +167,7 @@ def _notes(comparisons: Sequence[Comparison]) -> tuple[str, ...]:
     return tuple(lines)
 
 
-def outcome(study: Study, comparisons: Sequence[Comparison]) -> Outcome:
+def outcome(study: Study, comparisons: Sequence[SupplierComparison]) -> Outcome:
     few, others, each = tables = comparison_tables(
         comparisons, study.settings.time_unit, study.settings.policy
     )
@@ -177,10 +179,10 @@ def outcome(study: Study, comparisons: Sequence[Comparison]) -> Outcome:
     )
 
 
-def comparison_document(comparison: Comparison) -> dict[str, Any]:
+def comparison_document(comparison: SupplierComparison) -> dict[str, Any]:
     plans = dict(zip(POLICIES, comparison.plans, strict=True))
     return {
-        "supplier": comparison.plans[0].problem.supplier,
+        "supplier": comparison.plans[0].supplier,
         "lower_bound": comparison.lower_bound,
         "cheapest": _cheapest([comparison]),
         "policies": [
@@ -188,8 +190,8 @@ def comparison_document(comparison: Comparison) -> dict[str, Any]:
                 plan,
                 comparison.lower_bound,
                 policy=policy,
-                saving=finite(comparison.saving(plan)),
-                gap=finite(comparison.gap(plan)),
+                saving=finite(comparison.solved.saving(plan.solved)),
+                gap=finite(comparison.solved.gap(plan.solved)),
             )
             for policy, plan in plans.items()
         ],

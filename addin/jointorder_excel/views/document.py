@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from jointorder import Costs, Plan
+from jointorder import Costs
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.table import finite
 
 if TYPE_CHECKING:
-    from jointorder_excel.study.building import Study
+    from jointorder_excel.study.model import Study
 
 
 def study_document(study: Study, groups: Sequence[dict[str, Any]], **more: Any) -> dict[str, Any]:
@@ -44,14 +45,9 @@ def study_document(study: Study, groups: Sequence[dict[str, Any]], **more: Any) 
     }
 
 
-def line_fill_rate(plans: Sequence[Plan]) -> float | None:
+def line_fill_rate(plans: Sequence[SupplierPlan]) -> float | None:
     """The share of all customers who are served in full. None where it was not worked out."""
-    pairs = [
-        (item.arrival_rate, rate)
-        for plan in plans
-        for item, rate in zip(plan.problem.items, plan.line_fill_rates, strict=True)
-        if item.demand
-    ]
+    pairs = [(item.arrival_rate, item.line_fill_rate) for plan in plans for item in plan.items if item.demand]
     if not pairs or any(rate is None for _, rate in pairs):
         return None
     return sum(lines * (rate or 0) for lines, rate in pairs) / sum(lines for lines, _ in pairs)
@@ -61,7 +57,7 @@ def cost_document(cost: Costs) -> dict[str, float]:
     return {"total": cost.total, **vars(cost)}
 
 
-def plan_document(plan: Plan, lower_bound: float | None = None, **more: Any) -> dict[str, Any]:
+def plan_document(plan: SupplierPlan, lower_bound: float | None = None, **more: Any) -> dict[str, Any]:
     """One supplier's rule, costs and operating characteristics."""
     items = [
         {
@@ -70,23 +66,21 @@ def plan_document(plan: Plan, lower_bound: float | None = None, **more: Any) -> 
             "can_order": levels.can_order,
             "must_order": levels.must_order,
             "urgency": levels.urgency,
-            "fill_rate": result.fill_rate,
-            "line_fill_rate": by_lines,
-            "fill_rate_error": result.fill_rate_error,
+            "fill_rate": item.fill_rate,
+            "line_fill_rate": item.line_fill_rate,
+            "fill_rate_error": item.fill_rate_error,
             "every": levels.every,
-            "cost": cost_document(result.cost),
-            "on_hand": result.on_hand,
-            "backorders": finite(result.backorders),
-            "order_share": result.order_share,
-            "stock_value": None if item.unit_cost is None else item.unit_cost * result.on_hand,
+            "cost": cost_document(item.cost),
+            "on_hand": item.on_hand,
+            "backorders": finite(item.backorders),
+            "order_share": item.order_share,
+            "stock_value": item.stock_value,
         }
-        for item, levels, result, by_lines in zip(
-            plan.problem.items, plan.rule.levels, plan.items, plan.line_fill_rates, strict=True
-        )
+        for item, levels in zip(plan.items, plan.rule.levels, strict=True)
     ]
     cost = plan.cost
     return {
-        "supplier": plan.problem.supplier,
+        "supplier": plan.supplier,
         "policy": plan.policy,
         "Q": plan.rule.quantity_trigger,
         "T": plan.rule.time_trigger,

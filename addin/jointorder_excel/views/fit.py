@@ -11,9 +11,9 @@ import numpy as np
 
 from jointorder import BatchSizes
 from jointorder_excel.inputs.values.units import DAYS
-from jointorder_excel.study.building import ItemRow, Study
 from jointorder_excel.study.estimates import Estimate, Estimates, flag_counts
 from jointorder_excel.study.joining import Joined
+from jointorder_excel.study.model import ItemRow, Study
 from jointorder_excel.study.remarks import describe
 from jointorder_excel.study.set_aside import MEANINGS, OVERRULE
 from jointorder_excel.views.document import study_document
@@ -82,14 +82,14 @@ def _flags(row: ItemRow, fit: Estimate | None, joined: Joined) -> list[tuple[str
     """The kind and the words of all that is unusual in the item's sales, or was set aside of them."""
     timeline = joined.estimates.history.timeline
     seen = [(flag.kind, describe(flag, timeline)) for flag in (fit.flags if fit else ())]
-    return [*seen, *((each.kind, f"{each.kind}, {each.figures}") for each in row.values.get("oddities", ()))]
+    return [*seen, *((each.kind, f"{each.kind}, {each.figures}") for each in row.oddities)]
 
 
 def _set_aside_table(rows: Sequence[ItemRow]) -> list[Table]:
     listed = [
         (each.item, each.when, each.units, each.usual and round(each.usual), MEANINGS[each.kind])
         for row in rows
-        for each in row.values.get("oddities", ())
+        for each in row.oddities
     ]
     columns = (
         Column("Item"),
@@ -196,13 +196,12 @@ def _demand_document(demand: float, batch: BatchSizes) -> dict[str, Any]:
 
 
 def _item_document(row: ItemRow, fit: Estimate | None, joined: Joined) -> dict[str, Any]:
-    values = row.values
-    batch = values.get("batch_sizes") or BatchSizes.geometric(max(values.get("batch_mean", 1.0), 1))
+    batch = row.batch_sizes or BatchSizes.geometric(max(row.batch_mean or 1.0, 1))
     return {
-        "item": values["item"],
-        **_demand_document(values["demand"], batch),
-        "typed_demand": values.get("as_typed", values.get("typed_demand")),
-        "demand_error": values.get("demand_error", 0.0),
+        "item": row.item,
+        **_demand_document(row.demand or 0.0, batch),
+        "typed_demand": row.typed_demand if row.as_typed is None else row.as_typed,
+        "demand_error": row.demand_error or 0.0,
         "seen": fit
         and {
             **_demand_document(

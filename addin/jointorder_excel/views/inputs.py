@@ -3,15 +3,16 @@
 Every input is in the plan's time unit, with defaults filled in, so these three read back as the same study.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from jointorder import Plan
-from jointorder_excel.inputs.records.items import COLUMN, COLUMNS
-from jointorder_excel.inputs.records.lists import LISTS
+from jointorder_excel.inputs.columns.column import Record
+from jointorder_excel.inputs.records import lists
+from jointorder_excel.inputs.records.items import COLUMN, ItemRecord, SupplierTerms
 from jointorder_excel.inputs.settings.declared import FORMAT_VERSION, SETTINGS
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Group, Study
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results, supplier_results
 from jointorder_excel.views.table import Column, Kind, Row, Table
 
@@ -25,43 +26,45 @@ _AS_TYPED = Column(
     "The Demand that you typed. Beside it is what the season and any sales make of it.",
     "rate",
 )
-OPEN_ORDERS = "Open orders"
+OPEN_ORDERS = lists.OPEN_ORDERS.label
 
 
-def items_table(study: Study, plans: Sequence[Plan] = ()) -> Table:
+def items_table(study: Study, plans: Sequence[SupplierPlan] = ()) -> Table:
     """A row for each item, supplier by supplier. Without plans it shows any levels that were typed."""
-    values = [
-        {**row.values, "item": item.name, "supplier": group.name or None}
-        for group in study.groups
-        for item, row in zip(group.problem.items, group.rows, strict=True)
-    ]
-    keys = [key for key in _keys("item", values, levels=not plans) if key not in _NAMING]
+    rows = [_named(row, group) for group in study.groups for row in group.rows]
+    own = [key for key in COLUMN if key not in (*SupplierTerms.columns, *_NAMING)]
+    naming = [key for key in _NAMING if any(getattr(row, key) for row in rows)]
     results = [row for plan in plans for row in item_results(plan)]
-    naming = [key for key in _NAMING if any(row.get(key) for row in values)]
-    table = _table(ITEMS, study, values, naming, ITEM_RESULTS if plans else (), results, keys)
-    if not any("as_typed" in row for row in values):
+    after = _used(own, rows, levels=not plans)
+    table = _table(ITEMS, study, rows, naming, ITEM_RESULTS if plans else (), results, after)
+    typed = [row.as_typed for row in study.rows]
+    if all(demand is None for demand in typed):
         return table
     at = [column.header for column in table.columns].index("Demand") + 1
-    rows = [(*row[:at], own.get("as_typed"), *row[at:]) for row, own in zip(table.rows, values, strict=True)]
-    return replace(table, columns=(*table.columns[:at], _AS_TYPED, *table.columns[at:]), rows=rows)
+    cells = [(*row[:at], demand, *row[at:]) for row, demand in zip(table.rows, typed, strict=True)]
+    return replace(table, columns=(*table.columns[:at], _AS_TYPED, *table.columns[at:]), rows=cells)
 
 
-def suppliers_table(study: Study, plans: Sequence[Plan] = (), bounds: Sequence[float | None] = ()) -> Table:
+def _named(record: Record, group: Group) -> Record:
+    """With its supplier and location as its group spells them."""
+    return ItemRecord(**vars(record) | {"supplier": group.name or None, "location": group.location or None})
+
+
+def suppliers_table(
+    study: Study, plans: Sequence[SupplierPlan] = (), bounds: Sequence[float | None] = ()
+) -> Table:
     """A row for each supplier."""
-    values = [
-        {**group.values, "supplier": group.name or None, "location": group.location or None}
-        for group in study.groups
-    ]
+    rows = [_named(group.terms, group) for group in study.groups]
     keys = [
         "supplier",
         *["location"] * any(group.location for group in study.groups),
-        *_keys("supplier", values, levels=not plans),
+        *_used(SupplierTerms.columns, rows, levels=not plans),
     ]
     results = [
-        supplier_results(plan, study.settings.time_unit, bound, group.order_days)
+        supplier_results(plan, study.settings.time_unit, bound, group.terms.order_days)
         for group, plan, bound in zip(study.groups, plans, bounds, strict=False)
     ]
-    return _table(SUPPLIERS, study, values, keys, SUPPLIER_RESULTS if plans else (), results, [])
+    return _table(SUPPLIERS, study, rows, keys, SUPPLIER_RESULTS if plans else (), results, [])
 
 
 def single_table(study: Study, items: Table, suppliers: Table) -> Table:
@@ -79,14 +82,14 @@ def single_table(study: Study, items: Table, suppliers: Table) -> Table:
 
 def open_orders_table(study: Study) -> Table:
     rows = [
-        (row.values["item"], *line[:2], group.name or None, line.ordered, group.location or None, None)
+        (row.item, *line[:2], group.name or None, line.ordered, group.location or None, None)
         for group in study.groups
         for row in group.rows
-        for line in row.values.get("open_orders", ())
+        for line in row.open_orders
     ]
     columns = (
         Column(each.name, _KINDS.get(each.kind, "text"), each.help, optional=at > 2)
-        for at, each in enumerate(LISTS["open_orders"])
+        for at, each in enumerate(lists.OPEN_ORDERS.on_our_sheet)
     )
     return Table(OPEN_ORDERS, tuple(columns), rows)
 
@@ -127,16 +130,16 @@ def settings_table(study: Study) -> Table:
     return Table(SETTINGS_SHEET, columns, rows)
 
 
-def _keys(scope: str, values: Sequence[Mapping[str, Any]], levels: bool) -> list[str]:
-    """The columns of this scope that any row uses."""
-    used = set().union(*values)
-    return [c.key for c in COLUMNS if c.scope == scope and c.key in used and (levels or c.role != "result")]
+def _used(keys: Iterable[str], records: Sequence[Record], levels: bool) -> list[str]:
+    """Those of the columns that any row uses."""
+    used = {key for record in records for key, value in vars(record).items() if value is not None}
+    return [key for key in keys if key in used and (levels or COLUMN[key].role != "result")]
 
 
 def _table(
     name: str,
     study: Study,
-    values: Sequence[Mapping[str, Any]],
+    records: Sequence[Record],
     before: Sequence[str],
     result_columns: Sequence[Column],
     results: Sequence[Row],
@@ -146,7 +149,7 @@ def _table(
     rows = [
         (*left, *middle, *right)
         for left, middle, right in zip(
-            _cells(values, before), results or [()] * len(values), _cells(values, after), strict=True
+            _cells(records, before), results or [()] * len(records), _cells(records, after), strict=True
         )
     ]
     return Table(name, columns, rows, time_unit=study.settings.time_unit)
@@ -158,6 +161,6 @@ def _column(key: str) -> Column:
     return Column(declared.name, _KINDS.get(declared.kind, "text"), declared.help, unit, is_input=True)
 
 
-def _cells(values: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> list[list[Any]]:
+def _cells(records: Sequence[Record], keys: Sequence[str]) -> list[list[Any]]:
     writers = [(key, COLUMN[key].to_cell) for key in keys]
-    return [[None if row.get(key) is None else write(row[key]) for key, write in writers] for row in values]
+    return [[write(getattr(record, key)) for key, write in writers] for record in records]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from jointorder import Rescheduling
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.phrases import amount, counted, money
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import OrderChange
 from jointorder_excel.views import order_tables, purchase_orders
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.inputs import lead_times_table
@@ -124,7 +124,7 @@ def _remedy(order: SupplierOrder, line: OrderItem) -> str:
     return " ".join(steps)
 
 
-def _rescheduled(line: Rescheduling) -> str:
+def _rescheduled(line: OrderChange) -> str:
     what = f"the {amount(line.units)} due on {line.due}"
     if line.action == "chase":
         return f"Chase {what}, which are overdue."

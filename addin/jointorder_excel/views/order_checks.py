@@ -5,9 +5,12 @@ from datetime import date
 
 from jointorder import Problem, Rule
 from jointorder_excel.inputs.faults import Fault, some
+from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.tables.unread import missing_column
 from jointorder_excel.phrases import amount, counted
-from jointorder_excel.study.building import Group, Study
-from jointorder_excel.study.catalogue import RETIRED
+from jointorder_excel.study.measures import Measure
+from jointorder_excel.study.model import Group, Study
+from jointorder_excel.study.results import ItemFacts, SupplierRule
 from jointorder_excel.views.order_words import OrderItem, SupplierOrder
 
 _FILL_WORTH_A_WARNING = 0.005
@@ -18,20 +21,14 @@ _STALE, _STALE_CUSTOMERS = 0.3, 3  # a typed S that is off by this share, and by
 
 def faults(study: Study, today: date) -> Iterator[Fault]:
     if "on_hand" not in study.items.columns:
-        yield Fault(
-            study.items.sheet.name,
-            "",
-            None,
-            "There is no On hand column, so today's stock is not known.",
-            'Add one, or name yours with --column "On hand=Your header".',
-        )
+        yield missing_column(study.items.header, ["on_hand"], "Add one with today's stock.")
     for group in study.groups:
-        if group.last_order_date is not None and group.last_order_date > today:
+        if (last := group.terms.last_order_date) and last > today:
             yield _supplier_fault(
                 study,
                 group,
                 "last_order_date",
-                f"The last order date, {group.last_order_date}, is after today, {today}.",
+                f"The last order date, {last}, is after today, {today}.",
                 "Correct it, or check the Date order and Today settings.",
             )
 
@@ -40,7 +37,7 @@ def _supplier_fault(study: Study, group: Group, key: str, problem: str, remedy: 
     if study.suppliers and group.supplier_row and key in study.suppliers.columns:
         return study.suppliers.fault(group.supplier_row, key, problem, remedy)
     if key in study.items.columns:
-        row = next((row for row in group.rows if key in row.values), group.rows[0])
+        row = next((row for row in group.rows if row.has(key)), group.rows[0])
         return study.items.fault(row.row, key, problem, remedy)
     return Fault("Settings", "", None, problem, remedy)
 
@@ -58,14 +55,12 @@ def blank_stock(study: Study) -> list[Fault]:
         )
         for group in study.groups
         for item, row in zip(group.problem.items, group.rows, strict=True)
-        if row.on_hand is None
-        and RETIRED not in row.values
-        and (item.demand or row.backorders or row.values.get("order_up_to"))
+        if row.on_hand is None and not row.retired and (item.demand or row.backorders or row.order_up_to)
     ]
 
 
-def warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
-    yield from _stock_warnings(study, orders)
+def checks(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
+    yield from _stock_checks(study)
     yield from filter(None, map(_large_order, orders))
     if overdue := [
         line.item.name
@@ -76,12 +71,6 @@ def warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
         yield (
             f"Open orders are overdue for {some(overdue)}. They still count as on order: "
             "delete any that have come, or never will."
-        )
-    undated = [order.name for order in orders if order.calendar.last_order is None and _needs_date(order)]
-    if undated:
-        yield (
-            f"No Last order date for {some(undated)}. The time and sales since the last order are "
-            "estimated from the stock. Give the date for a firm answer."
         )
     unrecorded = [order.name for order in orders if _last_order_is_missing(order)]
     if unrecorded:
@@ -103,6 +92,19 @@ def warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
     short = [order.name for order in orders if order.below_minimum]
     if short:
         yield f"The order from {some(short)} is below the minimum order value, and no item can top it up."
+
+
+def notes(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
+    for key in ("on_order", "backorders"):
+        blank = [row.code for row in study.rows if row.on_hand is not None and not row.has(key)]
+        if blank and key in study.items.columns and not (key == "on_order" and study.has_open_orders):
+            yield f"{COLUMN[key].name} is blank, and taken as 0, for {some(blank)}."
+    undated = [order.name for order in orders if order.calendar.last_order is None and _needs_date(order)]
+    if undated:
+        yield (
+            f"No Last order date for {some(undated)}. The time and sales since the last order are "
+            "estimated from the stock. Give the date for a firm answer."
+        )
     planned = [order.name for order in orders if not order.group.has_levels]
     if 0 < len(planned) < len(orders):
         yield f"The file has no levels for {some(planned)}, so they were planned just now."
@@ -137,17 +139,17 @@ def _large_order(order: SupplierOrder) -> str:
 
 def stale_levels(problems: Sequence[Problem], typed: Sequence[Rule], wanted: Sequence[Rule]) -> list[str]:
     gaps = [
-        (
-            gap,
-            f"{item.name} has {amount(old.order_up_to * problem.step)} and needs about "
-            f"{amount(new.order_up_to * problem.step)}",
+        (gap, f"{item.name} has {amount(old.order_up_to)} and needs about {amount(new.order_up_to)}")
+        for problem, *rules in zip(problems, typed, wanted, strict=True)
+        for item, old, new in zip(
+            (ItemFacts.of(item, Measure.of(problem)) for item in problem.items),
+            *(SupplierRule.of(rule, problem).levels for rule in rules),
+            strict=True,
         )
-        for problem, rule, better in zip(problems, typed, wanted, strict=True)
-        for item, old, new in zip(problem.items, rule.levels, better.levels, strict=True)
         if (gap := abs(new.order_up_to - old.order_up_to))
         > max(
             _STALE * max(new.order_up_to, old.order_up_to),
-            _STALE_CUSTOMERS * item.batch.dispersion,
+            _STALE_CUSTOMERS * item.dispersion,
             item.smallest_line,
         )
     ]
@@ -162,15 +164,13 @@ def stale_levels(problems: Sequence[Problem], typed: Sequence[Rule], wanted: Seq
     )
 
 
-def _stock_warnings(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
-    rows = [(line.item.name, line.row) for order in orders for line in order.items]
-    if "on_order" not in study.items.columns and not study.open_orders:
-        yield "There is no On order column. Anything already ordered and not yet delivered is ordered again."
-    for key, name in (("on_order", "On order"), ("backorders", "Backorders")):
-        blank = [item for item, row in rows if row.on_hand is not None and key not in row.values]
-        if blank and key in study.items.columns and not (key == "on_order" and study.open_orders):
-            yield f"{name} is blank, and taken as 0, for {some(blank)}."
-    twice = [item for item, row in rows if (row.on_hand or 0) < 0 and row.backorders]
+def _stock_checks(study: Study) -> Iterator[str]:
+    if "on_order" not in study.items.columns and not study.has_open_orders:
+        yield (
+            "There is no On order column. Anything already ordered and not yet delivered is ordered again. "
+            "Add one, even if it is blank, or give the Open orders (--open-orders)."
+        )
+    twice = [row.code for row in study.rows if (row.on_hand or 0) < 0 and row.backorders]
     if twice:
         yield (
             f"On hand is negative beside Backorders for {some(twice)}. Both count as units owed to "
@@ -193,7 +193,7 @@ def _may_wait_too_long(order: SupplierOrder) -> bool:
 
 def _last_order_is_missing(order: SupplierOrder) -> bool:
     gone = order.calendar.days_since_order
-    if gone is None or not order.advice.order_now or any(stock.on_order for stock in order.stock):
+    if gone is None or not order.advice.order_now or any(line.stock.on_order for line in order.items):
         return False
     quickest = min((item.lead_time for item in order.group.problem.items if item.demand), default=0.0)
     return gone + 1 <= quickest * order.calendar.unit_days

@@ -15,7 +15,7 @@ _MEASURES = (
     Column("Weight", "number", optional=True),
     Column("Volume", "number", optional=True),
 )
-_POSITION = Column("Position", "whole", "On hand + on order - backorders - committed.")
+_POSITION = Column("Position", "whole", "On hand + on order - backorders - committed - unusable.")
 _UP_TO = Column("Order up to (S)", "whole")
 _FLAG = Column("Flag", optional=True)
 
@@ -73,11 +73,7 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         (
             *_naming(order, line),
             line.advice.units,
-            *(
-                (line.packs, pack)
-                if (pack := line.item.pack_size) > order.group.problem.step
-                else (None, None)
-            ),
+            *((line.packs, line.item.pack_size) if line.item.is_packed else (None, None)),
             line.advice.top_up or None,
             *(line.amount(measure) for measure in MEASURES),
             line.advice.delivery,
@@ -120,6 +116,7 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
         Column("Ordered today", "whole", optional=True),
         Column("If ordered early", "whole", "The line, if you order today all the same.", optional=True),
         Column("Committed", "whole", optional=True),
+        Column("Unusable", "whole", optional=True),
         Column("Runs out", "date", "If nothing more is ordered.", optional=True),
         Column("Share of urgency", "share", optional=True),
     )
@@ -140,6 +137,7 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
             line.levels.must_order,
             *((line.advice.units or None, None)[:: 1 if order.advice.order_now else -1]),
             line.stock.committed or None,
+            line.row.unusable or None,
             line.runs_out,
             line.advice.urgency if line.levels.urgency else None,
         )
@@ -190,7 +188,7 @@ def document(order: SupplierOrder) -> dict[str, Any]:
         "T": order.rule.time_trigger,
         "last_order_date": order.calendar.last_order,
         "days_since_order": advice.days_since_order,
-        "units_since_order": advice.sold,
+        "units_since_order": order.sold,
         "units_since_order_estimated": not advice.sold_is_certain,
         "totals": {
             **dict(zip(("units", *MEASURES), _totals(order.lines), strict=True)),
@@ -223,7 +221,7 @@ def document(order: SupplierOrder) -> dict[str, Any]:
                 "run_out_date": line.runs_out,
                 "urgency": line.levels.urgency,
                 "urgency_today": line.advice.urgency if line.levels.urgency else None,
-                "open_orders_to_change": list(map(vars, line.advice.reschedulings)),
+                "open_orders_to_change": [each._asdict() for each in line.advice.reschedulings],
             }
             for line in order.items
         ],

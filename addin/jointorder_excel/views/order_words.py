@@ -4,45 +4,50 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from jointorder import Advice, Calendar, Item, ItemAdvice, Levels, Rescheduling, Rule, Stock
+from jointorder import Advice, Calendar, Rule, Stock
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.values.dates import WEEKDAYS
 from jointorder_excel.phrases import amount, counted, listing, money
-from jointorder_excel.study.building import Group, ItemRow
-from jointorder_excel.study.catalogue import RETIRED
-from jointorder_excel.study.measures import scaled, shown_item, shown_rule
+from jointorder_excel.study.model import Group, ItemRow
+from jointorder_excel.study.results import (
+    ItemFacts,
+    ItemLevels,
+    ItemStock,
+    LineAdvice,
+    OrderChange,
+    SupplierRule,
+)
 
 _NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must hear of a stockout by then
 MEASURES = ("value", "weight", "volume")
 
 
-def run_out_date(stock: Stock, first_short: date | None, today: date) -> date | None:
+def run_out_date(stock: ItemStock, first_short: date | None, today: date) -> date | None:
     """The day to show, given the one on which a customer is expected to first go short.
 
     An empty shelf has run out already, however long its next customer takes, unless a delivery is due today.
     """
-    is_empty = stock.free + sum(units for due, units in stock.due if due == today) <= 0
-    return today if first_short and is_empty else first_short
+    return today if first_short and stock.is_empty else first_short
 
 
 @dataclass(frozen=True)
 class OrderItem:
     """One item today. It is a line of the order if the supplier orders and `advice.units` is above 0."""
 
-    item: Item
+    item: ItemFacts
     row: ItemRow
-    levels: Levels
-    stock: Stock
-    advice: ItemAdvice
+    levels: ItemLevels
+    stock: ItemStock
+    advice: LineAdvice
     by_truck: bool
     today: date
 
     @property
-    def position(self) -> int | None:
+    def position(self) -> float | None:
         return None if self.row.on_hand is None else self.stock.position
 
     @property
@@ -55,9 +60,13 @@ class OrderItem:
             None if self.row.on_hand is None else run_out_date(self.stock, self.advice.runs_out, self.today)
         )
 
+    def each(self, measure: str) -> float | None:
+        """The value, weight or volume of one unit."""
+        return {"value": self.item.unit_cost, "weight": self.row.weight, "volume": self.row.volume}[measure]
+
     def amount(self, measure: str) -> float | None:
         """The line's value, weight or volume, without binary noise such as 0.30000000000000004."""
-        each = self.item.unit_cost if measure == "value" else self.row.values.get(measure)
+        each = self.each(measure)
         return None if each is None else float(f"{each * self.advice.units:.14g}")
 
     @property
@@ -69,7 +78,7 @@ class OrderItem:
         return round(self.advice.units / self.item.pack_size)
 
     @property
-    def late(self) -> list[Rescheduling]:
+    def late(self) -> list[OrderChange]:
         return [each for each in self.advice.reschedulings if each.action != "put_off"]
 
     @cached_property
@@ -89,8 +98,8 @@ class OrderItem:
 
     @property
     def flag(self) -> str | None:
-        if RETIRED in self.row.values:
-            return str(self.row.values[RETIRED]).capitalize()
+        if self.row.retired:
+            return self.row.retired.capitalize()
         if self.row.on_hand is None:
             return "Stock not known"
         if self.at_risk:
@@ -98,7 +107,7 @@ class OrderItem:
                 "Customers waiting"
                 if self.stock.free < 0
                 else "Out of stock"
-                if self.stock.free == 0
+                if self.stock.free == 0 and not self.stock.has_a_part
                 else "Likely to run out"
             )
         return "Not stocked" if self.item.demand and not self.is_stocked else None
@@ -109,7 +118,7 @@ class OrderItem:
         item, advice = self.item, self.advice
         fill = (
             "filling the truck"
-            if self.item.weight + self.item.volume and self.by_truck
+            if (self.row.weight or self.row.volume) and self.by_truck
             else "top-up to the supplier's minimum"
         )
         if not advice.need:
@@ -132,31 +141,36 @@ class OrderItem:
 
 @dataclass(frozen=True)
 class SupplierOrder:
+    """`sold` is that of the advice, in the planner's units."""
+
     group: Group
-    rule: Rule
+    rule: SupplierRule
     calendar: Calendar
-    stock: tuple[Stock, ...]
     advice: Advice
+    sold: float
+    items: list[OrderItem]
 
     @classmethod
-    def shown(
+    def of(
         cls, group: Group, rule: Rule, stock: Sequence[Stock | None], calendar: Calendar, advice: Advice
     ) -> SupplierOrder:
-        """From the solver's units to the planner's."""
-        step = group.problem.step
-        held = tuple(
-            scaled(own or Stock(0), step, "on_hand", "on_order", "backorders", "committed") for own in stock
-        )
-        if step != 1:
-            lines = (
-                replace(
-                    scaled(line, step, "need", "units", "top_up", "usual"),
-                    reschedulings=tuple(scaled(each, step, "units") for each in line.reschedulings),
-                )
-                for line in advice.items
+        problem, measure, today = group.problem, group.measure, calendar.today
+        shown = SupplierRule.of(rule, problem)
+        items = [
+            OrderItem(
+                ItemFacts.of(item, measure),
+                row,
+                levels,
+                ItemStock.of(held or Stock(0), row, measure, today),
+                LineAdvice.of(own, measure),
+                problem.has_trucks,
+                today,
             )
-            advice = replace(scaled(advice, step, "sold"), items=tuple(lines))
-        return cls(group, shown_rule(rule, step), calendar, held, advice)
+            for item, row, levels, held, own in zip(
+                problem.items, group.rows, shown.levels, stock, advice.items, strict=True
+            )
+        ]
+        return cls(group, shown, calendar, advice, measure.units(advice.sold), items)
 
     @property
     def supplier(self) -> str | None:
@@ -165,19 +179,6 @@ class SupplierOrder:
     @property
     def name(self) -> str:
         return f"supplier {self.supplier}" if self.supplier else "the supplier"
-
-    @cached_property
-    def items(self) -> list[OrderItem]:
-        group, today = self.group, self.calendar.today
-        rows = zip(
-            group.problem.items, group.rows, self.rule.levels, self.stock, self.advice.items, strict=True
-        )
-        return [
-            OrderItem(
-                shown_item(item, group.problem.step), row, levels, stock, own, group.problem.has_trucks, today
-            )
-            for item, row, levels, stock, own in rows
-        ]
 
     @cached_property
     def lines(self) -> list[OrderItem]:
@@ -194,8 +195,8 @@ class SupplierOrder:
         if not (problem.has_trucks and self.lines):
             return None
         return max(
-            math.fsum(line.advice.units * problem.load(line.item)[side] for line in self.lines)
-            for side in (0, 1)
+            math.fsum(line.amount(measure) or 0 for line in self.lines) / (most or math.inf)
+            for measure, most in (("weight", problem.truck_weight), ("volume", problem.truck_volume))
         )
 
     @property
@@ -333,10 +334,10 @@ class SupplierOrder:
 
     @property
     def _sold(self) -> str:
-        advice, units = self.advice, counted(self.advice.sold, "unit")
-        if advice.sold_is_certain and "units_since_order" not in self.group.values:
+        advice, units = self.advice, counted(self.sold, "unit")
+        if advice.sold_is_certain and self.group.terms.units_since_order is None:
             return f"stock is {units} below the order-up-to levels"
-        verb = "has" if advice.sold == 1 else "have"
+        verb = "has" if self.sold == 1 else "have"
         return (
             f"{'' if advice.sold_is_certain else 'about '}{units} {verb} been demanded since the last order"
         )

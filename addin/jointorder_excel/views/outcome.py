@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jointorder import Plan
 from jointorder_excel.progress import Progress
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.table import Table
 
 
@@ -26,7 +26,7 @@ class Outcome:
     """All that a task found.
 
     Attributes:
-        study: the input as it was read, with every warning.
+        study: the input as it was read, with every check and note.
         plans: one for each of `study.groups`, or none.
         tables: the task's own results, the main one first.
         document: what `--json` prints, with a "warnings" key.
@@ -35,11 +35,11 @@ class Outcome:
         appendix: builds tables that only a report shows and that take time to work out.
         extras: likewise, for a report and a workbook.
         spills: tables that only a worksheet function shows.
-        checks: missed targets and terms that cannot all hold. `tasks.run` puts them at the top.
+        checks: missed targets and terms that cannot all hold. `tasks.run` adds them to the study's.
     """
 
     study: Study
-    plans: tuple[Plan, ...]
+    plans: tuple[SupplierPlan, ...]
     tables: tuple[Table, ...]
     document: dict[str, Any]
     summary: Brief

@@ -11,8 +11,9 @@ import numpy as np
 
 from jointorder import Item, Outlook, Rule, Stock
 from jointorder_excel.phrases import counted, money
-from jointorder_excel.study.building import Study
-from jointorder_excel.study.catalogue import RETIRED
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import ItemFacts, ItemStock, SupplierRule, outlook_in_units
+from jointorder_excel.study.retiring import BOUGHT_ELSEWHERE
 from jointorder_excel.views.document import study_document
 from jointorder_excel.views.order_words import run_out_date
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
@@ -48,16 +49,12 @@ def outcome(
     runs: int,
 ) -> Outcome:
     weeks = [today + timedelta(7 * week) for week in range(len(found[0].orders))]
-    prices = [
-        np.array([item.unit_cost for item in group.problem.items], dtype=float) for group in study.groups
-    ]
+    found = [outlook_in_units(each, group.measure) for each, group in zip(found, study.groups, strict=True)]
+    prices = [np.array([row.unit_cost for row in group.rows], dtype=float) for group in study.groups]
     priced = not any(
         np.isnan(own[each.bought.any(axis=0)]).any() for own, each in zip(prices, found, strict=True)
     )
-    worths = [
-        np.nan_to_num(own) if priced else np.full(len(own), group.problem.step)
-        for own, group in zip(prices, study.groups, strict=True)
-    ]
+    worths = [np.nan_to_num(own) if priced else np.ones(len(own)) for own in prices]
     spend, held = (
         np.array([getattr(each, name) @ worth for each, worth in zip(found, worths, strict=True)])
         for name in ("bought", "on_hand")
@@ -163,7 +160,7 @@ def outcome(
             spend[at] if priced else None,
             held[at] if priced else None,
             lines[at],
-            found[at].bought.sum(axis=0) * group.problem.step,
+            found[at].bought.sum(axis=0),
         )
         for at, group in enumerate(study.groups)
     ]
@@ -192,24 +189,26 @@ def _lines(
 ) -> list[_Line]:
     group, lines = study.groups[at], []
     soon = found.bought[:_WEEKS_UNORDERED].sum(axis=0).tolist()
-    for item, row, own, held, runs_out, bought in zip(
-        group.problem.items, group.rows, rule.levels, stock, found.runs_out, soon, strict=True
+    levels = SupplierRule.of(rule, group.problem).levels
+    for solved, row, own, given, runs_out, bought in zip(
+        group.problem.items, group.rows, levels, stock, found.runs_out, soon, strict=True
     ):
-        naming, step = (
-            (group.problem.supplier or None, item.name, row.description or None),
-            group.problem.step,
+        item, held = (
+            ItemFacts.of(solved, group.measure),
+            given and ItemStock.of(given, row, group.measure, today),
         )
-        most = own.order_up_to + item.smallest_line - 1 + _left_out(item) if item.demand else 0
-        excess = max(held.free - most, 0) if held and row.values.get(RETIRED) != "bought elsewhere" else 0
+        reach = own.order_up_to + item.overshoot
+        most = reach + _left_out(solved, item.demand) if item.demand else 0
+        excess = round(max(held.free - most, 0), 3) if held and row.retired != BOUGHT_ELSEWHERE else 0
         excess *= bought < item.smallest_line / 2
         value = None if item.unit_cost is None else excess * item.unit_cost
         lines.append(
             _Line(
-                naming,
+                (group.problem.supplier or None, item.name, row.description or None),
                 row.on_hand,
-                row.on_order,
+                row.on_order or 0,
                 run_out_date(held, runs_out, today) if held else None,
-                round(excess * step, 3),
+                excess,
                 value,
                 "Excess" if item.demand else "Dead",
             )
@@ -217,12 +216,12 @@ def _lines(
     return lines
 
 
-def _left_out(item: Item) -> int:
+def _left_out(item: Item, demand: float) -> int:
     """The demand of a season that no order can help. It is not in S, but stock on hand will serve it."""
     if not ((prospect := item.prospect) and prospect.is_too_late):
         return 0
     above = prospect.shape[: math.ceil(prospect.lead)] - 1
-    return math.ceil(above.clip(0).sum() * item.demand * prospect.week)
+    return math.ceil(above.clip(0).sum() * demand * prospect.week)
 
 
 def _document(

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from jointorder import Outlook
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import rows_in_units
 from jointorder_excel.views.table import Chart, Column, Computed, Series, Table, cells
 
 SHEET, DATA_SHEET = "Item picture", "Item picture data"
@@ -21,12 +22,8 @@ _WEEK, _WEEKS_A_STEP = 7.0, 4  # where the history is too long to show week by w
 
 def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table]:
     rows = [(group, row) for group in study.groups for row in group.rows]
-    twice = Counter(row.values["item"] for _, row in rows)
-    names = [
-        row.values["item"] + f" ({group.problem.supplier})" * (twice[row.values["item"]] > 1)
-        for group, row in rows
-    ]
-    steps = np.array([[group.problem.step] for group, _ in rows])
+    twice = Counter(row.code for _, row in rows)
+    names = [row.code + f" ({group.problem.supplier})" * (twice[row.code] > 1) for group, row in rows]
     figures = _demand(study, len(rows))
     if outlooks:
         weeks = np.arange(1.0, len(outlooks[0].orders) + 1)
@@ -34,10 +31,8 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
             "Stock": (weeks, np.hstack([each.on_hand for each in outlooks]).T),
             "Deliveries": (weeks, np.hstack([each.delivered for each in outlooks]).T),
         }
-    shown = sorted(
-        np.argsort([-row.values.get("demand", 0) for _, row in rows], kind="stable")[:_MOST_ITEMS].tolist()
-    )
-    first = max(shown, key=lambda at: rows[at][1].values.get("demand", 0))
+    shown = sorted(np.argsort([-(row.demand or 0) for _, row in rows], kind="stable")[:_MOST_ITEMS].tolist())
+    first = max(shown, key=lambda at: rows[at][1].demand or 0)
     columns, blocks, charts, picked = (
         [Column("Item")],
         [],
@@ -47,7 +42,7 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
     for title, lines in figures.items():
         series = []
         for name, (x, units) in lines.items():
-            headers, units = [f"{name} {place:+.4g}" for place in x.tolist()], (units * steps).round(1)
+            headers, units = [f"{name} {place:+.4g}" for place in x.tolist()], units.round(1)
             values = [
                 Computed(value, f"SUMPRODUCT({picked}*{cells('pictures', header)})")
                 for header, value in zip(headers, units[first].tolist(), strict=True)
@@ -100,11 +95,11 @@ def _demand(study: Study, count: int) -> dict[str, dict[str, tuple[np.ndarray, n
     edges = step * np.arange(_STEPS_AHEAD + 1)
     band = forecast.band(range(count), coming.day + edges, BAND)
     lines = {
-        name: ((edges[1:] - step / 2) / _WEEK, units)
+        name: ((edges[1:] - step / 2) / _WEEK, rows_in_units(study, units))
         for name, units in zip(("Forecast", "Low", "High"), band, strict=True)
     }
     return {
-        f"Units sold in each {step:.0f} days": {"Sales": (past, sold), **lines}
+        f"Units sold in each {step:.0f} days": {"Sales": (past, rows_in_units(study, sold)), **lines}
         if periods.raw.any()
         else lines
     }

@@ -1,10 +1,11 @@
 """A plan's result columns, declared once for the report, the workbook and the worksheet functions."""
 
-from jointorder import Costs, Plan
+from jointorder import Costs
 from jointorder_excel.inputs.records.items import COLUMN, NEVER
 from jointorder_excel.inputs.values.dates import OrderDays
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.table import Column, Row, finite
-from jointorder_excel.views.words import joins_any, rule_sentence
+from jointorder_excel.views.words import rule_sentence
 
 # By the field of Costs. No header here may be the name of an input, as "Holding cost" is.
 COST_PARTS = {
@@ -68,12 +69,12 @@ def cost_parts(cost: Costs) -> tuple[float, ...]:
     return (cost.joint_order, cost.item_order, cost.holding, cost.backorder, cost.shortage)
 
 
-def item_results(plan: Plan) -> list[Row]:
+def item_results(plan: SupplierPlan) -> list[Row]:
     """A row of `ITEM_RESULTS` for each item."""
     rule = plan.rule
     # Under (Q,S,T) Can order stays blank, so that a planner who changes S need not change it too.
     implied = all(
-        levels.must_order is None and levels.every == 1 and joins_any(levels, plan) for levels in rule.levels
+        levels.must_order is None and levels.every == 1 and levels.joins_any for levels in rule.levels
     )
     return [
         (
@@ -90,14 +91,14 @@ def item_results(plan: Plan) -> list[Row]:
             result.on_hand,
             finite(result.backorders),
             result.order_share,
-            None if item.unit_cost is None else item.unit_cost * result.on_hand,
+            result.stock_value,
         )
-        for item, levels, result in zip(plan.problem.items, rule.levels, plan.items, strict=True)
+        for levels, result in zip(rule.levels, plan.items, strict=True)
     ]
 
 
 def supplier_results(
-    plan: Plan, time_unit: str, lower_bound: float | None = None, order_days: OrderDays | None = None
+    plan: SupplierPlan, time_unit: str, lower_bound: float | None = None, order_days: OrderDays | None = None
 ) -> Row:
     """The supplier's row of `SUPPLIER_RESULTS`."""
     cost = plan.cost

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import jointorder
-from jointorder import Costs, Plan
+from jointorder import Costs
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.plan import PART_NAMES, cost_parts
 from jointorder_excel.views.summary import SUMMARY, costliest
 from jointorder_excel.views.table import Chart, Series, Table
@@ -22,7 +23,7 @@ def stacked_costs(title: str, names: Sequence[str], costs: Sequence[Costs], time
     return Chart(title, "stacked", names, used, y_title=f"Cost per {time_unit}")
 
 
-def cost_charts(plans: Sequence[Plan], time_unit: str) -> list[Chart]:
+def cost_charts(plans: Sequence[SupplierPlan], time_unit: str) -> list[Chart]:
     total = Series("Cost", cost_parts(Costs.sum(plan.cost for plan in plans)))
     charts = [Chart("Cost parts", "bars", PART_NAMES, (total,), y_title=f"Cost per {time_unit}")]
     if len(plans) > 1:
@@ -33,11 +34,11 @@ def cost_charts(plans: Sequence[Plan], time_unit: str) -> list[Chart]:
     return charts
 
 
-def curve_charts(plan: Plan, time_unit: str) -> list[Chart]:
+def curve_charts(plan: SupplierPlan, time_unit: str) -> list[Chart]:
     """How one supplier's cost moves with Q, T and the fill rate, each with the plan marked on it."""
-    if not plan.cost.total or plan.problem.step != 1:
+    if not plan.cost.total or plan.is_measured:
         return []
-    rule, cost, curves = plan.rule, plan.cost, jointorder.cost_curves(plan)
+    rule, cost, curves = plan.rule, plan.cost, jointorder.cost_curves(plan.solved)
     blank = Chart("", "scatter", (), (), y_title=f"Cost per {time_unit}")
     charts = [
         _curve(
@@ -54,28 +55,26 @@ def curve_charts(plan: Plan, time_unit: str) -> list[Chart]:
         ),
     ]
     # The service curve solves the supplier again for each point, so it waits for a sign of interest.
-    has_target = (
-        any(item.fill_rate_target for item in plan.problem.items) and jointorder.lower_bound(plan.problem) > 0
-    )
+    has_target = plan.has_targets and jointorder.lower_bound(plan.solved.problem) > 0
     return [chart for chart in charts if chart.x] + (service_charts(plan, time_unit) if has_target else [])
 
 
-def service_charts(plan: Plan, time_unit: str) -> list[Chart]:
+def service_charts(plan: SupplierPlan, time_unit: str) -> list[Chart]:
     """The cost of ordering and holding against the fill rate. None for a supplier with no demand."""
     cost, axis = plan.cost, f"Ordering and holding per {time_unit}"
     chart = _curve(
         Chart(title_for(plan, "cost against service"), "scatter", (), (), "Fill rate", axis, "share"),
         "(Q,S,T), one target for all"
-        + (", no packs or minimums" if plan.problem.has_quantity_terms else " items"),
-        sorted((point.fill_rate, point.cost) for point in jointorder.service_curve(plan.problem)),
+        + (", no packs or minimums" if plan.solved.problem.has_quantity_terms else " items"),
+        sorted((point.fill_rate, point.cost) for point in jointorder.service_curve(plan.solved.problem)),
         (plan.fill_rate, cost.joint_order + cost.item_order + cost.holding),
     )
     return [chart] if chart.x else []
 
 
-def title_for(plan: Plan, subject: str) -> str:
+def title_for(plan: SupplierPlan, subject: str) -> str:
     """The title of a chart about one supplier."""
-    supplier = plan.problem.supplier[:30]
+    supplier = plan.supplier[:30]
     return f"{supplier}: {subject}" if supplier else subject[0].upper() + subject[1:]
 
 
@@ -94,7 +93,10 @@ def _curve(
 
 
 def chart_tables(
-    plans: Sequence[Plan], charted: Sequence[Plan], curves: Sequence[Sequence[Chart]], unit: str
+    plans: Sequence[SupplierPlan],
+    charted: Sequence[SupplierPlan],
+    curves: Sequence[Sequence[Chart]],
+    unit: str,
 ) -> list[Table]:
     """The summary has the costliest supplier's curves. With several suppliers, a sheet of charts follows."""
     costs = cost_charts(plans, unit)
@@ -105,7 +107,7 @@ def chart_tables(
         )
     if not all(plan.rule.raises_all for plan in charted):
         notes.append("Curves against Q and T are drawn only for the policies qst, qs and periodic.")
-    if any(plan.problem.max_wait and plan.rule.raises_all for plan in charted):
+    if any(plan.solved.problem.max_wait and plan.rule.raises_all for plan in charted):
         notes.append("A curve against T runs on past Max wait, to show what that limit costs.")
     if not any(curves):
         return [Table(SUMMARY, (), [], charts=tuple(costs))]

@@ -6,17 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, long_date, total
+from jointorder_excel.views.order_words import MEASURES, SupplierOrder, long_date, total
 from jointorder_excel.views.table import Column, Computed, Row, Table, Value, cells
 
 MONDAY, PURCHASE_ORDERS = "Order today", "Purchase orders"
 # Record order finds them by these.
 SUPPLIER, ITEM, QUANTITY, DELIVERY = ("Supplier", "Item", "Order quantity", "Delivery")
 _TYPED = "typed lines"
-
-
-def _each(line: OrderItem, measure: str) -> Any:
-    return line.item.unit_cost if measure == "value" else line.row.values.get(measure)
 
 
 def name_of(order: SupplierOrder) -> str:
@@ -39,16 +35,14 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
     for order, line in ((each, line) for each in orders for line in each.lines):
         quantity, problem = cells(_TYPED, QUANTITY, len(rows)), order.group.problem
         value, weight, volume = (
-            Computed(line.amount(measure) or 0, f"{quantity}*{_each(line, measure) or 0!r}")
-            if shown
-            else None
+            Computed(line.amount(measure) or 0, f"{quantity}*{line.each(measure) or 0!r}") if shown else None
             for measure, shown in zip(
                 MEASURES,
                 (line.item.unit_cost is not None, problem.truck_weight, problem.truck_volume),
                 strict=True,
             )
         )
-        pack = line.item.pack_size if line.item.pack_size > problem.step else None
+        pack = line.item.pack_size if line.item.is_packed else None
         rows.append(
             (
                 name_of(order),
@@ -174,7 +168,7 @@ def purchase_orders(orders: Sequence[SupplierOrder]) -> list[Table]:
                     line.item.name,
                     line.row.description or None,
                     quantity,
-                    line.row.values.get("unit"),
+                    line.row.unit,
                     line.item.unit_cost,
                     value,
                     line.advice.delivery,

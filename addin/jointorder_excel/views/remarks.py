@@ -6,38 +6,39 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
-from jointorder import Plan, likely_saving
+from jointorder import likely_saving
 from jointorder_excel.phrases import listing, money
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.table import Column, Row, Table
 from jointorder_excel.views.words import supplier_name, timer_advice
 
 if TYPE_CHECKING:
     from jointorder_excel.inputs.faults import Fault
-    from jointorder_excel.study.building import Study
+    from jointorder_excel.study.model import Study
 
 WORTH_A_LOOK = 0.02  # of the cost. The estimate of a saving is itself off by about half of that
 
 
-def saving_sentence(plans: Sequence[Plan]) -> str:
+def saving_sentence(plans: Sequence[SupplierPlan]) -> str:
     """What another policy would really save. The gap to the bound says little of that."""
     total = sum(plan.cost.total for plan in plans)
-    saving = sum(likely_saving(plan) * plan.cost.total for plan in plans) / (total or 1)
+    saving = sum(likely_saving(plan.solved) * plan.cost.total for plan in plans) / (total or 1)
     if saving < WORTH_A_LOOK:
         return ""
     return f'The policy "urgency" would probably save about {saving:.0%}. Compare gives the figure.'
 
 
-def bound_sentence(plans: Sequence[Plan], lower_bound: float, time_unit: str) -> str:
+def bound_sentence(plans: Sequence[SupplierPlan], lower_bound: float, time_unit: str) -> str:
     if not lower_bound:
         return ""
-    has_targets = any(item.fill_rate_target for plan in plans for item in plan.problem.items)
+    has_targets = any(plan.has_targets for plan in plans)
     which = "No plan that meets the fill rate targets" if has_targets else "No plan"
     return (
         f"{which} can cost less than {money(lower_bound)} per {time_unit}, and usually none can reach that."
     )
 
 
-def advice(plan: Plan, lower_bound: float | None, time_unit: str) -> list[str]:
+def advice(plan: SupplierPlan, lower_bound: float | None, time_unit: str) -> list[str]:
     """What to know about one supplier's plan, beyond its own notes."""
     lines = [
         timer_advice(plan, time_unit),
@@ -47,14 +48,14 @@ def advice(plan: Plan, lower_bound: float | None, time_unit: str) -> list[str]:
     return [line for line in lines if line]
 
 
-def plain_notes(plan: Plan) -> list[str]:
+def plain_notes(plan: SupplierPlan) -> list[str]:
     """The plan's notes but for its checks, which are shown at the top."""
     return [note for note in plan.notes if note not in plan.checks]
 
 
-def warnings_table(warnings: Sequence[str], plans: Sequence[Plan], checks: Sequence[str]) -> Table:
-    """The warnings, of which `checks` are about the plans, and then each plan's other notes."""
-    rows: list[Row] = [("Check" if warning in checks else "Input", warning) for warning in warnings]
+def warnings_table(checks: Sequence[str], notes: Sequence[str], plans: Sequence[SupplierPlan]) -> Table:
+    """The checks, the notes on the input, and then each plan's own notes."""
+    rows: list[Row] = [*(("Check", check) for check in checks), *(("Input", note) for note in notes)]
     rows += [(supplier_name(plan), note) for plan in plans for note in plain_notes(plan)]
     columns = (Column("About"), Column("What to know", "sentence"))
     return Table("Warnings", columns, rows or [(None, "There are no warnings.")], title="Warnings and notes")

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
-from jointorder import Plan, Rule, StockPoint
-from jointorder_excel.study.building import Study
+from jointorder import StockPoint
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierPlan, SupplierRule
 from jointorder_excel.views.summary import SUMMARY, overall_fill_rate
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
 
@@ -17,13 +18,16 @@ def month_starts(today: date) -> list[date]:
 
 
 def levels_table(
-    study: Study, plans: Sequence[Plan], months: Sequence[str], later: Sequence[Sequence[Rule]]
+    study: Study,
+    plans: Sequence[SupplierPlan],
+    months: Sequence[str],
+    later: Sequence[Sequence[SupplierRule]],
 ) -> Table:
     rows: list[Row] = []
     for plan, rules in zip(
         plans, ([plan.rule, *own] for plan, own in zip(plans, later, strict=True)), strict=True
     ):
-        supplier = plan.problem.supplier or None
+        supplier = plan.supplier or None
         if plan.rule.quantity_trigger:
             rows.append((supplier, None, "Q", *(rule.quantity_trigger for rule in rules)))
         if plan.rule.time_trigger:
@@ -36,11 +40,11 @@ def levels_table(
                     *(rule.time_trigger and max(round(rule.time_trigger * days), 1) for rule in rules),
                 )
             )
-        for at, (item, own) in enumerate(zip(plan.problem.items, plan.rule.levels, strict=True)):
+        for at, (item, own) in enumerate(zip(plan.items, plan.rule.levels, strict=True)):
             names = {"order_up_to": "S"} | (
                 {"must_order": "Must order"} if own.must_order is not None else {}
             )
-            names |= {"can_order": "Can order"} if own.can_order not in (None, own.order_up_to - 1) else {}
+            names |= {"can_order": "Can order"} if own.can_order is not None and not own.joins_any else {}
             rows += [
                 (supplier, item.name, name, *(getattr(rule.levels[at], key) for rule in rules))
                 for key, name in names.items()
@@ -58,7 +62,7 @@ def levels_table(
     return Table("Levels by month", columns, rows, f"The levels for the next {MONTHS} months", (note,))
 
 
-def service_table(plans: Sequence[Plan], curve: Sequence[StockPoint]) -> Table:
+def service_table(plans: Sequence[SupplierPlan], curve: Sequence[StockPoint]) -> Table:
     values = [plan.stock_value for plan in plans if any(result.on_hand for result in plan.items)]
     priced = None not in (*values, *(point.stock_value for point in curve))
     ours = (

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from jointorder import Plan
 from jointorder_excel.phrases import money, percent
 from jointorder_excel.progress import Progress
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierPlan, SupplierRule
 from jointorder_excel.views.document import plan_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.plan import BASIS, ERROR, OPTIONAL_TIMER, QUANTITY, TIMER
@@ -51,10 +51,10 @@ class Case:
 
     input: str
     factor: float
-    quantity_trigger: int | None
+    quantity_trigger: float | None
     time_trigger: float | None
     optional_timer: float | None
-    levels: tuple[int, ...]
+    levels: tuple[float, ...]
     cost: float
     kept_cost: float
     kept_fill_rate: float
@@ -66,7 +66,7 @@ class Case:
 class Digest:
     """One supplier's plan, and its cases by input and factor. Today's values are the factor 1."""
 
-    base: Plan
+    base: SupplierPlan
     cases: dict[tuple[str, float], Case]
 
 
@@ -77,10 +77,10 @@ def digest(sensitivity: Sensitivity) -> Digest:
     cases = {
         key: Case(
             *key,
-            best.rule.quantity_trigger,
-            best.rule.time_trigger,
+            rule.quantity_trigger,
+            rule.time_trigger,
             best.optional_timer,
-            tuple(levels.order_up_to for levels in best.rule.levels),
+            tuple(levels.order_up_to for levels in rule.levels),
             best.cost.total,
             kept.cost.total,
             kept.fill_rate,
@@ -88,8 +88,9 @@ def digest(sensitivity: Sensitivity) -> Digest:
             best.error,
         )
         for key, (best, kept) in plans.items()
+        for rule in [SupplierRule.of(best.rule, best.problem)]
     }
-    return Digest(base, {key: cases[key] for key in _in_order(list(cases))})
+    return Digest(SupplierPlan.of(base), {key: cases[key] for key in _in_order(list(cases))})
 
 
 def _in_order(keys: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
@@ -100,7 +101,7 @@ def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Tab
     """Every case, the cost of being off by 25%, and each item's S in each case."""
     rows = [
         (
-            each.base.problem.supplier or None,
+            each.base.supplier or None,
             INPUT_NAMES[case.input],
             case.factor,
             case.quantity_trigger,
@@ -174,7 +175,7 @@ def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], u
         labels = [INPUT_NAMES[name] for name in names]
         charts = (Chart("Extra cost of keeping today's plan", "bars", labels, series, y_kind="share"),)
     fill_rates = {key: _kept_fill_rate(digests, key) for key in figures}
-    if fill_rates and any(item.fill_rate_target for each in digests for item in each.base.problem.items):
+    if fill_rates and any(each.base.has_targets for each in digests):
         name, factor = min(fill_rates, key=fill_rates.__getitem__)
         notes.append(
             "Keeping the plan can look cheap because it misses a fill rate target. With "
@@ -203,11 +204,10 @@ def _kept_fill_rate(digests: Sequence[Digest], key: tuple[str, float]) -> float:
 def _levels_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]]) -> Table:
     rows: list[Row] = []
     for each in digests:
-        problem = each.base.problem
         today = tuple(levels.order_up_to for levels in each.base.rule.levels)
         changed = [each.cases[key].levels if key in each.cases else today for key in keys]
-        by_item = zip(problem.items, today, *changed, strict=True)
-        rows += [(item.name, problem.supplier or None, *levels) for item, *levels in by_item]
+        by_item = zip(each.base.items, today, *changed, strict=True)
+        rows += [(item.name, each.base.supplier or None, *levels) for item, *levels in by_item]
     cases = [Column(f"{INPUT_NAMES[name]} at {factor:.0%}", "whole") for name, factor in keys]
     columns = (Column("Item"), _SUPPLIER, Column("Today", "whole"), *cases)
     return Table("Sensitivity of S", columns, rows, title="The best order-up-to level (S) in each case")
@@ -235,7 +235,7 @@ def _charts(each: Digest, unit: str) -> tuple[Chart, ...]:
     return tuple(charts)
 
 
-def service_tables(plans: Sequence[Plan], unit: str, progress: Progress) -> list[Table]:
+def service_tables(plans: Sequence[SupplierPlan], unit: str, progress: Progress) -> list[Table]:
     """What each fill rate would cost the costliest supplier."""
     progress("Charting", 0, 1)
     charts = service_charts(plans[costliest(plans, 1)[0]], unit)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from jointorder import Costs, Plan
+from jointorder import Costs
 from jointorder_excel.phrases import counted, money, percent
-from jointorder_excel.study.building import Study
+from jointorder_excel.study.model import Study
+from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import line_fill_rate, plan_document, study_document
 from jointorder_excel.views.inputs import items_table, lead_times_table, single_table, suppliers_table
@@ -27,21 +28,21 @@ MOST_SUPPLIERS = 10
 MOST_SUPPLIERS_IN_FULL = 3
 
 
-def costliest(plans: Sequence[Plan], count: int) -> list[int]:
+def costliest(plans: Sequence[SupplierPlan], count: int) -> list[int]:
     """The positions of the `count` plans that cost most, the largest first."""
     totals = [plan.cost.total for plan in plans]
     return sorted(range(len(plans)), key=lambda position: -totals[position])[:count]
 
 
-def overall_fill_rate(plans: Sequence[Plan], rates: Sequence[float] = ()) -> float:
+def overall_fill_rate(plans: Sequence[SupplierPlan], rates: Sequence[float] = ()) -> float:
     """The share of all these suppliers' units that is served from stock, at their own or these rates."""
-    demands = [math.fsum(item.demand for item in plan.problem.items) for plan in plans]
+    demands = [math.fsum(item.demand for item in plan.items) for plan in plans]
     rates = rates or [plan.fill_rate for plan in plans]
     served = math.fsum(demand * rate for demand, rate in zip(demands, rates, strict=True))
     return served / math.fsum(demands) if any(demands) else 1.0
 
 
-def outcome(study: Study, plans: tuple[Plan, ...], bounds: Sequence[float], title: str) -> Outcome:
+def outcome(study: Study, plans: tuple[SupplierPlan, ...], bounds: Sequence[float], title: str) -> Outcome:
     unit = study.settings.time_unit
     rules, breakdown = summary_tables(study, plans, bounds, title)
     items, suppliers = items_table(study, plans), suppliers_table(study, plans, bounds)
@@ -65,7 +66,9 @@ def outcome(study: Study, plans: tuple[Plan, ...], bounds: Sequence[float], titl
     )
 
 
-def summary_tables(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title: str) -> list[Table]:
+def summary_tables(
+    study: Study, plans: Sequence[SupplierPlan], bounds: Sequence[float], title: str
+) -> list[Table]:
     """Each supplier's rule, and the cost breakdown."""
     unit = study.settings.time_unit
     many = len(plans) > MOST_SUPPLIERS
@@ -73,7 +76,7 @@ def summary_tables(study: Study, plans: Sequence[Plan], bounds: Sequence[float],
     rows: list[Row] = []
     for position in shown:
         plan = plans[position]
-        sentence = words.rule_sentence(plan, unit, study.groups[position].order_days)
+        sentence = words.rule_sentence(plan, unit, study.groups[position].terms.order_days)
         triggers = [value or "none" for value in (plan.rule.quantity_trigger, plan.rule.time_trigger)]
         rows.append((supplier_name(plan), *_totals([plan]), *triggers, sentence))
     if many:
@@ -93,12 +96,12 @@ def summary_tables(study: Study, plans: Sequence[Plan], bounds: Sequence[float],
     return [rules, _breakdown(Costs.sum(plan.cost for plan in plans), unit)]
 
 
-def _totals(plans: Sequence[Plan]) -> tuple[float, float, int]:
+def _totals(plans: Sequence[SupplierPlan]) -> tuple[float, float, int]:
     items = sum(len(plan.items) for plan in plans)
     return math.fsum(plan.cost.total for plan in plans), overall_fill_rate(plans), items
 
 
-def _headline(study: Study, plans: Sequence[Plan]) -> list[str]:
+def _headline(study: Study, plans: Sequence[SupplierPlan]) -> list[str]:
     cost, fill_rate, items = _totals(plans)
     scope = counted(items, "item") + (f" from {len(plans):,} suppliers" if len(plans) > 1 else "")
     values = [plan.stock_value for plan in plans if any(result.on_hand for result in plan.items)]
@@ -116,12 +119,10 @@ def _headline(study: Study, plans: Sequence[Plan]) -> list[str]:
         lines[1] += f" The {MOST_SUPPLIERS} costliest suppliers are shown."
     if study.skipped:
         lines[1] += " Some rows could not be planned and are left out: they are listed as skipped."
-    if study.warnings:
-        lines[1] += f" The input gave {counted(len(study.warnings), 'warning')}."
     return lines
 
 
-def _advice(plans: Sequence[Plan], bounds: Sequence[float], unit: str) -> list[str]:
+def _advice(plans: Sequence[SupplierPlan], bounds: Sequence[float], unit: str) -> list[str]:
     if len(plans) <= MOST_SUPPLIERS_IN_FULL:
         return [
             f"{supplier_name(plan)}: {line}" if len(plans) > 1 else line
@@ -167,14 +168,14 @@ def _breakdown(cost: Costs, unit: str) -> Table:
     return Table(SUMMARY, columns, rows, title="Where the cost goes", total=total, time_unit=unit)
 
 
-def brief(plans: Sequence[Plan], rules: Table, breakdown: Table, items: Table) -> Brief:
+def brief(plans: Sequence[SupplierPlan], rules: Table, breakdown: Table, items: Table) -> Brief:
     """About one screen, however large the study."""
     parts: Brief = [rules.notes]
     if len(plans) > 1:
         parts.append([Excerpt(rules, [column.header for column in rules.columns[:-1]])])
     if len(plans) <= MOST_SUPPLIERS_IN_FULL:
         for plan, sentence in zip(plans, rules.values("Rule"), strict=True):
-            named = f"{plan.problem.supplier}: " if plan.problem.supplier else ""
+            named = f"{plan.supplier}: " if plan.supplier else ""
             parts.append([f"{named}{sentence} {_rhythm(plan, rules.time_unit or '')}"])
     parts.append([Excerpt(breakdown, ("Part", "Cost", "Share"))])
     if len(plans) == 1 or len(items.rows) <= 20:
@@ -198,7 +199,7 @@ def _is_used(table: Table, header: str) -> bool:
     return any(value is not None for value in table.values(header))
 
 
-def _rhythm(plan: Plan, unit: str) -> str:
+def _rhythm(plan: SupplierPlan, unit: str) -> str:
     if plan.time_between_orders is None or plan.order_size is None:
         return ""
     text = (

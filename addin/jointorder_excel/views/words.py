@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from jointorder import Levels, Plan
 from jointorder_excel.inputs.values.dates import WEEKDAYS, OrderDays
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted, listing, money
+from jointorder_excel.study.results import SupplierPlan
 
 _WHOLE_DAYS = 10  # from here a fraction of a day changes the time by 5% at most
 POLICY_NAMES = {
@@ -39,27 +39,22 @@ def duration(time: float, time_unit: str) -> str:
     return counted(round(days) if days >= _WHOLE_DAYS else days, "day")
 
 
-def joins_any(levels: Levels, plan: Plan) -> bool:
-    """Whether the item is on any order that finds it below S."""
-    return levels.can_order is not None and levels.order_up_to - levels.can_order < 1.5 * plan.problem.step
+def supplier_name(plan: SupplierPlan) -> str:
+    return plan.supplier or "All items"
 
 
-def supplier_name(plan: Plan) -> str:
-    return plan.problem.supplier or "All items"
-
-
-def rule_sentence(plan: Plan, time_unit: str, order_days: OrderDays | None = None) -> str:
+def rule_sentence(plan: SupplierPlan, time_unit: str, order_days: OrderDays | None = None) -> str:
     """The supplier's rule in one sentence."""
     rule = plan.rule
-    if not any(item.demand for item in plan.problem.items):
+    if not any(item.demand for item in plan.items):
         return "Order nothing: there is no demand."
     triggers = _triggers(plan, time_unit, order_days)
     if not (triggers and plan.order_rate):
         return "Order nothing from this supplier."
     ordered = [levels for levels in rule.levels if levels.can_order is not None]
-    live = [levels for item, levels in zip(plan.problem.items, rule.levels, strict=True) if item.demand]
-    terms = ", rounded up to packs and minimums" if plan.problem.has_quantity_terms else ""
-    terms += ", filling the last truck or leaving it" if plan.problem.has_trucks else ""
+    live = [levels for item, levels in zip(plan.items, rule.levels, strict=True) if item.demand]
+    terms = ", rounded up to packs and minimums" if plan.solved.problem.has_quantity_terms else ""
+    terms += ", filling the last truck or leaving it" if plan.solved.problem.has_trucks else ""
     timed = rule.quantity_trigger is not None or rule.time_trigger is not None
     days = (
         f"On order days ({order_days}), "
@@ -70,7 +65,7 @@ def rule_sentence(plan: Plan, time_unit: str, order_days: OrderDays | None = Non
         if days:
             return f"{days}order every item that has fallen to its must-order level up to its level S{terms}."
         return f"When an item falls to its must-order level, order that item alone up to its level S{terms}."
-    everything = all(joins_any(levels, plan) for levels in ordered)
+    everything = all(levels.joins_any for levels in ordered)
     what = "every item" if everything else "every item that is at or below its can-order level"
     if any(levels.every > 1 for levels in ordered):
         what += " whose turn it is (see Every)"
@@ -78,12 +73,12 @@ def rule_sentence(plan: Plan, time_unit: str, order_days: OrderDays | None = Non
     return f"{when[0].upper()}{when[1:]}, order {what} up to its level S{terms}."
 
 
-def _triggers(plan: Plan, time_unit: str, order_days: OrderDays | None) -> list[str]:
+def _triggers(plan: SupplierPlan, time_unit: str, order_days: OrderDays | None) -> list[str]:
     rule = plan.rule
     # A look that finds nothing low enough orders nothing, and restarts the count and the timer all the same.
     last = (
         "order"
-        if all(joins_any(own, plan) and own.every == 1 and own.must_order is None for own in rule.levels)
+        if all(own.joins_any and own.every == 1 and own.must_order is None for own in rule.levels)
         else "review"
     )
     triggers = []
@@ -117,7 +112,7 @@ def _on_order_days(timer_days: float, order_days: OrderDays | None) -> str:
     return f"on the order day ({names}) that is nearest to {counted(timer_days, 'day')} after the last"
 
 
-def timer_advice(plan: Plan, time_unit: str) -> str:
+def timer_advice(plan: SupplierPlan, time_unit: str) -> str:
     """What to say when the cheapest rule has no timer. Otherwise nothing."""
     if plan.rule.time_trigger is not None or plan.optional_timer is None:
         return ""
@@ -125,7 +120,7 @@ def timer_advice(plan: Plan, time_unit: str) -> str:
     return f"No timer is best. If you want one, T = {wait} is the shortest that costs at most 0.1% more."
 
 
-def accuracy(plans: Sequence[Plan]) -> str:
+def accuracy(plans: Sequence[SupplierPlan]) -> str:
     """How the plans' total cost was found, and how far off it may be. Errors are added: the cautious way."""
     bases = {plan.basis for plan in plans}
     error = money(math.fsum(plan.error for plan in plans))

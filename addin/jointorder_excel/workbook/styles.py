@@ -5,7 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
-from jointorder_excel.inputs.records.items import NEVER, Column
+from jointorder_excel.inputs.columns.column import NEVER, Column
 from jointorder_excel.outputs.report.styles import NAVY, RULE, SLATE, TINT
 
 _LINES = {"border": 1, "border_color": f"#{RULE}"}
@@ -26,6 +26,7 @@ _ROLES: dict[str, dict[str, Any]] = {
 STALE_LOOK = {"font_color": "#C00000"}
 INPUT_FORMATS = {
     "text": "@",
+    "code": "@",
     "batches": "@",
     "days": "@",
     "dates": "@",

@@ -9,11 +9,11 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from jointorder_excel.inputs.columns.headers import column_of
-from jointorder_excel.inputs.records.items import COLUMN, Column, declare
-from jointorder_excel.inputs.records.lists import LISTS
+from jointorder_excel.inputs.columns.column import Column
+from jointorder_excel.inputs.records import lists
+from jointorder_excel.inputs.records.items import COLUMN
 from jointorder_excel.inputs.settings.declared import SETTINGS, Setting, Settings
-from jointorder_excel.views.inputs import ITEMS, OPEN_ORDERS, SETTINGS_SHEET, SUPPLIERS
+from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from jointorder_excel.views.table import Column as ResultColumn
 from jointorder_excel.views.words import POLICY_NAMES, POLICY_USES
@@ -51,10 +51,18 @@ _MORE = "Optional"  # a band that is folded away, until its + is clicked
 _FOLDED_SECTIONS = ("defaults", "order", "reading")
 _PRESET = {"replan_every": "4 weeks"}
 _SALES = (
-    declare("date", "Date", "date", "The day of the sale."),
+    Column("Date", "date", "The day of the sale.", key="date"),
     replace(COLUMN["item"], help="The item's code, as on the Items sheet."),
-    declare("quantity", "Quantity", "number", "Units sold on that line. A return is negative."),
+    Column("Quantity", "number", "Units sold on that line. A return is negative.", key="quantity"),
 )
+_LISTS: dict[Any, tuple[str, Sequence[str]]] = {  # those that have a sheet, with its advice and buttons
+    lists.OPEN_ORDERS: (
+        "What is ordered and has not come yet. Delete a line when its goods arrive.",
+        ("order", "record"),
+    ),
+    lists.CHANGES: ("What you know and the history does not, such as a customer won or lost.", ()),
+    lists.PROMOTIONS: ("Past promotions teach the lift, and planned ones get it.", ()),
+}
 _NO_MACROS = (
     "Save, then drop this file on the jointorder helper or run jointorder solve. Or use the add-in's tab."
 )
@@ -127,20 +135,9 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
             _SALES,
             [dict(zip(("date", "item", "quantity"), sale, strict=True)) for sale in example.sales],
         )
-        advice = "Optional. What is ordered and has not come yet. Delete a line when its goods arrive."
-        writer.lines(
-            writer.page(OPEN_ORDERS, OPEN_ORDERS, advice, ("order", "record")),
-            LISTS["open_orders"],
-            example.open_orders,
-        )
-        advice = "Optional. What you know and the history does not, such as a customer won or lost."
-        writer.lines(
-            writer.page("Forecast changes", "Forecast changes", advice, ()),
-            [each for each in LISTS["forecast_changes"] if each.key != "change"],
-            (),
-        )
-        advice = "Optional. Past promotions teach the lift, and planned ones get it."
-        writer.lines(writer.page("Promotions", "Promotions", advice, ()), LISTS["promotions"][:-1], ())
+        for kind, (advice, buttons) in _LISTS.items():
+            sheet = writer.page(kind.label, kind.label, f"Optional. {advice}", buttons)
+            writer.lines(sheet, kind.on_our_sheet, example.open_orders if kind is lists.OPEN_ORDERS else ())
         if with_macros:
             _add_macros(book)
     return content.getvalue()
@@ -254,7 +251,7 @@ class _Writer:
             sheet.ignore_errors({"number_stored_as_text": f"{letter}1:{letter}{_LAST_ROW + 1}"})
 
     def _result_column(self, sheet: Any, place: int, column: ResultColumn) -> None:
-        level = column_of(column.header)
+        level = next((each for each in COLUMN.values() if each.name == column.header), None)
         look = self.style("level" if level else "result", RESULT_FORMATS.get(column.kind, "General"))
         sheet.set_column(place, place, _WIDTHS.get(column.header, 11.5), look)
         self._header(sheet, place, column.heading(Settings.time_unit), column.help, "result")

@@ -80,6 +80,7 @@ def stock_curve(plans: Sequence[Plan]) -> tuple[StockPoint, ...]:
     stock = np.hstack([model.stock_at(own.levels) for model, own in zip(models, each, strict=True)])
     items = [item for model in models for item in model.problem.items]
     units, lines = np.transpose([(item.demand, item.arrival_rate) for item in items])
+    steps = np.array([model.problem.step for model in models for _ in model.problem.items])
     values = np.array([item.unit_cost if item.demand else 0 for item in items], dtype=float)
     weight = math.fsum(model.costs["weight"].sum() for model in models)
     lowest, highest = (price_for(options, weight * (1 - rate)) for rate in _SERVICE_SHOWN)
@@ -89,9 +90,9 @@ def stock_curve(plans: Sequence[Plan]) -> tuple[StockPoint, ...]:
         value = float(values @ found[ON_HAND])
         points.append(
             StockPoint(
-                float(1 - units @ found[UNITS_SHORT] / units.sum()),
+                float(1 - (units * steps) @ found[UNITS_SHORT] / (units @ steps)),
                 float(1 - lines @ found[LINES_SHORT] / lines.sum()),
-                float(found[ON_HAND].sum()),
+                float(found[ON_HAND] @ steps),
                 None if math.isnan(value) else value,
             )
         )

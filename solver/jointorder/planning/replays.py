@@ -69,7 +69,9 @@ class Score:
 def scores(replays: Sequence[Replay]) -> tuple[Score | None, Score]:
     """What one rule promised, if anything, and what it achieved, over all the suppliers."""
     units, lines = (np.concatenate([getattr(each, name) for each in replays]) for name in ("units", "lines"))
-    demanded, short = np.sum([each.known for each in replays], axis=0).tolist()
+    demanded, short = np.dot(
+        [each.achieved.problem.step for each in replays], [each.known for each in replays]
+    ).tolist()
     achieved = _score([each.achieved for each in replays], units, lines)
     plans = [each.promised for each in replays if each.promised]
     rates = np.array([(item.demand, item.arrival_rate) for plan in plans for item in plan.problem.items])
@@ -79,6 +81,8 @@ def scores(replays: Sequence[Replay]) -> tuple[Score | None, Score]:
 
 def _score(plans: Sequence[Plan], units: Floats, lines: Floats) -> Score:
     pairs = [pair for plan in plans for pair in zip(plan.problem.items, plan.items, strict=True)]
+    steps = [plan.problem.step for plan in plans for _ in plan.items]
+    units = units * steps
     by_lines = np.array([rate for plan in plans for rate in plan.line_fill_rates], dtype=float)
     fill_rate = 1 - float(units @ [1 - result.fill_rate for _, result in pairs]) / (units.sum() or 1)
     line_fill_rate = 1 - float(lines @ (1 - by_lines)) / (lines.sum() or 1)
@@ -87,7 +91,7 @@ def _score(plans: Sequence[Plan], units: Floats, lines: Floats) -> Score:
         Costs.sum(plan.cost for plan in plans),
         fill_rate,
         fill_rate,
-        math.fsum(result.on_hand for _, result in pairs),
+        math.fsum(result.on_hand * step for (_, result), step in zip(pairs, steps, strict=True)),
         math.fsum((item.unit_cost or 0) * result.on_hand for item, result in pairs) if priced else None,
         math.fsum(plan.order_rate for plan in plans),
         None if math.isnan(line_fill_rate) else line_fill_rate,

@@ -1,37 +1,65 @@
-"""What one header cell means: its column, its time unit, and whether its numbers are percentages."""
+"""What one header cell means: its column, its time unit, and whether its numbers are percentages.
+
+A header is looked up first as it is spelt, and then by what its words are about, in any order.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import lru_cache
+from typing import Any, NamedTuple
 
-from jointorder_excel.inputs.records.items import COLUMN, COLUMNS, NUMERIC, Column
-from jointorder_excel.inputs.values.numbers import CURRENCY_CODES
+from jointorder_excel.inputs.columns.column import NUMERIC, Column, TableKind, phrases
+from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts, header_words, lexicon
+from jointorder_excel.inputs.values import currencies
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
-
-NAME, ALIAS, LOOSE = range(3)  # how surely a header means its column
 
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SHORT = {
-    "qty": "quantity",
-    "minimum": "min",
-    "maximum": "max",
-    "avg": "average",
-    "costs": "cost",
-    "num": "no",
-}
 _GREEK = {"ρ": "rho", "π": "pi"}
 _PIECES = "unit|units|item|piece|pieces|pc|pcs|each|ea"
 _FILLER = re.compile(
     rf"\b(?:(?:per|in) (?:{_PIECES}|order|line)(?: short)?|units|pieces|pcs|each|ea|quantity|average|mean"
-    rf"|optional|required|(?:in )?(?:{'|'.join(sorted(CURRENCY_CODES))}|kg|lbs?|m 3|cbm))\b"
+    rf"|optional|required|not editable|(?:in )?(?:{'|'.join(sorted(currencies.NAMES))}"
+    r"|kg|lbs?|m 3|cbm))\b"
 )
 _SCALES = re.compile(
     r"\b(?:0{3}s?|10{2,}|k|m|mio|thousands?|millions?|hundreds?|dozens?|cents?|pence|keur|kusd|teur"
     r"|cases?|box|boxes|packs?|pallets?|cartons?)\b"
 )
 _PERCENT = frozenset({"%", "percent", "pct", "percentage"})
+_IN_ANY_BRACKETS = ("current", "items", "base")
+_BESIDE_ANY = {
+    "count": "quantity stock total current location in on",
+    "flag": "flag",
+    "mark": "flag indicator",
+}
+_OUR_RESULTS = re.compile(
+    r"Seen: |As typed|Expected (fill|line fill|stock|backorders|time between|order size|error of|trucks)"
+    r"|Cost of (joint orders|order lines|holding|backorders|shortages|this item)|Chance in an order"
+    r"|Total cost \(per|T if you want one|No plan can cost|Share fired|Margin of error|(Basis|Rule|Flags)$"
+    r"|Up to date|⚠"
+)
+
+
+class Sureness(IntEnum):
+    """How surely a header means its column."""
+
+    NAME = 0  # it is the column's own name
+    ALIAS = 1  # it is spelt as one of the column's other headers
+    WORDS = 2  # it has the words of one of those
+    GUESS = 3
+    DOUBTFUL = 4  # a guess that raises a check
+    PARTIAL = 5  # likewise, from a part of the header
+
+
+class Rank(NamedTuple):
+    """The lower, the better. `preference` counts the semicolons before the header in its declaration."""
+
+    sureness: Sureness = Sureness.NAME
+    preference: int = 0
+    extra_words: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,59 +67,149 @@ class Meaning:
     """A header that names a column.
 
     Attributes:
-        rank: NAME, ALIAS or LOOSE.
         unit: the time unit that it states.
         refusal: why its numbers cannot be used as they stand.
         unknown: words in its brackets that were passed over.
+        is_confirmed: the cells under it are codes that another table has, so a guess needs no check.
     """
 
     column: Column
-    rank: int
+    rank: Rank
     unit: str | None = None
     percent: bool = False
     refusal: str = ""
     unknown: str = ""
+    is_confirmed: bool = False
+
+    @property
+    def sureness(self) -> Sureness:
+        return self.rank.sureness
 
 
-def column_of(header: str) -> Column | None:
-    """The input column that a header names, if any."""
-    meaning = meaning_of(header, COLUMNS)
-    return None if meaning is None else meaning.column
+Match = tuple[Column, Rank]
+
+
+class _Index:
+    """The declared headers of one kind of table, by their letters and by their concepts."""
+
+    def __init__(self, kind: TableKind[Any]) -> None:
+        self.by_letters: dict[str, dict[Column, Rank]] = {}
+        self.bags: list[tuple[frozenset[str], frozenset[str], Column, Rank]] = []
+        self.parts: list[tuple[frozenset[str], Column]] = []
+        texts = [kind.beside, *_BESIDE_ANY.values()]
+        for column in kind.columns.values():
+            usual = _BESIDE_ANY.get("count" if column.counts else column.kind, "")
+            extra = concepts(header_words(f"{kind.beside} {column.beside} {usual}"))
+            for rank, text in _declared(column):
+                said = header_words(text)
+                for letters in ("".join(said), letters_of(text)):
+                    self.by_letters.setdefault(letters, {}).setdefault(column, rank)
+                if len(text) > 1:
+                    allowed = frozenset() if rank.sureness is Sureness.DOUBTFUL else extra
+                    self.bags.append((concepts(said), allowed, column, rank))
+                texts.append(text)
+            self.parts += [(concepts(header_words(text)), column) for _, text in phrases(column.within)]
+            texts.append(column.beside)
+        self.known = lexicon(texts)
+
+    def as_spelt(self, said: Sequence[str]) -> list[Match]:
+        return list(self.by_letters.get("".join(said), {}).items())
+
+    def by_words(self, said: Sequence[str]) -> list[Match]:
+        """The columns that explain every word, and of those the ones whose header explains the most."""
+        bag, found = concepts(said, self.known), dict[Column, Rank]()
+        fitting = [entry for entry in self.bags if entry[0] <= bag and bag - entry[0] <= entry[1]]
+        most = max((len(own) for own, *_ in fitting), default=0)
+        for own, _, column, (sureness, preference, _) in fitting:
+            if len(own) == most > 0:
+                found.setdefault(column, Rank(max(sureness, Sureness.WORDS), preference, len(bag - own)))
+        return list(found.items())
+
+    def in_part(self, said: Sequence[str]) -> list[Match]:
+        """A header such as "Current quantity Leeds", unless its other words make it something else."""
+        bag = concepts(said, self.known)
+        found = (column for own, column in self.parts if own < bag and _NOT_IN_PART.isdisjoint(bag - own))
+        return [(column, Rank(Sureness.PARTIAL)) for column in dict.fromkeys(found)]
+
+
+_NOT_IN_PART = OTHER_THINGS | concepts(
+    header_words("purchase received return cancelled due expiry expected supplier customer in balance on")
+)
+_index = lru_cache(maxsize=None)(_Index)
+
+
+def _declared(column: Column) -> Iterator[tuple[Rank, str]]:
+    lists = {
+        Sureness.NAME: column.name,
+        Sureness.ALIAS: column.also,
+        Sureness.GUESS: column.loosely,
+        Sureness.DOUBTFUL: column.doubtfully,
+    }
+    return ((Rank(sureness, at), text) for sureness, listed in lists.items() for at, text in phrases(listed))
+
+
+def is_our_result(header: str) -> bool:
+    return bool(_OUR_RESULTS.match(header))
+
+
+def header_concepts(header: str, kind: TableKind[Any]) -> frozenset[str]:
+    return concepts(header_words(header[:_LONGEST]), _index(kind).known)
+
+
+def meaning_of(header: str, kind: TableKind[Any]) -> Meaning | None:
+    """The likeliest meaning of a header, before the cells under it and the other headers are seen."""
+    meanings = (each for each in meanings_of(header, kind) if each.column.key in kind.record.columns)
+    return min(meanings, key=lambda meaning: meaning.rank, default=None)
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(header: str, columns: tuple[Column, ...]) -> Meaning | None:
-    """Match a header with one of `columns`, whatever its case, spacing, word order and units."""
-    if len(header) > _LONGEST:
-        return None
-    outside = _BRACKETS.sub(" ", header).strip()
+def meanings_of(header: str, kind: TableKind[Any]) -> tuple[Meaning, ...]:
+    """Each column of this kind of table that the header may mean."""
+    if len(header) > _LONGEST or is_our_result(header):
+        return ()
+    meanings = (_qualified(kind, *match, *more) for match, *more in _matches(header, kind))
+    return tuple(filter(None, meanings))
+
+
+def _matches(header: str, kind: TableKind[Any]) -> list[tuple[Match, Sequence[str], Sequence[str]]]:
+    """Each match, with the words that qualify it and the time units that stand outside brackets."""
+    index, outside = _index(kind), _BRACKETS.sub(" ", header).strip()
     bracketed = header_words(" ".join(_BRACKETS.findall(header)))
-    before, _, last = outside.rpartition(" ")
-    for column in columns:
-        if column.symbol and _GREEK.get(last, last) == column.symbol:  # "K" or "Joint order cost K"
-            found = (
-                _look_up(header_words(before), columns)
-                if before
-                else (column, NAME if last == column.name else LOOSE)
-            )
-            if found and found[0] is column:
-                return _qualified(*found, bracketed)
+    if match := _by_symbol(outside, kind):
+        return [(match, bracketed, ())]
     said = header_words(outside)
-    if found := _look_up(said, columns):
-        return _qualified(*found, bracketed)
     units, timeless = take_units(said)
-    unsigned = tuple(word for word in timeless if word not in _PERCENT and word not in CURRENCY_CODES)
-    signs = tuple(word for word in timeless if word not in unsigned)
-    found = _look_up(unsigned, columns)
-    if not found and (found := _look_up(_without_filler(unsigned), columns)):
-        found = found if _allows_filler(found[0], unsigned) else None
-    return _qualified(*found, bracketed + signs, units) if found else None
+    signs = tuple(word for word in timeless if word in _PERCENT or word in currencies.NAMES)
+    unsigned = tuple(word for word in timeless if word not in signs)
+    readings: list[tuple[Sequence[str], Sequence[str], Sequence[str]]] = [
+        (said, bracketed, ()),
+        (unsigned, bracketed + signs, units),
+        (_without_filler(unsigned), bracketed + signs, units),
+    ]
+    if "base" in bracketed and (found := index.as_spelt(said + bracketed)):
+        return [(match, (), ()) for match in found]
+    for look_up in (index.as_spelt, index.by_words, index.in_part):
+        for core, extra, named in readings:
+            has_lost_filler = len(core) < len(unsigned)
+            found = [
+                each for each in look_up(core) if not has_lost_filler or _allows_filler(each[0], unsigned)
+            ]
+            if found:
+                return [(match, extra, named) for match in found]
+    return []
 
 
-def _look_up(said: Sequence[str], columns: tuple[Column, ...]) -> tuple[Column, int] | None:
-    names = _names(columns)
-    shuffled = names.get(" ".join(sorted(said))) if len(said) > 1 else None
-    return names.get("".join(said)) or (shuffled and (shuffled[0], LOOSE))
+def _by_symbol(text: str, kind: TableKind[Any]) -> Match | None:
+    """A header such as "K" or "Joint order cost K"."""
+    before, _, last = text.rpartition(" ")
+    for column in kind.columns.values():
+        if column.symbol and _GREEK.get(last, last) == column.symbol:
+            if not before:
+                return column, Rank(Sureness.NAME if last == column.name else Sureness.GUESS)
+            said, index = header_words(before), _index(kind)
+            if rank := dict(index.as_spelt(said) or index.by_words(said)).get(column):
+                return column, rank
+    return None
 
 
 def _allows_filler(column: Column, said: Sequence[str]) -> bool:
@@ -104,16 +222,22 @@ def _allows_filler(column: Column, said: Sequence[str]) -> bool:
     return column.role == "input" or not re.search("average|mean", text)
 
 
-def named_meaning(column: Column, header: str, stated: str | None = None) -> Meaning:
+def named_meaning(kind: TableKind[Any], column: Column, header: str, stated: str | None = None) -> Meaning:
     """The meaning of a header that the user has said is `column`: only its unit is read, unless `stated`."""
     said = header_words(header[:_LONGEST])
     if stated and column.time:
-        return Meaning(column, NAME, stated)
+        return Meaning(column, Rank(), stated)
+    for known in meanings_of(header, kind):
+        if known.column is column and not known.refusal:
+            return Meaning(column, Rank(), known.unit, known.percent)
     units = take_units([word for word in said if len(word) > 1 or word.isdecimal()])[0] if column.time else []
-    known = meaning_of(header, (column,))
-    if known and not known.refusal:
-        return Meaning(column, NAME, known.unit, known.percent)
-    return Meaning(column, NAME, units[0] if len(units) == 1 else None, not _PERCENT.isdisjoint(said))
+    return Meaning(column, Rank(), units[0] if len(units) == 1 else None, not _PERCENT.isdisjoint(said))
+
+
+def named_column(name: str, kind: TableKind[Any]) -> Column | None:
+    """The column that the left side of "Lead time (days)=B" names."""
+    said = words(name.partition("(")[0])
+    return next((each for each in kind.columns.values() if said in (words(each.name), words(each.key))), None)
 
 
 def reads_as_unit(text: str) -> bool:
@@ -123,15 +247,17 @@ def reads_as_unit(text: str) -> bool:
     return marked or bool(take_units(said)[0] or _SCALES.search(" ".join(said))) or not _without_filler(said)
 
 
-def _qualified(column: Column, rank: int, extra: Sequence[str], units: Sequence[str] = ()) -> Meaning | None:
+def _qualified(
+    kind: TableKind[Any], column: Column, rank: Rank, extra: Sequence[str], units: Sequence[str]
+) -> Meaning | None:
     """The column, given the `extra` words in its header's brackets and the `units` named outside them."""
-    percent, money = not _PERCENT.isdisjoint(extra), not CURRENCY_CODES.isdisjoint(extra)
+    percent, money = not _PERCENT.isdisjoint(extra), not currencies.NAMES.isdisjoint(extra)
     if column.kind not in NUMERIC:
         return None if units or percent or money else Meaning(column, rank)
     if percent and column.key == "holding_cost":
-        column = COLUMN["holding_rate"]
+        column = kind.columns["holding_rate"]
     elif money and column.key == "minimum_order":
-        column = COLUMN["minimum_order_value"]
+        column = kind.columns["minimum_order_value"]
     symbol = column.symbol.casefold()
     more, rest = take_units(
         [
@@ -141,12 +267,9 @@ def _qualified(column: Column, rank: int, extra: Sequence[str], units: Sequence[
         ]
     )
     units = list(dict.fromkeys([*units, *more]))
-    unknown = " ".join(_without_filler(rest))
-    if (
-        column.role == "result"
-        or column.key.endswith(("weight", "volume"))
-        or _names((column,)).get("".join(rest))
-    ):
+    unknown = " ".join(word for word in _without_filler(rest) if word not in _IN_ANY_BRACKETS)
+    is_own_name = column in dict(_index(kind).as_spelt(rest))
+    if column.role == "result" or column.key.endswith(("weight", "volume")) or is_own_name:
         unknown = ""
 
     refusal = ""
@@ -156,35 +279,21 @@ def _qualified(column: Column, rank: int, extra: Sequence[str], units: Sequence[
         "is counted in units, not in money": money and (column.kind == "whole" or column.key == "demand"),
     }
     if misfit := next((text for text, found in misfits.items() if found), None):
-        if rank != NAME or column.role != "input":
+        if rank.sureness is not Sureness.NAME or column.role != "input":
             return None  # such as "Stock (days)" or "Sales (EUR)": another thing altogether
         refusal = f"{column.name} {misfit}."
+    elif column.counts and not {"value", "val", "amount"}.isdisjoint(rest):
+        return None
     elif len(units) > 1:
         refusal = "The header names two time units."
     elif _SCALES.search(unknown):
         refusal = f'{column.name} is read in single units and whole money, not in "{unknown}".'
     elif unknown and not units and (column.time == "span" or (column.time and "per" in unknown.split())):
         refusal = f'"{unknown}" is not a time unit that is known.'
+    rank = rank._replace(extra_words=rank.extra_words + bool(unknown or "base" in rest))
     return Meaning(column, rank, units[0] if units else None, percent, refusal, unknown)
-
-
-def header_words(text: str) -> tuple[str, ...]:
-    return tuple(_SHORT.get(word, word) for word in words(re.sub("[$£¥€₹]", " usd ", text)))
 
 
 def _without_filler(said: Sequence[str]) -> tuple[str, ...]:
     rest = _FILLER.sub(" ", " ".join(said)).split()
     return () if rest in (["unit"], ["in"], ["per"]) else tuple(rest)
-
-
-@lru_cache(maxsize=128)
-def _names(columns: tuple[Column, ...]) -> dict[str, tuple[Column, int]]:
-    """Each name twice: run together ("leadtime") and with its words in alphabetical order."""
-    names: dict[str, tuple[Column, int]] = {}
-    for rank in (NAME, ALIAS, LOOSE):
-        for column in columns:
-            for text in ((column.name,), column.aliases, column.loose_aliases)[rank]:
-                said = header_words(text)
-                for key in ("".join(said), letters_of(text), " ".join(sorted(said))):
-                    names.setdefault(key, (column, rank))
-    return names

@@ -8,10 +8,10 @@ from typing import Any
 
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, cell_text, error_in, is_missing_text
+from jointorder_excel.inputs.columns.column import NEVER, Column
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable, refuse_error
-from jointorder_excel.inputs.records.items import NEVER, Column
 from jointorder_excel.inputs.values.batches import parse_batch_sizes
-from jointorder_excel.inputs.values.checks import parse_flag
+from jointorder_excel.inputs.values.checks import parse_flag, parse_mark
 from jointorder_excel.inputs.values.dates import parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import PLAIN, Figure, has_currency, parse_figure
 from jointorder_excel.inputs.values.ranges import parse_date_ranges
@@ -21,6 +21,7 @@ from jointorder_excel.inputs.values.urgency import parse_urgency
 _NOT_USED = frozenset({"no timer", "no limit", "not used", "off", "no", "inf", "infinity", "∞", NEVER})
 _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "must_order"})
 _INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # a plan can do without them
+_MUST_BE_READ = ("status", "preferred", "location", "prospect", "percentage", "quantity", "change")
 _COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|ea|each|order) ?)*")
 _ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, in any time unit
 
@@ -42,6 +43,7 @@ class ValueReader:
         time_unit: the unit to convert to.
         unit: the time unit in the header. A unit in the cell ("14 days") wins.
         percent: the header has a % sign.
+        naming: the setting that names this table's columns, for a remedy.
     """
 
     column: Column
@@ -50,6 +52,7 @@ class ValueReader:
     percent: bool = False
     decimal_mark: str | None = None
     date_order: str | None = None
+    naming: str = 'Columns (--column "{}")'
 
     def read(self, cell: Cell) -> Any:
         """The value, a Doubtful that holds it, or None for a blank. Raises Unreadable."""
@@ -84,7 +87,7 @@ class ValueReader:
     def text(self, cell: Cell) -> str | Doubtful | None:
         if is_missing_text(cell):
             return None
-        if self.column.key in ("description", "category", "unit", "purchase_unit"):
+        if self.column.kind == "text" and self.column.key not in _MUST_BE_READ:
             return None if error_in(cell) else cell_text(cell)
         refuse_error(cell)
         if isinstance(cell, dt.date):
@@ -111,7 +114,8 @@ class ValueReader:
             raise Unreadable(f"{column.name} is not a percentage.", f"{instead} a plain number.")
         unit = self.unit or self.time_unit
         if figure.rest:
-            units, rest = take_units(words(figure.rest))
+            # Business Central writes a lead time of one month as 1M.
+            units, rest = take_units(words("month" if figure.rest == "M" else figure.rest))
             if (
                 len(units) > bool(column.time)
                 or not _COUNT_WORDS.fullmatch(" ".join(rest))
@@ -184,7 +188,7 @@ class ValueReader:
             raise Unreadable(f"{name} is {found}.", f"Give {wanted}.")
         if size > most:
             naming = (
-                f' To name that, set Columns (--column "{name} (days)=HEADER").'
+                f" To name that, set {self.naming.format(f'{name} (days)=HEADER')}."
                 if column.time == "span"
                 else ""
             )
@@ -198,6 +202,8 @@ class ValueReader:
 
 _READERS: dict[str, Callable[[ValueReader, Cell], Any]] = {
     "text": ValueReader.text,
+    "code": ValueReader.text,
+    "mark": lambda _, cell: parse_mark(cell),
     "number": ValueReader.number,
     "whole": ValueReader.whole,
     "share": ValueReader.share,

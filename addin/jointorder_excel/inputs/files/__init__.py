@@ -26,8 +26,13 @@ _OTHER_FILES = (
 )
 
 
-def read_sheets(path: str | PathLike[str], overrides: Overrides | None = None) -> list[Sheet]:
-    """Every sheet of a workbook, or the one of a text file. Raises InputError."""
+def read_sheets(
+    path: str | PathLike[str], overrides: Overrides | None = None, otherwise: str | None = None
+) -> list[Sheet]:
+    """Every sheet of a workbook, or the one of a text file. Raises InputError.
+
+    `otherwise` is the encoding of a text file that is not Unicode, if the overrides give none.
+    """
     path = Path(path)
     name, suffix = path.name, path.suffix.lower()
     data = _read_bytes(path)
@@ -37,6 +42,7 @@ def read_sheets(path: str | PathLike[str], overrides: Overrides | None = None) -
         from jointorder_excel.inputs.files.workbooks import read_workbook
 
         sheets = read_workbook(name, data)
+        sheets = [sheet if sheet.name.strip() else replace(sheet, name=name) for sheet in sheets]
         return sheets if suffix not in TEXT_SUFFIXES else _misnamed(sheets, f"{name} is a workbook, not text")
     start = data[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     for marks, kind in _OTHER_FILES:
@@ -50,7 +56,7 @@ def read_sheets(path: str | PathLike[str], overrides: Overrides | None = None) -
         raise file_error(name, "The file is empty.", "Save or export it again.")
     given = {key: (overrides or {}).get(key) for key in ("encoding", "separator")}
     settings = read_settings([], given)
-    sheets = [read_delimited(name, data, settings.encoding, settings.separator)]
+    sheets = [read_delimited(name, data, settings.encoding, settings.separator, otherwise)]
     return sheets if suffix not in WORKBOOK_SUFFIXES else _misnamed(sheets, f"{name} is text, not a workbook")
 
 

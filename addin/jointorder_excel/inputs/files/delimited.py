@@ -26,9 +26,11 @@ _GUARDED = re.compile(r"""'([-=+@\t\r].*)|="([^"]*)\"""", re.DOTALL)
 _HAS_GUARDS = re.compile(r"""'[-=+@\t\r]|=\"""")
 
 
-def read_delimited(name: str, data: bytes, encoding: str | None, separator: str | None) -> Sheet:
+def read_delimited(
+    name: str, data: bytes, encoding: str | None, separator: str | None, otherwise: str | None = None
+) -> Sheet:
     """The file as one sheet of text cells. Raises InputError."""
-    text, notes = _decode(name, data, encoding)
+    text, notes = _decode(name, data, encoding, otherwise)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:2000])) > 15:
         raise file_error(name, "This is neither a workbook nor a text table.", "Save it as .xlsx or CSV.")
@@ -54,7 +56,9 @@ def _unguarded(cell: str) -> str:
     return cell if found is None else found[1] or found[2]
 
 
-def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+def _decode(
+    name: str, data: bytes, encoding: str | None, otherwise: str | None
+) -> tuple[str, tuple[str, ...]]:
     known = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
     head = data[:2000]
     if known is None and head.count(0) > len(head) / 4:
@@ -70,6 +74,8 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, tuple[st
         line = data[:start].count(b"\n") + 1
         if known:
             raise file_error(name, f"Line {line} is not {known}.", f"To read it, {_SET_ENCODING}") from None
+    if otherwise:
+        return _decode(name, data, otherwise, None)
     mixed = data.decode("utf-8", errors="surrogateescape")
     sample = mixed[max(start - _SAMPLE, 0) : start + _SAMPLE]
     if len(re.findall("[^\0-\x7f]", sample)) >= 2 * len(_STRAY.findall(sample)):

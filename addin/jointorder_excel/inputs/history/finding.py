@@ -3,26 +3,33 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
+from typing import Any
 
-from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank
-from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, file_error, some
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, sheet_named
+from jointorder_excel.inputs.collector import without_collector
+from jointorder_excel.inputs.columns.column import TableKind
+from jointorder_excel.inputs.columns.headers import Sureness
+from jointorder_excel.inputs.faults import InputError, Unreadable, file_error, some
+from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.history.lines import read_lines
 from jointorder_excel.inputs.history.model import History, Reading
 from jointorder_excel.inputs.history.period_grid import Grid, read_grid
 from jointorder_excel.inputs.history.periods import Period, commonest_kind, parse_period, year_in
-from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS, TIME_KEYS
-from jointorder_excel.inputs.settings.declared import Settings
-from jointorder_excel.inputs.tables.header_rows import Header, find_header, with_header_row
-from jointorder_excel.inputs.tables.sheets import HISTORY_NAMES, SIDE_NAMES, sheet_named
+from jointorder_excel.inputs.records.sales import HISTORY, TIME_KEYS
+from jointorder_excel.inputs.settings.declared import Naming, Settings
+from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.finding import SIDE_NAMES
+from jointorder_excel.inputs.tables.header import Header
+from jointorder_excel.inputs.tables.header_rows import find_header
+from jointorder_excel.inputs.tables.reports import find_table
+from jointorder_excel.inputs.tables.unread import missing_column, report_columns
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import take_units, words
-from jointorder_excel.study.building import without_collector
 
 FEWEST_PERIODS = 3
 _ROWS_SEARCHED = 20
 _QUANTITY_WORDS = frozenset({"qty", "quantity", "units", "pieces", "pcs", "menge"})
-_NAMING = 'If it has another header, set History columns (--history-column "{}=...").'
 _CHOOSE = "Name the right one with the setting History sheet (--history-sheet), or rename it History."
 _LAYOUTS = "Give an Item, a Date and a Quantity on each row, or an Item and a column for each week or month."
 
@@ -30,43 +37,64 @@ Layout = Header | Grid
 
 
 @without_collector()
-def read_history(sheets: Sequence[Sheet], settings: Settings, by_location: bool = False) -> History:
+def read_history(
+    sheets: Sequence[Sheet],
+    settings: Settings,
+    by_location: bool = False,
+    known: Known = None,
+    kind: TableKind[Any] = HISTORY,
+) -> History:
     """The one sales history among these sheets. Raises InputError."""
     chosen = _chosen_sheet(sheets, settings)
     others = (
         [chosen] if chosen else [sheet for sheet in sheets if not sheet_named([sheet], SIDE_NAMES)] or sheets
     )
-    others = [with_header_row(sheet, HISTORY_COLUMNS, settings.named("history")) for sheet in others]
-    layouts = [(sheet, layout_of(sheet, settings)) for sheet in others]
+    # An in-stock table is laid out like the history, so the history's namings may fit it too.
+    more: list[Naming] = (
+        [] if kind is HISTORY else [*settings.chosen(HISTORY), *settings.namings.get(HISTORY.key, ())]
+    )
+    headers = [find_table(sheet, kind, settings, known, more) for sheet in others]
+    layouts = [
+        (sheet, _layout(sheet, header, settings)) for sheet, header in zip(others, headers, strict=True)
+    ]
     found = [(sheet, layout) for sheet, layout in layouts if layout]
     if not found:
-        raise _no_history([sheet for sheet, _ in layouts], settings)
+        raise _no_history(others, list(filter(None, headers)), settings)
     named = [pair for pair in found if pair[0].name.casefold() == (settings.sheet or "").casefold()]
     found = named or [pair for pair in found if not pair[0].hidden] or found
+    found = [pair for pair in found if _is_sure(pair[1])] or found
     if len(found) > 1:
         raise file_error(
             "", f"Each of {some([sheet.name for sheet, _ in found])} could be the history.", _CHOOSE
         )
     sheet, layout = found[0]
-    reading = Reading(
-        sheet,
-        settings,
-        by_location,
-        layout.item_line if isinstance(layout, Grid) else layout.positions["item"],
-    )
-    return read_grid(reading, layout) if isinstance(layout, Grid) else read_lines(reading, layout)
+    if isinstance(layout, Grid):
+        return read_grid(Reading(sheet, settings, kind, by_location, layout.item_line), layout)
+    reading = Reading(layout.sheet, settings, kind, by_location, layout.positions["item"])
+    return replace(read_lines(reading, layout), source=sheet)
+
+
+def _is_sure(layout: Layout) -> bool:
+    """An item table with a Launch date and a Carton quantity has the columns of sales lines only by guesses."""
+    return isinstance(layout, Grid) or all(each.sureness < Sureness.DOUBTFUL for each in layout.read.values())
 
 
 def has_no_figures(sheet: Sheet, settings: Settings) -> bool:
     """Whether the sheet is still waiting for its sales, as in a new workbook."""
-    header = _header(sheet, settings)
-    rows = sheet.rows[header.last_row + 1 :] if header else sheet.rows
+    header = find_header(sheet, HISTORY, settings)
+    rows = header.sheet.rows[header.last_row + 1 :] if header else sheet.rows
     return not any(looks_numeric(cell) for row in rows for cell in row)
 
 
-def layout_of(sheet: Sheet, settings: Settings) -> Layout | None:
+def is_history(sheet: Sheet, settings: Settings) -> bool:
+    return bool(_layout(sheet, find_table(sheet, HISTORY, settings), settings))
+
+
+def _layout(sheet: Sheet, header: Header | None, settings: Settings) -> Layout | None:
     """The header of a list of lines, or a grid. None if the sheet is neither."""
-    header = _header(sheet, settings)
+    if header and header.lacks():  # then it is no list of lines, and a doubtful header may be an item's name
+        sure = {at: each for at, each in header.read.items() if each.sureness < Sureness.DOUBTFUL}
+        header = replace(header, read=sure) if sure else None
     places = header.positions if header else {}
     time = next((places[key] for key in TIME_KEYS if key in places), None)
     if header and "item" in places:
@@ -92,47 +120,12 @@ def layout_of(sheet: Sheet, settings: Settings) -> Layout | None:
 
 def _chosen_sheet(sheets: Sequence[Sheet], settings: Settings) -> Sheet | None:
     if not settings.history_sheet or sheets[0].separator:
-        return sheet_named(sheets, HISTORY_NAMES)
+        return sheet_named(sheets, HISTORY.sheets)
     chosen = sheet_named(sheets, [settings.history_sheet.casefold()])
     if chosen is None:
         names = some([sheet.name for sheet in sheets], 12)
         raise file_error("", f'There is no sheet "{settings.history_sheet}", only {names}.', _CHOOSE)
     return chosen
-
-
-def _header(sheet: Sheet, settings: Settings) -> Header | None:
-    ours = {words(name): column for column in HISTORY_COLUMNS for name in (column.key, column.name)}
-    for name in settings.history_columns:
-        if words(name) not in ours:
-            remedy = f"Choose from {', '.join(column.name for column in HISTORY_COLUMNS)}."
-            raise InputError([Fault("History columns", "", name, "A history has no such column.", remedy)])
-    named = settings.named("history")
-    header = find_header(sheet, HISTORY_COLUMNS, named)
-    if (
-        header
-        and "quantity" in header.positions
-        and "item" not in header.positions
-        and not header.texts.get(0)
-    ):
-        first = [sheet.cell(header.last_row + down, 0) for down in (1, 2)]
-        # A report grouped under item headings.
-        if isinstance(first[0], str) and first[0] and is_blank(first[1]):
-            header = find_header(sheet, HISTORY_COLUMNS, {"item": column_letter(sheet.first_column), **named})
-    if not (header and "item" in header.positions):  # the item table's own naming may fit
-        shared = {name: text for name, text in settings.columns.items() if words(name) == ("item",)}
-        header = find_header(sheet, HISTORY_COLUMNS, {**shared, **named}) if shared else header
-    if header is None:
-        return None
-    faults, doubts = (
-        tuple(
-            replace(
-                fault, remedy=fault.remedy.replace("Columns (--column", "History columns (--history-column")
-            )
-            for fault in found
-        )
-        for found in (header.faults, header.doubts)
-    )
-    return replace(header, faults=faults, doubts=doubts)
 
 
 def _periods(sheet: Sheet, settings: Settings, places: Sequence[tuple[int, int]]) -> list[Period | None]:
@@ -166,7 +159,7 @@ def _across(
     if len(best) < FEWEST_PERIODS:
         return None
     first_item = max(best_row, header.last_row if header else 0) + 1
-    if settings.named("history") and all(looks_numeric(sheet.cell(first_item - 1, at)) for at in best):
+    if header and header.named and all(looks_numeric(sheet.cell(first_item - 1, at)) for at in best):
         first_item = best_row + 1  # a column that is named by its letter makes any row look like a header
     if item is None:
         body = range(first_item, len(sheet.rows))
@@ -232,23 +225,14 @@ def _down(sheet: Sheet, settings: Settings, header: Header, time: int) -> Grid |
     return Grid(periods, time, header.row, last + 1, down=True)
 
 
-def _no_history(sheets: Sequence[Sheet], settings: Settings) -> InputError:
-    headers = [(sheet, header) for sheet in sheets if (header := _header(sheet, settings))]
-    if not headers or (len(sheets) > 1 and max(len(header.positions) for _, header in headers) < 3):
+def _no_history(sheets: Sequence[Sheet], headers: Sequence[Header], settings: Settings) -> InputError:
+    header = max(headers, key=lambda each: len(each.positions), default=None)
+    if header is None or not header.lacks() or (len(sheets) > 1 and len(header.positions) < 3):
         place = sheets[0].name if len(sheets) == 1 else ""
         remedy = f"Name its file with --history, or add a sheet called History. {_LAYOUTS}"
         return file_error(place, "No sales history was found.", remedy)
-    sheet, header = max(headers, key=lambda pair: len(pair[1].positions))
-    needs = {"Item": ("item",), "Date": TIME_KEYS, "Quantity": ("quantity",)}
-    missing = [name for name, keys in needs.items() if header.positions.keys().isdisjoint(keys)]
-    free = len(sheet.rows[header.row])
+    findings = Findings()
+    report_columns(header, settings.time_unit, findings)
     return InputError(
-        fault_at(
-            sheet,
-            header.row,
-            free,
-            f"The history has no {name} column.",
-            f"{_LAYOUTS} {_NAMING.format(name)}",
-        )
-        for name in missing
+        (missing_column(header, keys[:1], _LAYOUTS) for keys in header.lacks()), findings.columns
     )

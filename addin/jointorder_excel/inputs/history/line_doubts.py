@@ -9,7 +9,7 @@ from jointorder_excel.inputs.cells import cell_text, is_missing
 from jointorder_excel.inputs.faults import quoted, some
 from jointorder_excel.inputs.history.line_times import Lines
 from jointorder_excel.inputs.history.model import Reading
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values.checks import are_not_line_numbers
 from jointorder_excel.inputs.values.units import words
 
@@ -21,15 +21,14 @@ def doubts(reading: Reading, header: Header, lines: Lines) -> Iterator[str]:
     if words(name) == ("sales",) and (lines.quantities % 1).any():
         yield (
             f"{quoted(name)} has fractions, and is taken as units sold. If it is money, name the column of "
-            'units with History columns (--history-column "Quantity=...").'
+            f"units with {reading.naming('Quantity=...')}."
         )
     if len(lines.codes) == len(lines.rows) and not are_not_line_numbers(
         [lines.codes[at] for at in lines.code_of]
     ):
         yield (
             f"{quoted(header.texts.get(header.positions['item']))} differs on every line, as a line number "
-            "does. If it "
-            'is one, name the column of items with History columns (--history-column "Item=...").'
+            f"does. If it is one, name the column of items with {reading.naming('Item=...')}."
         )
     cells, which = reading.distinct(header.positions.get("unit", -1), lines.rows)
     measures: dict[str, set[str]] = {}

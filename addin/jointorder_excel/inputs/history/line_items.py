@@ -6,13 +6,15 @@ from collections import Counter
 import numpy as np
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
-from jointorder_excel.inputs.columns.headers import LOOSE
+from jointorder_excel.inputs.columns.headers import Sureness
 from jointorder_excel.inputs.faults import Unreadable, quoted
 from jointorder_excel.inputs.history.model import Reading, without_columns
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values.numbers import parse_number
 
 _EMPTY: list[Cell] = []
+# On a sales line these say something of that line, and not of its item.
+_OF_A_LINE = ("item", "demand", "weight", "volume", "location", "due_date", "unusable", "tracked")
 
 
 class ItemTable:
@@ -22,22 +24,22 @@ class ItemTable:
         """`rows` are those of the lines, and `beside` the header as an item table's."""
         self.reading, self.item, self.lines, sheet = reading, header.positions["item"], rows, reading.sheet
         taken = set(header.positions.values())
+        guessed = [
+            at for at, each in (beside.read if beside else {}).items() if each.sureness >= Sureness.DOUBTFUL
+        ]
         self.columns = {
             key: at
             for key, at in (beside.positions if beside else {}).items()
-            if at not in taken and key not in ("item", "demand", "weight", "volume", "location", "due_date")
+            if at not in taken and key not in _OF_A_LINE and (at not in guessed or key == "unit_cost")
         }
         self.unused = frozenset(range(max(map(len, sheet.rows)))) - set(self.columns.values())
         self.rows: list[list[Cell]] = [_EMPTY] * len(sheet.rows)
         for row in range(header.row, header.last_row + 1):
             self.rows[row] = self.cells(row, "Item" if row == header.row else None)
-        self.warnings = []
-        if beside and "unit_cost" in self.columns and beside.meanings["unit_cost"].rank == LOOSE:
+        self.notes = []
+        if self.columns.get("unit_cost") in guessed:
             name = quoted(sheet.cell(header.row, self.columns["unit_cost"]))
-            self.warnings.append(
-                f"{sheet.name}: The median {name} of each item is taken as its Unit cost. If it is the "
-                'selling price, stock is valued too high: give an item table, or --column "Unit cost=".'
-            )
+            self.notes.append(f"{sheet.name}: The median {name} of each item is taken as its Unit cost.")
 
     def cells(self, row: int, item: Cell) -> list[Cell]:
         cells = without_columns(self.reading.sheet.rows[row], self.unused)

@@ -10,27 +10,44 @@ from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.faults import Fault, InputError, quoted, some
 from jointorder_excel.inputs.history.ledgers import ISSUES, are_issues
 from jointorder_excel.inputs.history.model import Floats, Reading
-from jointorder_excel.inputs.tables.header_rows import Header
-from jointorder_excel.inputs.values.checks import YES_NO
+from jointorder_excel.inputs.tables.header import Header
+from jointorder_excel.inputs.values.checks import parse_mark
 from jointorder_excel.inputs.values.units import words
 
 # UNDONE is the sale's own line, marked afterwards. The last wins.
 UNKNOWN, SALE, RETURN, UNDONE, OTHER = range(5)
 _WORDS = {
     OTHER: "cancelled canceled cancel void voided rejected deleted storniert purchase receipt received "
-    "adjustment adjmt transfer scrap quote quotation estimate draft failed expired inventory count",
+    "adjustment adjmt transfer reconciliation output scrap quote quotation estimate draft failed expired "
+    "inventory count",
     UNDONE: "returned refunded",
     RETURN: "return returns credit refund cancellation rma retoure gutschrift",
-    SALE: "sale sales issue issued consumption shipment invoice",
+    SALE: "sale sales issue issued consumption shipment invoice delivery",
 }
 _USUAL = frozenset(
     "paid complete completed shipped delivered done fulfilled open closed invoiced posted confirmed "
-    "partially".split()
+    "partially pending processing authorized authorised overdue payment sent approved awaiting item order "
+    "hold deliver bill billed".split()
+)
+_OTHER_MOVEMENTS = (
+    "bill",
+    "check",
+    "stock entry",
+    "g per l account",
+    "resource",
+    "fixed asset",
+    "charge item",
 )
 # SAP's movement types for goods issued to customers or used up. The next number up reverses each.
 _SAP_ISSUES = (201, 221, 231, 241, 251, 261, 281, 291, 543, 601, 633)
 _SAP_RETURNS = (*(number + 1 for number in _SAP_ISSUES), 651, 653, 655, 657)
-_CHOOSE = 'To choose, set History sales (--history-sales "{}=...").'
+# By whose codes they are: the form of all of them, those of a sale, and those of a return.
+_CODES = {
+    "SAP's": (r"\d{3}", set(map(str, _SAP_ISSUES)), set(map(str, _SAP_RETURNS))),
+    "Sage's": ("G[IOR]|[AMD][IO]|WO", {"GO"}, {"GR"}),
+    "a stock book's": ("S[LR]|P[UR]", {"SL"}, {"SR"}),
+}
+_CHOOSE = 'To choose, set History sales (--history-sales "{}={}").'
 
 
 @dataclass
@@ -74,9 +91,9 @@ class Kinds:
         places = [place for place, text in self.header.texts.items() if name and words(text) == words(name)]
         places += [
             place
-            for key, place in self.header.positions.items()
-            if key in ("movement", "status")
-            and (not name or words(name) == words(self.header.meanings[key].column.name))
+            for place, meaning in self.header.read.items()
+            if meaning.column.key in ("movement", "status")
+            and (not name or words(name) == words(meaning.column.name))
         ]
         wanted = {words(value) for value in re.split("[,;]", values) if value.strip()}
         for place in places:
@@ -95,10 +112,7 @@ class Kinds:
             self.header.texts.get(place, ""),
         )
         if key == "cancelled":
-            return np.array(
-                [OTHER if text and YES_NO.get(text.casefold(), True) else UNKNOWN for text in texts],
-                dtype=np.int64,
-            )
+            return np.array([OTHER if parse_mark(cell) else UNKNOWN for cell in cells], dtype=np.int64)
         if chosen:
             kinds = [SALE if words(text) in chosen else OTHER for text in texts]
             return np.array(
@@ -107,16 +121,15 @@ class Kinds:
                     for kind, text in zip(kinds, texts, strict=True)
                 ]
             )
-        is_sap = key == "movement" and all(re.fullmatch(r"(\d{3})?", text) for text in texts)
-        if is_sap and not set(texts).isdisjoint(map(str, _SAP_ISSUES)):
-            self.reading.warn(
-                f"{quoted(name)} is read as SAP's codes, so only goods issued count. {_CHOOSE.format(name)}"
-            )
-            codes = [int(text or 0) for text in texts]
-            return np.array(
-                [SALE if code in _SAP_ISSUES else RETURN if code in _SAP_RETURNS else OTHER for code in codes]
-            )
-        kinds = [_kind(text) for text in texts]
+        is_sap = all(re.fullmatch(r"(\d{3})?", text) for text in texts)
+        for whose, (form, sales, returns) in _CODES.items() if key == "movement" else ():
+            if all(re.fullmatch(form, text) for text in texts if text) and not sales.isdisjoint(texts):
+                said = f"{quoted(name)} is read as {whose} codes, so only goods issued and returned count."
+                self.reading.note(f"{said} {_CHOOSE.format(name, some(sorted(sales & set(texts)), 20))}")
+                return np.array(
+                    [SALE if text in sales else RETURN if text in returns else OTHER for text in texts]
+                )
+        kinds = [_kind(text, key) for text in texts]
         unknown = [
             quoted(text)
             for text, kind in zip(texts, kinds, strict=True)
@@ -131,13 +144,13 @@ class Kinds:
                         self.reading.sheet.address(self.header.row, place),
                         name,
                         problem,
-                        _CHOOSE.format(name),
+                        _CHOOSE.format(name, "..."),
                     )
                 ]
             )
         if unknown and len(set(texts) - {""}) > 1:
-            self.reading.warn(
-                f"Lines whose {quoted(name)} is {some(unknown)} count as sales. {_CHOOSE.format(name)}"
+            self.reading.check(
+                f"Lines whose {quoted(name)} is {some(unknown)} count as sales. {_CHOOSE.format(name, '...')}"
             )
         return np.array(kinds, dtype=np.int64)
 
@@ -146,15 +159,17 @@ class Kinds:
         unknown, sales = quantities[kinds == UNKNOWN], quantities[kinds == SALE]
         is_ledger = are_issues(np.append(unknown, sales)) or (sales.size > 0 and (sales < 0).all())
         if is_ledger:
-            self.reading.warn(ISSUES)
+            self.reading.note(ISSUES)
         received = is_ledger & (kinds == UNKNOWN) & (quantities > 0)
         self.reading.leave_out("as stock received", *self.rows[received].tolist())
         signed = np.where(kinds == RETURN, -np.abs(quantities), -quantities if is_ledger else quantities)
         return np.where(received | (kinds == OTHER) | ((kinds == UNDONE) & (signed > 0)), np.nan, signed)
 
 
-def _kind(text: str) -> int:
+def _kind(text: str, key: str = "") -> int:
     said = set(words(text))
+    if key == "movement" and " ".join(words(text)) in _OTHER_MOVEMENTS:
+        return OTHER
     if "partially" in said or said >= {"sales", "receipt"}:
         return UNKNOWN
     return next((kind for kind, known in _WORDS.items() if not said.isdisjoint(known.split())), UNKNOWN)

@@ -13,7 +13,7 @@ from jointorder_excel.inputs.cells import Cell, is_missing
 from jointorder_excel.inputs.faults import Unreadable, fault_at
 from jointorder_excel.inputs.history.model import Floats, Reading
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.numbers import parse_figure
 from jointorder_excel.inputs.values.units import letters_of
@@ -115,8 +115,8 @@ def _discounts(reading: Reading, place: int, rows: np.ndarray) -> Floats:
     if is_bad.any():
         problem = "This is not a share of the price, so the column is not used for the depth of promotions."
         remedy = "To use it, give discounts from 0% to 99%."
-        reading.warnings.append(
-            str(fault_at(reading.sheet, int(rows[is_bad[which]][0]), place, problem, remedy))
+        reading.findings.checks.append(
+            fault_at(reading.sheet, int(rows[is_bad[which]][0]), place, problem, remedy)
         )
         return np.full(len(rows), math.nan)
     return np.asarray(values[which])

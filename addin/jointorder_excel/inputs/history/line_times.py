@@ -125,7 +125,7 @@ def _warn_of_silence(reading: Reading, days: Sequence[dt.date]) -> None:
     if len(days) >= 20:
         before, after = max(pairwise(days), key=lambda pair: pair[1] - pair[0])
         if (after - before).days > max(60, (days[-1] - days[0]).days / 3):
-            reading.warn(
+            reading.check(
                 f"Nothing at all was sold between {before} and {after}. If a date is mistyped, correct it or "
                 "set History from and History to (--history-from, --history-to)."
             )

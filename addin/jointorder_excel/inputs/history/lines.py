@@ -25,9 +25,10 @@ from jointorder_excel.inputs.history.model import (
     key_of,
 )
 from jointorder_excel.inputs.history.periods import Period, parse_period, year_in
-from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.records.sales import TIME_KEYS
-from jointorder_excel.inputs.tables.header_rows import Header, find_header
+from jointorder_excel.inputs.tables.header import Header
+from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.values.checks import parse_flag
 from jointorder_excel.inputs.values.dates import infer_date_order, parse_date
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark
@@ -39,22 +40,17 @@ def read_lines(reading: Reading, header: Header) -> History:
     sheet = reading.sheet
     if header.faults:
         raise InputError(header.faults)
-    reading.warnings += map(str, header.doubts)
+    if "promoted" not in header.positions and "discount" in header.positions:
+        del header.read[header.positions["discount"]]  # alone it is a customer's, and no promotion
     reader = _LineReader(reading, header)
-    if "promoted" not in header.positions:  # a line's discount alone is a customer's, and no promotion
-        header = replace(
-            header,
-            positions={key: at for key, at in header.positions.items() if key != "discount"},
-            meanings={key: each for key, each in header.meanings.items() if key != "discount"},
-        )
     lines = reader.lines()
     prices = Prices.of(reading, header, lines.rows) if lines.rows.size else None
-    reading.check()
+    reading.stop_for_faults()
     if prices is None:
         problem, remedy = "No sales are listed under this header.", "Add a line for each sale."
         raise InputError([fault_at(sheet, header.row, header.positions["quantity"], problem, remedy)])
     for doubt in doubts(reading, header, lines):
-        reading.warn(doubt)
+        reading.check(doubt)
     places, place_of = reading.distinct(header.positions.get("location", -1), lines.rows)
     locations = reading.locations([cell_text(place) for place in places])
     pairs, pair_of = np.unique(lines.code_of * len(places) + place_of, return_inverse=True)
@@ -83,8 +79,8 @@ def read_lines(reading: Reading, header: Header) -> History:
             prices.promotions(own, times, clock.timeline),
             *(clock.sales(lines, own[part]) for part in (is_free, ~is_free) if is_free.any()),
         )
-    reading.note_columns(header, table.columns.values())
-    return reading.history(clock.timeline, items, replace(sheet, rows=table.rows, notes=()), table.warnings)
+    reading.report_columns(header, table.columns.values())
+    return reading.history(clock.timeline, items, replace(sheet, rows=table.rows, notes=()), table.notes)
 
 
 class _LineReader:
@@ -93,15 +89,15 @@ class _LineReader:
         self.time_key = next(key for key in TIME_KEYS if key in self.at)
         sheet, settings = reading.sheet, reading.settings
         self.rows = np.arange(header.last_row + 1, len(sheet.rows))
-        self.beside = beside = find_header(sheet, COLUMNS, settings.named("item"))
+        self.beside = beside = find_header(sheet, ITEMS, settings)
         numeric = (
-            [place for key, place in beside.positions.items() if beside.meanings[key].column.kind == "number"]
+            [place for place, meaning in beside.read.items() if meaning.column.kind == "number"]
             if beside
             else []
         )
         figures = (
             cell
-            for place in (self.at["quantity"], *numeric)
+            for place in (self.at["quantity"], self.at.get("returned", -1), *numeric)
             for cell in reading.distinct(place, self.rows)[0]
         )
         reading.decimal_mark = settings.decimal_mark or infer_decimal_mark(figures, sheet.separator)
@@ -115,7 +111,6 @@ class _LineReader:
 
     def lines(self) -> Lines:
         reading = self.reading
-        self._fill_down_headings()
         self.rows = self.rows[self._are_lines()]
         order_key = "order_number" if "order_number" in self.at else "order_name"
         orders = (reading.distinct(self.at.get(order_key, -1), self.rows)[1] + 1) * ~self.where(
@@ -135,6 +130,7 @@ class _LineReader:
             & np.array([each is not None for each in whens], dtype=bool)[when_of]
         )
         quantities = Kinds(reading, self.header, self.rows).signed(np.where(read, quantities, np.nan), kinds)
+        quantities = self._less_returned(quantities)
         kept = ~np.isnan(quantities)
         used, when_of = np.unique(when_of[kept], return_inverse=True)
         return Lines(
@@ -148,17 +144,12 @@ class _LineReader:
             days_out[kept],
         )
 
-    def _fill_down_headings(self) -> None:
-        """In a report grouped by item, the item stands alone on a row above its lines."""
-        has_item, has_time = ~self.where("item", is_blank), ~self.where(self.time_key, is_blank)
-        headings = has_item & ~has_time & self.where("quantity", is_blank)
-        if headings.any() and has_time.any() and not (has_item & has_time).any():
-            _, which = self.reading.column(self.at["item"])
-            above = np.maximum.accumulate(np.where(headings, self.rows, -1))
-            lines = has_time & (above >= 0)
-            which[self.rows[lines]] = which[above[lines]]
-            self.rows = self.rows[lines | ~has_item]
-            self.reading.warn("Each line's item is the heading above it.")
+    def _less_returned(self, quantities: Floats) -> Floats:
+        """Take off what a column of returns holds, unless the line's quantity is a return or is net of it."""
+        if "returned" not in self.at or "net" in words(self.header.text("quantity")):
+            return quantities
+        units, which = self.read("returned", lambda cell: abs(self.reading.quantity(cell) or 0.0), "")
+        return np.where(quantities < 0, quantities, quantities - np.array(units, dtype=float)[which])
 
     def _are_lines(self) -> np.ndarray:
         """Not blank rows, repeated headers, totals and remarks, nor those whose fields have shifted."""
@@ -178,6 +169,7 @@ class _LineReader:
         )
         for at, row in zip(np.flatnonzero(odd).tolist(), self.rows[odd].tolist(), strict=True):
             item, time, units = cells = [sheet.cell(row, self.at[key]) for key in keys]
+            returned = sheet.cell(row, self.at.get("returned", -1))
             is_odd, kept[at] = (
                 any(map(is_missing, cells)) or is_total_label(item) or is_total_label(time),
                 False,
@@ -186,7 +178,7 @@ class _LineReader:
                 continue
             if is_odd and (any(map(is_total_label, sheet.rows[row])) or (is_blank(item) and is_blank(time))):
                 reading.leave_out("as a total or a remark", row)
-            elif is_missing(units) and not (has_stock and not is_missing(time)):
+            elif is_missing(units) and is_missing(returned) and not (has_stock and not is_missing(time)):
                 reading.leave_out("for want of a quantity", row)
             else:
                 kept[at] = not reading.has_shifted(row, self.header.row)
@@ -198,9 +190,7 @@ class _LineReader:
             for text in self.header.others.values()
             if words(text)[-1:] in (("name",), ("description",), ("title",))
         ]
-        naming = (
-            f' To go by name, set History columns (--history-column "Item={names[-1]}").' if names else ""
-        )
+        naming = f" To go by name, set {self.reading.naming(f'Item={names[-1]}')}." if names else ""
         return f"item: its {self.header.texts.get(self.at['item']) or 'cell'} is blank|{naming}"
 
     def _days_out(self) -> Floats:

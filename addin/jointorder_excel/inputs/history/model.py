@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from jointorder import Promotion, Sales
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, column_letter, is_blank, is_missing_text
+from jointorder_excel.inputs.columns.column import TableKind
 from jointorder_excel.inputs.faults import (
     Ambiguous,
     Fault,
@@ -21,13 +22,13 @@ from jointorder_excel.inputs.faults import (
     refuse_error,
     some,
 )
+from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.records.sales import HISTORY_COLUMNS
-from jointorder_excel.inputs.settings.declared import Settings
-from jointorder_excel.inputs.tables.column_uses import ColumnUse, column_uses, in_words
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.records.sales import HISTORY
+from jointorder_excel.inputs.settings.declared import Settings, naming_remedy
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.table import codes_as_shown
-from jointorder_excel.inputs.tables.unread import header_doubts
+from jointorder_excel.inputs.tables.unread import report_columns
 from jointorder_excel.inputs.values.numbers import has_currency, parse_number
 
 Floats = NDArray[np.float64]
@@ -87,19 +88,16 @@ class History:
         source: the sheet that they were read from.
         item_sheet: the same sheet with one row left for each item and no sales: an item table, as far
             as it has the columns for one.
-        warnings: what was assumed or left out.
-        item_sheet_warnings: the same, for when `item_sheet` is used.
-        skipped: the cells that could not be read and that Skip bad rows let pass.
+        findings: what was assumed or left out, and the cells that Skip bad rows let pass.
+        item_sheet_notes: what was assumed for `item_sheet`, to be said if that is used.
     """
 
     source: Sheet
     timeline: Timeline
     items: Mapping[Key, ItemHistory]
     item_sheet: Sheet
-    warnings: tuple[str, ...] = ()
-    item_sheet_warnings: tuple[str, ...] = ()
-    skipped: tuple[Fault, ...] = ()
-    columns: tuple[ColumnUse, ...] = ()
+    findings: Findings
+    item_sheet_notes: tuple[str, ...] = ()
 
 
 @dataclass
@@ -108,16 +106,16 @@ class Reading:
 
     sheet: Sheet
     settings: Settings
+    kind: TableKind[Any] = HISTORY
     by_location: bool = False
     item_place: int = -1
     decimal_mark: str | None = None
     faults: list[Fault] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
     _ambiguities: dict[str, Fault] = field(default_factory=dict)
     _left_out: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, float | None] = field(default_factory=dict)
     _columns: dict[int, tuple[list[Cell], np.ndarray]] = field(default_factory=dict)
-    _uses: list[ColumnUse] = field(default_factory=list)
 
     def column(self, place: int) -> tuple[list[Cell], np.ndarray]:
         """The distinct cells as shown, so that 17 in the format 0000 is 0017, and each row's."""
@@ -144,21 +142,21 @@ class Reading:
     def locations(self, names: Sequence[str]) -> Sequence[str]:
         """These, or blanks if the locations are to be added up."""
         if len(places := sorted(set(names) - {""})) > 1 and not self.by_location:
-            self.warn(
+            self.note(
                 f"The sales of {len(places):,} locations are added up: {some(places)}. "
                 "To plan each, give the item table a Location column."
             )
         return names if self.by_location else [""] * len(names)
 
-    def note_columns(self, header: Header, others: Iterable[int]) -> None:
+    def report_columns(self, header: Header, others: Iterable[int]) -> None:
         """`others` are the places of the columns that the history's own item table takes."""
-        header = replace(
-            header, texts={place: text for place, text in header.texts.items() if place not in set(others)}
-        )
-        self._uses = column_uses(self.sheet, header, "history", self.settings.time_unit)
-        # A Discount counts only beside Promoted, so one that is passed over is not misspelt.
-        missed = tuple(column for column in HISTORY_COLUMNS if column.key != "discount")
-        self.warnings += [*in_words(self._uses), *map(str, header_doubts(self.sheet, header, missed))]
+        texts = {place: text for place, text in header.texts.items() if place not in set(others)}
+        # A naming that is given for many files need not find its column in each.
+        checks = [*header.checks, *header.unmet]
+        report_columns(replace(header, texts=texts, checks=checks), self.settings.time_unit, self.findings)
+
+    def naming(self, text: str) -> str:
+        return naming_remedy(self.kind, text)
 
     def refuse(self, refusal: Unreadable, row: int, column: int) -> None:
         if isinstance(refusal, Ambiguous):  # one setting cures them all
@@ -196,7 +194,7 @@ class Reading:
             return self._numbers[cell]
         units = parse_number(cell, self.decimal_mark)
         if has_currency(cell):
-            remedy = 'Name the column of units with History columns (--history-column "Quantity=...").'
+            remedy = f"Name the column of units with {self.naming('Quantity=...')}."
             raise Ambiguous("This is money, not a quantity.", remedy)
         if units is not None and abs(units) > limits.DEMAND_PER_YEAR:
             raise Unreadable(
@@ -212,10 +210,13 @@ class Reading:
             name = column_letter(sheet.first_column + line) if is_column else str(sheet.first_row + line)
             self._left_out.setdefault(f"{reason}: {'column' if is_column else 'row'}", []).append(name)
 
-    def warn(self, text: str) -> None:
-        self.warnings.append(f"{self.sheet.name}: {text}")
+    def note(self, text: str) -> None:
+        self.findings.notes.append(f"{self.sheet.name}: {text}")
 
-    def check(self) -> None:
+    def check(self, text: str) -> None:
+        self.findings.checks.append(f"{self.sheet.name}: {text}")
+
+    def stop_for_faults(self) -> None:
         """Raise InputError for all the faults so far, unless they may be skipped."""
         faults = [*self._ambiguities.values(), *(() if self.settings.skip_bad_rows else self.faults)]
         if faults:
@@ -226,29 +227,23 @@ class Reading:
         timeline: Timeline,
         items: Mapping[Key, ItemHistory],
         item_sheet: Sheet,
-        item_sheet_warnings: Iterable[str] = (),
+        item_sheet_notes: Iterable[str] = (),
     ) -> History:
         for reason, rows in self._left_out.items():
-            self.warn(f"Left out {reason}{'s' * (len(rows) > 1)} {some(rows)}.")
+            self.note(f"Left out {reason}{'s' * (len(rows) > 1)} {some(rows)}.")
         merged = [" = ".join(item.spellings) for item in items.values() if len(item.spellings) > 1]
         if merged:
-            self.warn(f"Codes that differ only in case are taken as one item: {some(merged)}.")
+            self.note(f"Codes that differ only in case are taken as one item: {some(merged)}.")
         numbers: dict[str, list[str]] = {}
         for code in dict.fromkeys(item.code for item in items.values() if item.code.isdecimal()):
             numbers.setdefault(code.lstrip("0"), []).append(code)
         if alike := [" and ".join(codes) for codes in numbers.values() if len(codes) > 1]:
-            self.warn(f"Codes that differ only in leading zeros are taken as different items: {some(alike)}.")
-        warnings = (*self.sheet.notes, *self.warnings)
-        return History(
-            self.sheet,
-            timeline,
-            items,
-            item_sheet,
-            warnings,
-            tuple(item_sheet_warnings),
-            tuple(self.faults),
-            tuple(self._uses),
-        )
+            self.check(
+                f"Codes that differ only in leading zeros are taken as different items: {some(alike)}."
+            )
+        self.findings.checks += self.sheet.notes
+        self.findings.skipped += self.faults
+        return History(self.sheet, timeline, items, item_sheet, self.findings, tuple(item_sheet_notes))
 
 
 def without_columns(row: Sequence[Cell], columns: frozenset[int]) -> list[Cell]:

@@ -27,7 +27,7 @@ from jointorder_excel.inputs.history.model import (
 )
 from jointorder_excel.inputs.history.periods import Period, arrange
 from jointorder_excel.inputs.history.timeline import Timeline
-from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark
 from jointorder_excel.inputs.values.units import words
@@ -75,13 +75,13 @@ def read_grid(reading: Reading, grid: Grid) -> History:
     texts = {cell for row in sheet.rows for cell in row if isinstance(cell, str)}
     reading.decimal_mark = settings.decimal_mark or infer_decimal_mark(texts, sheet.separator)
     series = _read_series(reading, grid)
-    reading.check()
+    reading.stop_for_faults()
     if not series:
         raise InputError([_at_periods(reading, grid, Unreadable("No item is listed.", "Add its sales."))])
     series, promoted = _without_flags(reading, series) if grid.down else (series, {})
     totals = _totals(reading, series, timeline, places)
 
-    header = None if grid.down else find_header(sheet, COLUMNS, settings.named("item"))
+    header = None if grid.down else find_header(sheet, ITEMS, settings)
     beside = header.positions if header else {}
 
     def text(line: int, key: str) -> str:
@@ -104,7 +104,7 @@ def read_grid(reading: Reading, grid: Grid) -> History:
         items[key] = ItemHistory(spellings, sales, row, text(first, "description"), promotions)
         repeated += [spellings[0]] if len(rows) > len(spellings) and "location" not in beside else []
     if repeated:
-        reading.warn(f"The sales of an item that is listed more than once are added up: {some(repeated)}.")
+        reading.note(f"The sales of an item that is listed more than once are added up: {some(repeated)}.")
     if grid.down:
         item_rows: Sequence[Sequence[Cell]] = [["Item"], *([item.code] for item in items.values())]
     else:
@@ -199,9 +199,9 @@ def _without_flags(reading: Reading, series: list[_Series]) -> tuple[list[_Serie
         promoted |= {own.code: (flag.figures == 1) | promoted.get(own.code, False) for own in meant}
         unused += [] if meant else [flag.code]
     if used := [flag.code for flag in flags if flag.code not in unused]:
-        reading.warn(f"{counted(len(used), 'column')} of 0 and 1 taken as promotions: {some(used)}.")
+        reading.note(f"{counted(len(used), 'column')} of 0 and 1 taken as promotions: {some(used)}.")
     if unused:
-        reading.warn(
+        reading.note(
             f"{counted(len(unused), 'column')} of 0 and 1 taken as flags, and not used: {some(unused)}."
         )
     return items, promoted
@@ -233,13 +233,13 @@ def _totals(reading: Reading, series: Sequence[_Series], timeline: Timeline, pla
     totals = np.full((len(series), max(places) + 1), 0.0 if timeline.unit == "day" else np.nan)  # closed days
     figures, blank = np.array([own.figures for own in series]), np.array([own.blank for own in series])
     if are_issues(figures.ravel()):
-        reading.warn(ISSUES)
+        reading.note(ISSUES)
         figures = 0.0 - figures
     totals[:, places] = _settle_blanks(reading, figures, blank, places)
     if absent := [
         timeline.label(at * timeline.period) for at in np.flatnonzero(np.isnan(totals).all(axis=0))
     ]:
-        reading.warn(f"Nothing is recorded for {some(absent)}, so that time is not counted.")
+        reading.note(f"Nothing is recorded for {some(absent)}, so that time is not counted.")
     return totals
 
 
@@ -248,7 +248,7 @@ def _settle_blanks(reading: Reading, figures: Floats, blank: Marks, places: Sequ
     setting = reading.settings.history_blanks
     as_zero = setting == "zero" if setting else not (figures == 0).any()
     if unknown := int((np.isnan(figures) & ~blank).sum()):
-        reading.warn(
+        reading.note(
             f"{counted(unknown, 'cell')} without a figure, such as NULL or #N/A, taken as not recorded."
         )
     order = np.array(places)
@@ -257,7 +257,7 @@ def _settle_blanks(reading: Reading, figures: Floats, blank: Marks, places: Sequ
         blank = blank & (order >= used.min()) & (order <= used.max())
     if blank.any() and not setting:
         meaning, other = ("no sales", "missing") if as_zero else ("not recorded", "zero")
-        reading.warn(
+        reading.note(
             f"{counted(int(blank.sum()), 'blank cell')} taken as {meaning}, because the history "
             f"{'has no zeros' if as_zero else 'writes its zeros'}. If that is wrong, set History blanks "
             f"(--history-blanks) to {other}."

@@ -8,6 +8,7 @@ from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
 from jointorder_excel.inputs.faults import Unreadable, file_error
 from jointorder_excel.inputs.history.finding import read_history
 from jointorder_excel.inputs.history.model import History
+from jointorder_excel.inputs.records.sales import IN_STOCK
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.units import words
@@ -30,6 +31,7 @@ def without_stockouts(history: History, sheet: Sheet, settings: Settings, by_loc
         [flags],
         replace(settings, history_sheet=None, history_blanks="missing", history_sales=None),
         by_location,
+        kind=IN_STOCK,
     )
     ours, theirs = history.timeline, table.timeline
     try:
@@ -52,4 +54,7 @@ def without_stockouts(history: History, sheet: Sheet, settings: Settings, by_loc
         items[key] = replace(own, sales=own.sales.without(gaps), paid=own.paid and own.paid.without(gaps))
         count += int((starts < ours.end).sum())
     note = f"{sheet.name}: {counted(count, 'period')} out of stock count as unknown, not as no demand."
-    return replace(history, items=items, warnings=(*history.warnings, note))
+    history.findings.notes.append(note)
+    history.findings.checks += table.findings.checks
+    history.findings.columns += [use._replace(sheet=sheet.name) for use in table.findings.columns]
+    return replace(history, items=items)

@@ -1,158 +1,140 @@
 """The lists beside the item table, each on a sheet or in a file: open orders, receipts and the like."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+import datetime as dt
+from operator import itemgetter
 
-from jointorder_excel.inputs.cells import Sheet, is_blank
-from jointorder_excel.inputs.faults import Fault, file_error
-from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.findings import BAD, Findings
-from jointorder_excel.inputs.records.items import COLUMN, Column, declare
-from jointorder_excel.inputs.settings.declared import SETTING, Settings
-from jointorder_excel.inputs.tables.header_rows import find_header
-from jointorder_excel.inputs.tables.sheets import LIST_NAMES, sheet_named
-from jointorder_excel.inputs.tables.table import Table, read_table
-from jointorder_excel.study.items import Entry, read_entries, supplier_key
+from jointorder_excel.inputs.columns.column import Record, TableKind, column, joined, like
+from jointorder_excel.inputs.records.items import COLUMN, ITEM, STOCK, SUPPLIERS_CODES
+from jointorder_excel.inputs.values import checks
 
-_ITEM, _SUPPLIER, _LOCATION = (replace(COLUMN[key], check=None) for key in ("item", "supplier", "location"))
 EXAMPLE = "Example"  # the Note of a new workbook's line, which is harmless once its item is typed over
-_NOTE = declare("note", "Note", "text", "For your own memory.", "Reason, Comment, Notes")
-_ORDER_DATE = declare(
-    "order_date", "Order date", "date", "The day on which it was ordered.",
-    "Ordered, Ordered on, PO date, Date ordered, PO sent to vendor date, Purchase order date, Document date",
-)  # fmt: skip
+_BESIDE = "item line"
 
 # fmt: off
-LISTS: dict[str, tuple[Column, ...]] = {
-    "open_orders": (
-        _ITEM,
-        declare("quantity", "Quantity", "whole", "Units still to come.",
-                "Open quantity, Outstanding quantity, Remaining quantity, Quantity to receive",
-                "Order quantity, Quantity ordered, On order, Units", role="stock", counts=True),
-        replace(COLUMN["due_date"], help="When they will arrive.", loose_aliases=("Due", "Date")),
-        _SUPPLIER, _ORDER_DATE, _LOCATION, _NOTE,
-    ),
-    "receipts": (
-        replace(_ITEM, loose_aliases=(*_ITEM.loose_aliases, "Item description")), _SUPPLIER, _ORDER_DATE,
-        declare("received_date", "Received date", "date", "The day on which it arrived.",
-                "Received, Received on, Receipt date, Date received, Delivered, Delivered date, "
-                "Delivery date, Delivered to client date, Goods receipt date, GR date"),
-    ),
-    "forecast_changes": (
-        _ITEM, COLUMN["category"],
-        declare("first", "From", "date", "The first day. Blank: from now.", "Start, Start date, From date"),
-        declare("last", "To", "date", "The last day. Blank: for good.", "End, End date, To date, Until"),
-        declare("percentage", "Percentage", "text", "Such as +30%, or -100% for no sales.",
-                "Percent, %, Change %, Percent change, Percentage change, Uplift"),
-        declare("quantity", "Quantity", "text", "Or units more, or fewer, over that time.",
-                "Units, Extra units"),
-        declare("change", "Change", "text", "Either of those.", "Adjustment, Amount"),
-        _NOTE,
-    ),
-    "promotions": (
-        _ITEM, COLUMN["category"],
-        declare("first", "From", "date", "The first day.", "Start, Start date, From date, Valid from"),
-        declare("last", "To", "date", "The last day.", "End, End date, To date, Until, Valid to"),
-        declare("discount", "Discount", "share", "The share off the price, if you know it, such as 20%.",
-                "Percent off, Price cut, Markdown", most=1.0),
-        declare("name", "Name", "text", "For your own memory.",
-                "Promotion, Promotion name, Campaign, Note, Comment"),
-        _LOCATION,
-    ),
-}
+_SUPPLIER = like(COLUMN["supplier"], loosely="Supplier/Supplying plant, Source name, Partner, Card name")
+_NOTE = column("Note", "text", "For your own memory.", "Reason, Comment, Notes", merge=joined)
+_ORDER_DATE = column(
+    "Order date", "date", "The day on which it was ordered.",
+    "Ordered on, PO date, Date ordered, PO sent to vendor date, Purchase order date; Document date, Ordered",
+    "Transaction date, Created, Issue date", beside="date at on")
+
+
+class OrderLine(Record):
+    item: str | None = like(ITEM)
+    quantity: float | None = column(
+        "Quantity", "whole", "Units on the line. What is Received or Cancelled is taken off.", "",
+        "Order quantity, Quantity ordered, PO quantity; On order, Units, Ordered", within="Quantity", **STOCK)
+    due_date: dt.date | None = like(
+        COLUMN["due_date"], "Promised date, Promised receipt date; Required by, Required date, Need by, "
+        "Receive by, Due date/Receive by, Planned date, Scheduled date, Arrival date, Req date", "Due; Date",
+        help="When they will arrive.", beside="date planned confirmed requested", merge=itemgetter(0))
+    supplier: str | None = like(_SUPPLIER)
+    order_date: dt.date | None = like(_ORDER_DATE, loosely="Date")
+    location: str | None = like(COLUMN["location"])
+    note: str | None = like(_NOTE)
+    outstanding: float | None = column(
+        "Outstanding", "whole", "What is still to come. It wins over Quantity.",
+        "Open quantity, Outstanding quantity, Remaining quantity; Remaining, Pending, Still to be delivered, "
+        "Balance quantity, Quantity due, Undelivered, Unreceived, Not received, Quantity left, "
+        "Balance to receive",
+        "Backordered; To receive, To be received, To deliver", beside="order purchase",
+        least=-STOCK["most"], is_wary=True, **STOCK)
+    received: float | None = column(
+        "Received", "whole", "What has come already.",
+        "Quantity received; Delivered, Fulfilled/Received, Received to date, GR quantity, Receipt quantity",
+        beside="already so far", is_wary=True, **STOCK)
+    status: str | None = column(
+        "Status", "text", "Cancelled, closed, received and draft lines are not on order.",
+        "Order status, PO status, Line status, Document status; Receipt status, Delivery status, "
+        "Received status, Received, Closed, Cancelled, State, Type, Document type",
+        fits=checks.are_order_statuses, merge=joined)
+    closed: bool | None = column(
+        "Closed", "mark", "yes, or a date: no more of the line will come.",
+        "Cancelled, Deleted, Deletion, Voided, Completed, Delivery completed, Fully received, "
+        "Completely received", beside="manually order purchase date at on", is_wary=True, merge=any)
+    cancelled: float | None = column(
+        "Cancelled", "whole", "Units that were called off.", is_wary=True, **STOCK)
+    arrived: bool | None = column(
+        "Arrived", "mark", "yes, or a date: the line has come, unless its figures say otherwise.",
+        "Received, Delivered", beside="date on", merge=any)
+    billed: float | None = column(
+        "Billed", "whole", "What has been billed. It counts as received where no figure says what has come.",
+        "Invoiced", is_wary=True, **STOCK)
+    unit: str | None = column(
+        "Unit", "text", "What the line is counted in. A purchase unit is turned into the item's own.",
+        "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn", beside="measure code name",
+        fits=checks.are_not_numbers)
+    conversion: float | None = like(
+        COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor",
+        help="Stock units in one unit of the line. Blank: the item's.")
+    base_quantity: float | None = column(
+        "Base quantity", "whole", "The line's Quantity in stock units.",
+        "Quantity (base), Quantity in SKU, Stocking quantity, Quantity in stock UOM", is_wary=True, **STOCK)
+    order_number: str | None = column(
+        "Order number", "text",
+        "An order's later lines take a blank status, supplier and date from its first.",
+        "PO number, PO, Purchasing document, Document number, Order reference", "Order, Num, ID, Reference")
+
+
+class Receipt(Record):
+    item: str | None = like(ITEM, loosely="Item description")
+    supplier: str | None = like(_SUPPLIER)
+    order_date: dt.date | None = like(_ORDER_DATE)
+    received_date: dt.date | None = column(
+        "Received date", "date", "The day on which it arrived.",
+        "Received on, Receipt date, Date received, Delivered date, Delivery date, Delivered to client date, "
+        "Goods receipt date, GR date; Received, Delivered, Receive date, Arrival date",
+        "Posting date, Effective date", beside="actual")
+
+
+class ChangeLine(Record):
+    item: str | None = like(ITEM, doubtfully="")
+    category: str | None = like(COLUMN["category"])
+    first: dt.date | None = column(
+        "From", "date", "The first day. Blank: from now.", "Start, Start date, From date, Valid from")
+    last: dt.date | None = column(
+        "To", "date", "The last day. Blank: for good.", "End, End date, To date, Until, Valid to")
+    percentage: str | None = column(
+        "Percentage", "text", "Such as +30%, or -100% for no sales.",
+        "Percent, %, Change %, Percent change, Percentage change, Uplift")
+    quantity: str | None = column("Quantity", "text", "Or units more, or fewer, over that time.",
+                                  "Units, Extra units")
+    note: str | None = like(_NOTE)
+    change: str | None = column("Change", "text", "Either of those.", "Adjustment, Amount")
+
+
+class PromotionLine(Record):
+    item: str | None = like(ITEM, doubtfully="")
+    category: str | None = like(COLUMN["category"])
+    first: dt.date | None = like(ChangeLine.columns["first"], help="The first day.", beside="promotion promo")
+    last: dt.date | None = like(ChangeLine.columns["last"], help="The last day.", beside="promotion promo")
+    discount: float | None = column(
+        "Discount", "share", "The share off the price, if you know it, such as 20%.",
+        "Percent off, Price cut, Markdown", most=1.0)
+    name: str | None = column(
+        "Name", "text", "For your own memory.", "Promotion, Promotion name, Campaign, Note, Comment",
+        merge=joined)
+    location: str | None = like(COLUMN["location"])
+
+
+OPEN_ORDERS = TableKind(
+    "open_orders", "Open orders", OrderLine, ("open orders",), "item quantity|outstanding",
+    "A file of Item, Quantity and Due date. Blank: the Open orders sheet.", beside=_BESIDE,
+    passed_over=f"{SUPPLIERS_CODES}, Line number, Stock unit, Stock UOM, Reserved quantity, Total quantity",
+    shared=("order_number", "status", "closed", "supplier", "order_date"),
+    watch=("item", "received", "status"), last_shown="note")
+RECEIPTS = TableKind(
+    "receipts", "Receipts", Receipt, ("receipts",), "item|supplier order_date received_date",
+    "A file of Item or Supplier, Order date and Received date, to measure lead times from. "
+    "Blank: the Receipts sheet.", beside=_BESIDE, passed_over=SUPPLIERS_CODES)
+CHANGES = TableKind(
+    "forecast_changes", "Forecast changes", ChangeLine, ("forecast changes",),
+    "item|category percentage|quantity|change",
+    "A file of Item or Category, From, To, and a Percentage or a Quantity. "
+    "Blank: the Forecast changes sheet.",
+    "history", last_shown="note")
+PROMOTIONS = TableKind(
+    "promotions", "Promotions", PromotionLine, ("promotions",), "item|category first last",
+    "A file or sheet of Item or Category, From, To, and perhaps a Discount. Blank: the Promotions sheet.",
+    "history", since=3, last_shown="name")
 # fmt: on
-_NEEDED = {
-    "open_orders": (("item",), ("quantity",), ("due_date", "order_date")),
-    "receipts": (("item", "supplier"), ("order_date",), ("received_date",)),
-    "forecast_changes": (("item", "category"), ("percentage", "quantity", "change")),
-    "promotions": (("item", "category"), ("first",), ("last",)),
-}
-_SINCE = {"promotions": 3}  # the format version from which a sheet of that name is that list
-
-
-class Items(NamedTuple):
-    """The rows of the item table, as the lines of a list name them."""
-
-    by_code: dict[str, list[Entry]]
-    by_category: dict[str, list[Entry]]
-
-    @classmethod
-    def of(cls, entries: Sequence[Entry]) -> "Items":
-        items = cls({}, {})
-        for entry in entries:
-            items.by_category.setdefault(supplier_key(str(entry.values.get("category", ""))), []).append(
-                entry
-            )
-            code = str(entry.values.get("item")).casefold()
-            for spelling in {code, f"#{code.lstrip('0')}"}:
-                items.by_code.setdefault(spelling, []).append(entry)
-        return items
-
-    def find(self, line: Entry) -> list[Entry]:
-        """The rows of the line's item, at any supplier and location that it names."""
-        code = str(line.values.get("item", "")).casefold()
-        rows = self.by_code.get(code) or self.by_code.get(f"#{code.lstrip('0')}", [])
-        for name in ("supplier", "location"):
-            rows = [
-                row for row in rows if supplier_key(getattr(row, name)) == supplier_key(getattr(line, name))
-            ] or rows
-        return rows
-
-    def named(self, line: Entry) -> list[Entry]:
-        """The rows of the line's item or, if it has none, of its category."""
-        if "item" in line.values:
-            return self.find(line)
-        return self.by_category.get(supplier_key(line.values.get("category", "\0")), [])
-
-
-def list_sheet(key: str, sheets: Sequence[Sheet], settings: Settings) -> Sheet | None:
-    """From the sheet or the file that the setting names, or else the sheet of this name."""
-    if not (path := getattr(settings, key)):
-        return sheet_named(sheets, LIST_NAMES[key])
-    if key in _SINCE and (own := sheet_named(sheets, [path.casefold()])) and not own.separator:
-        return own
-    found = read_sheets(path)
-    if len(found) > 1 and not sheet_named(found, LIST_NAMES[key]):
-        raise file_error(path, "It has several sheets.", f"Call the right one {SETTING[key].label}.")
-    return sheet_named(found, LIST_NAMES[key]) or found[0]
-
-
-def read_list(
-    key: str, sheets: Sequence[Sheet], settings: Settings, findings: Findings
-) -> tuple[Table, list[Entry]] | None:
-    """The list's table and its rows that could be read. None if there is no such list."""
-    sheet = list_sheet(key, sheets, settings)
-    if sheet is None or all(is_blank(cell) for row in sheet.rows for cell in row):
-        return None
-    header = find_header(sheet, LISTS[key], settings.named(key))
-    names = {column.key: column.name for column in LISTS[key]}
-    label, may_be_other = SETTING[key].label, key in _SINCE and not getattr(settings, key)
-    if may_be_other and settings.format_version < _SINCE[key]:
-        findings.checks.append(
-            f"The sheet {sheet.name} is not used, as this workbook is older than that list. To use it, "
-            f'add the setting {label} with the value "{sheet.name}". Otherwise rename the sheet.'
-        )
-        return None
-    for keys in _NEEDED[key]:
-        if header is None or header.positions.keys().isdisjoint(keys):
-            problem = f"{label} needs a column headed {' or '.join(names[each] for each in keys)}."
-            if not may_be_other:
-                raise file_error(sheet.name, problem, "Add it, or rename yours.")
-            findings.checks.append(
-                f"The sheet {sheet.name} is not used. {problem} Add it, or rename the sheet."
-            )
-            return None
-    assert header is not None
-    before = len(findings.faults)
-    table = read_table(sheet, header, key, settings, findings)
-    if settings.skip_bad_rows:
-        findings.skipped += findings.faults[before:]
-        del findings.faults[before:]
-    return table, [
-        entry for entry in read_entries(table) if entry.values and BAD not in entry.values.values()
-    ]
-
-
-def refuse_line(findings: Findings, settings: Settings, fault: Fault) -> None:
-    (findings.skipped if settings.skip_bad_rows else findings.faults).append(fault)

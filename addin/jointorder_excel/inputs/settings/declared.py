@@ -5,12 +5,14 @@ import datetime as dt
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from jointorder import POLICIES
 from jointorder_excel.inputs.cells import Cell, cell_text
+from jointorder_excel.inputs.columns.column import Column, TableKind
 from jointorder_excel.inputs.faults import Fault, Unreadable
-from jointorder_excel.inputs.records.items import COLUMN, COLUMNS, Column
+from jointorder_excel.inputs.records.items import COLUMN, ITEMS, ItemRecord
+from jointorder_excel.inputs.records.kinds import IN_FILES, KINDS
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
@@ -19,8 +21,15 @@ from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, letters_of
 # Older versions lack some columns, settings and sheets, and read as they are. In them a newer name may mean
 # something else, so it counts only once a setting names it.
 FORMAT_VERSION = 3
-FILE_KEYS = ("history", "in_stock", "forecast_changes", "promotions", "open_orders", "receipts")
+SETTINGS_NAMES, COLUMNS_NAMES = ("settings",), ("columns",)  # of their sheets, in lower case
 NOT = "not "  # before a column's name, as a choice on the Columns sheet
+
+
+class Naming(NamedTuple):
+    """The planner's word that the column `name` is under this header or letter. Without one it is not used."""
+
+    name: str
+    header: str
 
 
 @dataclass(frozen=True)
@@ -28,8 +37,9 @@ class Settings:
     """The settings of one run, from the Settings sheet and the options.
 
     Attributes:
-        columns: the header or letter to use for a column, by the column's name.
-        defaults: by column key and in `time_unit`, the value for a blank cell or an absent column.
+        files: the file that holds a table, by the key of its kind.
+        namings: likewise, the header or letter to use for some of its columns.
+        defaults: in `time_unit`, the value for a blank cell or an absent column.
         options: the keys that were given as options. A supplier's value among them replaces the table's.
         choices: what the planner chose on the Columns sheet, by table and then header.
         refused: faults that a later step found. Skip bad rows leaves their rows out.
@@ -44,10 +54,8 @@ class Settings:
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
     skip_bad_rows: bool = False
     today: dt.date | None = None
-    history: str | None = None
     history_sheet: str | None = None
     history_from: Cell = None
     history_to: Cell = None
@@ -55,34 +63,22 @@ class Settings:
     history_blanks: str | None = None
     history_exclude: str | None = None
     history_fit: str = "forecast"
-    history_columns: Mapping[str, str] = field(default_factory=dict)
     backtest_split: Cell = None
     history_sales: str | None = None
     replan_every: float | None = None
     fill_rate_counts: str = "units"
-    in_stock: str | None = None
-    forecast_changes: str | None = None
-    open_orders: str | None = None
-    receipts: str | None = None
-    promotions: str | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
+    namings: Mapping[str, tuple[Naming, ...]] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
-    defaults: Mapping[str, Any] = field(default_factory=dict)
+    defaults: ItemRecord = field(default_factory=ItemRecord)
     options: frozenset[str] = frozenset()
     choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     refused: tuple[Fault, ...] = ()
 
-    def named(self, table: str) -> dict[str, str]:
-        """The header for each named column of the "item", "supplier" or "history" table, or of a list."""
-        typed = {"item": self.columns, "history": self.history_columns}.get(table, {})
-        newer = (column for column in COLUMNS if table == "item" and column.since > self.format_version)
-        return {
-            **{column.name: "" for column in newer},
-            **{
-                name.removeprefix(NOT): header * (NOT not in name)
-                for header, name in self.choices.get(table, {}).items()
-            },
-            **typed,
-        }
+    def chosen(self, kind: TableKind[Any]) -> list[Naming]:
+        """The choices on the Columns sheet for this kind of table. "not Status" turns that column off."""
+        choices = self.choices.get(kind.key, {}).items()
+        return [Naming(name.removeprefix(NOT), header * (NOT not in name)) for header, name in choices]
 
 
 Parser = Callable[[Cell, Settings], Any]  # the settings above it in SETTINGS are known by then
@@ -90,7 +86,10 @@ Parser = Callable[[Cell, Settings], Any]  # the settings above it in SETTINGS ar
 
 @dataclass(frozen=True)
 class Setting:
-    """One setting. It has a parser, or it is the default of a `column` and is read like its cells."""
+    """One setting. It has a parser, or it is the default of a `column` and is read like its cells.
+
+    One that is about a `table` is kept under that table's key, among the `files` or the `namings`.
+    """
 
     key: str
     label: str
@@ -103,11 +102,12 @@ class Setting:
     metavar: str | None = None
     switch: bool = False
     repeat: bool = False
+    table: tuple[Literal["files", "namings"], str] | None = None
 
     @property
     def default(self) -> Any:
         """The value when it is not given."""
-        return None if self.column or self.repeat else getattr(Settings, self.key)
+        return None if self.column or self.table else getattr(Settings, self.key)
 
 
 def _one_of(label: str, meanings: Mapping[str, Any], choices: tuple[str, ...]) -> Parser:
@@ -163,11 +163,11 @@ def _encoding(cell: Cell, _: Settings) -> str:
         ) from None
 
 
-def _columns(cell: Cell, _: Settings) -> dict[str, str]:
+def _namings(cell: Cell, _: Settings) -> tuple[Naming, ...]:
     pairs = [entry.partition("=") for entry in re.split(r"[;\n]", cell_text(cell)) if entry.strip()]
     if not all(name.strip() and sign for name, sign, _ in pairs):
         raise Unreadable("A column is named as ours=yours.", 'Type, for example, "Demand=Units shipped".')
-    return {name.strip(): header.strip() for name, _, header in pairs}
+    return tuple(Naming(name.strip(), header.strip()) for name, _, header in pairs)
 
 
 def _days(cell: Cell, _: Settings) -> float | None:
@@ -214,6 +214,27 @@ def _default(column: Column) -> Setting:
     return Setting(column.key, column.name, flag, column.help, section, None, column, choices, metavar)
 
 
+def _file(kind: TableKind[Any]) -> Setting:
+    return _setting(kind.key, kind.section, kind.help, _text, metavar="FILE", table=("files", kind.key))
+
+
+def _naming(kind: TableKind[Any]) -> Setting:
+    key, help = f"{kind.key}_columns", f'Likewise for the {kind.label} table: "{kind.first.name}=B".'
+    if kind is ITEMS:
+        key, help = "columns", 'Names a column by its header or letter: "Item=B; Demand (per week)=Sold".'
+    flag = "--" + key.removesuffix("s").replace("_", "-")
+    more = {"flag": flag, "metavar": "NAME=HEADER", "repeat": True, "table": ("namings", kind.key)}
+    return _setting(key, "reading", help, _namings, **more)
+
+
+NAMING = {kind: _naming(kind) for kind in KINDS}
+
+
+def naming_remedy(kind: TableKind[Any], naming: str) -> str:
+    """The setting and the option that say this, as in Columns (--column "Item=B")."""
+    return f'{NAMING[kind].label} ({NAMING[kind].flag} "{naming}")'
+
+
 # fmt: off
 SETTINGS = (
     _setting("format_version", "workbook", "The layout of this workbook. Leave it as it is.",
@@ -236,12 +257,10 @@ SETTINGS = (
             {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}, pipe="|"),
     _setting("sheet", "reading", "The sheet that holds the items. Blank: Items, or the likeliest.",
              _text, metavar="NAME"),
-    _setting("columns", "reading", 'Names a column by its header or letter: '
-    '"Item=B; Demand (per week)=Sold".',
-             _columns, flag="--column", metavar="NAME=HEADER", repeat=True),
+    *NAMING.values(),
     _setting("skip_bad_rows", "reading", "Plan the rows that can be planned, and list the others.",
              _one_of("Skip bad rows", YES_NO, ("yes", "no")), choices=("yes", "no"), switch=True),
-    *(_default(column) for column in COLUMNS if column.has_default),
+    *(_default(column) for column in COLUMN.values() if column.has_default),
     _default(COLUMN["quantity_trigger"]),
     _default(COLUMN["time_trigger"]),
     _choice("fill_rate_counts", "plan",
@@ -249,18 +268,9 @@ SETTINGS = (
             {name: name for name in ("units", "lines")}, orderlines="lines"),
     _setting("today", "plan", "The day to plan and order for. Blank: the computer's date.",
              _date, metavar="DATE"),
-    _setting("open_orders", "order", "A file of Item, Quantity and Due date. Blank: the Open orders sheet.",
-             _text, metavar="FILE"),
-    _setting("receipts", "order", "A file of Item or Supplier, Order date and Received date, to measure lead "
-             "times from. Blank: the Receipts sheet.", _text, metavar="FILE"),
-    _setting("forecast_changes", "history", "A file of Item or Category, From, To, and a Percentage or a "
-             "Quantity. Blank: the Forecast changes sheet.", _text, metavar="FILE"),
-    _setting("promotions", "history", "A file or sheet of Item or Category, From, To, and perhaps a "
-             "Discount. Blank: the Promotions sheet.", _text, metavar="FILE"),
-    _setting("replan_every", "history", 'How long levels last before they are planned again, such as "4 '
-    'weeks". '
-             "A backtest does the same.", _days, metavar="TIME"),
-    _setting("history", "history", "A file of past sales to estimate demand from.", _text, metavar="FILE"),
+    *map(_file, IN_FILES),
+    _setting("replan_every", "history", 'How long levels last before they are planned again, such as '
+             '"4 weeks". A backtest does the same.', _days, metavar="TIME"),
     _setting("history_sheet", "history", "The sheet that holds the past sales.", _text, metavar="NAME"),
     _setting("history_from", "history", "The first date, or the header of the first period, to use.",
              _as_typed, metavar="WHEN"),
@@ -274,13 +284,9 @@ SETTINGS = (
              _text, metavar="CODES"),
     _setting("history_sales", "history", 'The values of a column that mark a sale: "Movement type=261,601".',
              _text, metavar="HEADER=VALUES"),
-    _setting("in_stock", "history", "A file like the history, with yes or no for each period. Blank: the In "
-             "stock sheet.", _text, metavar="FILE"),
     _choice("history_fit", "history",
             "forecast follows level and season, and allows for error. plain takes the history's own "
             "averages.", {name: name for name in ("forecast", "plain")}),
-    _setting("history_columns", "history", 'Names a column of the history: "Quantity=Shipped; Date=C".',
-             _columns, flag="--history-column", metavar="NAME=HEADER", repeat=True),
     _setting("backtest_split", "history", "Where a backtest stops fitting and starts replaying: a date, or a "
              "share such as 70%. Blank: two thirds.", _as_typed, flag="--split", metavar="WHEN"),
 )

@@ -5,15 +5,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, sheet_named
+from jointorder_excel.inputs.columns.column import Column
 from jointorder_excel.inputs.columns.headers import meaning_of
 from jointorder_excel.inputs.columns.plausibility import mix_up
 from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, fault_at, refuse_error
-from jointorder_excel.inputs.findings import BAD, Findings
-from jointorder_excel.inputs.records.items import Column
-from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS, Settings
-from jointorder_excel.inputs.tables.sheets import COLUMNS_NAMES, SETTINGS_NAMES, sheet_named
+from jointorder_excel.inputs.findings import Findings
+from jointorder_excel.inputs.records.items import ITEMS, ItemRecord
+from jointorder_excel.inputs.settings.declared import (
+    COLUMNS_NAMES,
+    SETTING,
+    SETTINGS,
+    SETTINGS_NAMES,
+    Settings,
+)
 from jointorder_excel.inputs.values.numbers import parse_figure
 from jointorder_excel.inputs.values.units import in_working_days, letters_of, take_units, words
 
@@ -23,7 +29,6 @@ REFUSED = "refused"  # the key of `Settings.refused` among the overrides
 CHOICE_HEADERS = ("Table", "Header", "Use as")  # on the Columns sheet
 
 _LABELS = {letters_of(setting.label): setting for setting in SETTINGS}
-_DEFAULTS = tuple(setting.column for setting in SETTINGS if setting.column)
 _NEEDED_TO_READ_ON = ("format_version", "sheet", "columns", "decimal_mark", "date_order")
 
 
@@ -59,7 +64,7 @@ def gather_settings(sheets: Sequence[Sheet], overrides: Overrides | None, findin
     settings = Settings(
         options=frozenset(options), choices=_choices_on(sheet_named(sheets, COLUMNS_NAMES)), refused=refused
     )
-    defaults: dict[str, Any] = {}
+    defaults = ItemRecord()
     for setting in SETTINGS:
         entry = options.get(setting.key) or on_sheet.get(setting.key)
         if entry is None:
@@ -68,20 +73,25 @@ def gather_settings(sheets: Sequence[Sheet], overrides: Overrides | None, findin
             entry = replace(entry, value=f"{on_sheet[setting.key].value};{entry.value}")
         try:
             if setting.column:
-                defaults[setting.key] = BAD
-                defaults[setting.key] = _default(setting.column, entry, settings, findings)
+                setattr(defaults, setting.key, _default(setting.column, entry, settings, findings))
             elif setting.parse:
                 refuse_error(entry.value)
-                settings = replace(settings, **{setting.key: setting.parse(entry.value, settings)})
+                key, value = setting.key, setting.parse(entry.value, settings)
+                if setting.table:
+                    key, table = setting.table
+                    value = {**getattr(settings, key), table: value}
+                settings = replace(settings, **{key: value})
         except Unreadable as refusal:
             findings.faults.append(entry.fault(refusal.problem, refusal.remedy))
+            defaults.unread |= {setting.key} if setting.column else set()
             if setting.key in _NEEDED_TO_READ_ON:
                 raise InputError(findings.faults) from None
     if "time_unit" in options and "time_unit" in on_sheet:
         findings.units_stated.update(
             set(take_units(words(cell_text(on_sheet["time_unit"].value)))[0]) - {settings.time_unit}
         )
-    return replace(settings, defaults={key: value for key, value in defaults.items() if value is not None})
+    findings.skips = settings.skip_bad_rows
+    return replace(settings, defaults=defaults)
 
 
 def _default(column: Column, entry: _Entry, settings: Settings, findings: Findings) -> Any:
@@ -93,12 +103,12 @@ def _default(column: Column, entry: _Entry, settings: Settings, findings: Findin
     if column.key == "lead_time":
         findings.has_working_days |= in_working_days(f"{entry.value} {entry.unit}")
     if isinstance(value, Doubtful):
-        findings.doubts.append(entry.fault(value.problem, value.remedy))
+        findings.checks.append(entry.fault(value.problem, value.remedy))
         value = value.value
     if value and (
         doubt := mix_up(column.key, value, settings.time_unit, bool(take_units(words(str(entry.value)))[0]))
     ):
-        findings.doubts.append(entry.fault(*doubt))
+        findings.checks.append(entry.fault(*doubt))
     if value and column.time and column.role == "input" and not entry.unit:
         figure = parse_figure(entry.value, mark)
         if figure and not figure.rest:
@@ -138,14 +148,14 @@ def _entries_on(sheet: Sheet, findings: Findings) -> dict[str, _Entry]:
         entry = _Entry(value, sheet.name, sheet.address(index, at))
         setting = _LABELS.get(letters_of(label))
         bare = " ".join(part for part in label.split() if part.lower().strip("():") != "default")
-        if setting is None and (meaning := meaning_of(bare, _DEFAULTS)):
+        if setting is None and (meaning := meaning_of(bare, ITEMS)) and meaning.column.key in SETTING:
             setting = SETTING[meaning.column.key]
             entry = replace(entry, unit=meaning.unit, percent=meaning.percent)
             if meaning.refusal:
                 remedy = f'Label it "{meaning.column.header("week")}" or the like.'
                 findings.faults.append(fault_at(sheet, index, place, meaning.refusal, remedy))
         if setting is None:
-            findings.doubts.append(fault_at(sheet, index, place, *_unknown_label(label)))
+            findings.checks.append(fault_at(sheet, index, place, *_unknown_label(label)))
         elif setting.key in entries and setting.repeat:
             entries[setting.key] = replace(entry, value=f"{entries[setting.key].value};{value}")
         elif setting.key in entries and entries[setting.key].value != value:

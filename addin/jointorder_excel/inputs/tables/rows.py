@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, is_missing_text
+from jointorder_excel.inputs.columns.column import NUMERIC
 from jointorder_excel.inputs.faults import Fault, Unreadable, fault_at
-from jointorder_excel.inputs.records.items import NUMERIC
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values.numbers import looks_numeric, parse_number
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale|average"
@@ -17,27 +17,29 @@ _RULE = re.compile(r"[-=_+ ]{2,}|```\w*")
 _FOOTNOTE = re.compile(r"^[#*(]|: |\b(?:end of|rows|records|page|generated|printed|exported|source)\b", re.I)
 
 
-def data_rows(
-    sheet: Sheet, header: Header, key: str, counted: Collection[int]
-) -> tuple[list[int], list[Fault]]:
-    """The indexes of the data rows, and a doubt for each other row that holds something.
-
-    `key` is the column that names a row. A row with nothing in the `counted` columns is blank.
-    """
+def data_rows(header: Header) -> tuple[list[int], list[Fault]]:
+    """The indexes of the data rows, and a note for each other row that holds something."""
+    sheet, kind = header.sheet, header.kind
+    # The column that names a row. A list's line may well lack its item, or have a Category in its place.
+    key = "" if kind.needs else kind.first.key
     place = header.positions.get(key, -1)
-    numeric = [
-        header.positions[key] for key, meaning in header.meanings.items() if meaning.column.kind in NUMERIC
+    numeric = [at for at, meaning in header.read.items() if meaning.column.kind in NUMERIC]
+    # A row with nothing in these is blank. Old results, or a shop's further pictures, do not make an item.
+    counted = [
+        at
+        for at, meaning in header.read.items()
+        if key != "item" or (meaning.column.role != "result" and meaning.column.key not in kind.shared[:1])
     ]
     heading = [cell_text(cell) for cell in sheet.rows[header.row]]
     repeated = heading[place] if 0 <= place < len(heading) else None
     kept: list[int] = []
-    doubts: list[Fault] = []
+    notes: list[Fault] = []
     section = 0  # where in `kept` the rows since the last total start
 
     def leave_out(index: int, kind: str) -> None:
         first = next(place for place, cell in enumerate(sheet.rows[index]) if not is_blank(cell))
         problem = f"This row is taken as {kind} and left out."
-        doubts.append(fault_at(sheet, index, first, problem, "If it is data, give it a code and its values."))
+        notes.append(fault_at(sheet, index, first, problem, "If it is data, give it a code and its values."))
 
     for index in range(header.last_row + 1, len(sheet.rows)):
         row = sheet.rows[index]
@@ -65,7 +67,7 @@ def data_rows(
     for index in reversed(_footnotes(sheet, kept, place, numeric, key)):
         kept.pop()
         leave_out(index, "a note")
-    return kept, doubts
+    return kept, notes
 
 
 def _starts_alike(row: Sequence[Cell], heading: Sequence[str]) -> bool:

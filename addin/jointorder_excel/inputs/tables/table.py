@@ -1,128 +1,140 @@
-"""A sheet and its header to columns of values, with every cell that cannot be read recorded."""
+"""A header and the rows under it to typed records, with every cell that cannot be read recorded."""
 
-import difflib
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
-from typing import Any
+from functools import cached_property
+from typing import Any, Generic
 
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import FIXED_DIGITS, Cell, Sheet, is_blank
+from jointorder_excel.inputs.columns.column import NUMERIC, AnyRecord, Record
 from jointorder_excel.inputs.columns.plausibility import WATCHED, mix_up
 from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Ambiguous, Fault, Unreadable, fault_at
-from jointorder_excel.inputs.findings import BAD, Findings
-from jointorder_excel.inputs.records.items import COLUMNS, NUMERIC, Column
+from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.settings.declared import Settings
-from jointorder_excel.inputs.tables.column_uses import column_uses
-from jointorder_excel.inputs.tables.header_rows import Header
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.rows import data_rows
-from jointorder_excel.inputs.tables.unread import header_doubts
+from jointorder_excel.inputs.tables.unread import report_columns
+from jointorder_excel.inputs.values.currencies import CURRENCY
 from jointorder_excel.inputs.values.dates import infer_date_order
-from jointorder_excel.inputs.values.numbers import currency_signs, decimal_marks_shown, infer_decimal_mark
+from jointorder_excel.inputs.values.numbers import PLAIN, decimal_marks_shown, infer_decimal_mark
 from jointorder_excel.inputs.values.units import in_working_days, take_units, words
-from jointorder_excel.study.model import Layout
 
 
 @dataclass
-class Table:
-    """The values of a table's data rows.
+class Table(Generic[AnyRecord]):
+    """A table's records, and where they are. Rows and columns are numbered as on the sheet, from 1.
 
     Attributes:
-        indexes: each data row's index in `sheet.rows`.
-        values: by column key, a value, None or BAD for each data row.
-        level_faults: by row index, the faults of result columns. They matter only to typed levels.
+        refused: by row, why it cannot be used. `settle` tells the findings of them.
+        level_faults: by row, the faults of result columns. They matter only to typed levels.
+        currencies: those that its amounts name.
     """
 
-    sheet: Sheet
     header: Header
-    indexes: list[int]
-    values: dict[str, list[Any]] = field(default_factory=dict)
+    findings: Findings
+    records: list[AnyRecord] = field(default_factory=list)
+    refused: dict[int, list[Fault]] = field(default_factory=dict)
     level_faults: dict[int, list[Fault]] = field(default_factory=dict)
+    currencies: set[str] = field(default_factory=set)
 
-    def fault(self, row_index: int, key: str, problem: str, remedy: str) -> Fault:
+    @property
+    def sheet(self) -> Sheet:
+        return self.header.sheet
+
+    @property
+    def header_row(self) -> int:
+        """The last row of the header."""
+        return self.sheet.first_row + self.header.last_row
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {key: self.sheet.first_column + place for key, place in self.header.positions.items()}
+
+    @property
+    def units(self) -> dict[str, str]:
+        """By column key, the time unit that the header states."""
+        return {each.column.key: each.unit for each in self.header.read.values() if each.unit}
+
+    def cell(self, row: int, key: str) -> Cell:
+        return self.sheet.cell(row - self.sheet.first_row, self.columns[key] - self.sheet.first_column)
+
+    def fault(self, row: int, key: str, problem: str, remedy: str) -> Fault:
         """A fault of one row's cell in this column, or of its first cell if there is no such column."""
-        places = self.header.positions
-        return fault_at(self.sheet, row_index, places.get(key, min(places.values())), problem, remedy)
+        sheet, column = self.sheet, self.columns.get(key, min(self.columns.values()))
+        return fault_at(sheet, row - sheet.first_row, column - sheet.first_column, problem, remedy)
 
-    def missing_column(self, name: str, remedy: str) -> Fault:
-        """The fault of a column that is not there. It points at the header row's first free cell."""
-        header = self.header
-        close = difflib.get_close_matches(name, header.others.values(), 1, 0.6)
-        naming = f'If it has another header, set Columns (--column "{name}={close[0] if close else "..."}").'
-        place = next(at for at in count(max(header.positions.values()) + 1) if at not in header.others)
-        address = self.sheet.address(header.row, place)
-        return Fault(self.sheet.name, address, None, f"There is no {name} column.", f"{remedy} {naming}")
+    def refuse(self, record: Record, key: str, problem: str, remedy: str) -> None:
+        self.refused.setdefault(record.row, []).append(self.fault(record.row, key, problem, remedy))
 
-    def records(self) -> list[dict[str, Any]]:
-        """Each data row's values by column key, without its blanks."""
-        keys = list(self.values)
-        return [
-            {key: value for key, value in zip(keys, row, strict=True) if value is not None}
-            for row in zip(*self.values.values(), strict=True)
-        ]
+    def check(self, record: Record, key: str, problem: str, remedy: str) -> None:
+        self.findings.checks.append(self.fault(record.row, key, problem, remedy))
 
-    def layout(self) -> Layout:
-        """Where the table is on its sheet."""
-        sheet, header = self.sheet, self.header
-        return Layout(
-            sheet,
-            sheet.first_row + header.last_row,
-            {key: sheet.first_column + place for key, place in header.positions.items()},
-            {key: meaning.unit for key, meaning in header.meanings.items() if meaning.unit},
-        )
+    def note(self, record: Record, key: str, problem: str, remedy: str = "") -> None:
+        self.findings.notes.append(self.fault(record.row, key, problem, remedy))
+
+    def sound(self) -> list[AnyRecord]:
+        """The records of which every cell could be read."""
+        return [record for record in self.records if not record.unread and record.row not in self.refused]
+
+    def settle(self) -> None:
+        """Stop the run for the rows that were refused, or list them as skipped."""
+        for row in sorted(self.refused):
+            for fault in self.refused[row]:
+                self.findings.refuse(fault)
 
 
-def read_table(sheet: Sheet, header: Header, key: str, settings: Settings, findings: Findings) -> Table:
-    """Read every column of the header.
-
-    `key` names a row: "item" or "supplier", or else it is a list's name.
-    """
-    known = COLUMNS if key in ("item", "supplier") else ()
-    findings.columns += column_uses(sheet, header, key, settings.time_unit)
-    columns = {name: meaning.column for name, meaning in header.meanings.items()}
-    counted = [header.positions[name] for name, c in columns.items() if c.role != "result" or key != "item"]
-    indexes, left_out = data_rows(sheet, header, key, counted)
+def read_table(
+    header: Header, record: type[AnyRecord], settings: Settings, findings: Findings
+) -> Table[AnyRecord]:
+    """Read every column of the header into records of this type, which is its kind's or builds on that."""
+    sheet, table = header.sheet, Table[AnyRecord](header, findings)
+    report_columns(header, settings.time_unit, findings)
+    indexes, left_out = data_rows(header)
     if len(indexes) > limits.ITEMS:
         raise limits.exceeded(sheet.name, limits.ITEMS, "rows of data")
-    findings.faults += header.faults
-    findings.doubts += [*header.doubts, *header_doubts(sheet, header, known), *left_out]
-    findings.notes += sheet.notes
+    findings.notes += left_out
+    table.records = [record(row=sheet.first_row + index) for index in indexes]
 
-    table = Table(sheet, header, indexes)
-    cells = {name: _column_cells(sheet, place, indexes) for name, place in header.positions.items()}
-    texts = {name: {cell for cell in cells[name] if isinstance(cell, str)} for name in cells}
-    figures = set().union(*(texts[name] for name, column in columns.items() if column.kind in NUMERIC))
+    cells = {place: _column_cells(sheet, place, indexes) for place in header.read}
+    texts = {place: {cell for cell in own if isinstance(cell, str)} for place, own in cells.items()}
+
+    def texts_of(*kinds: str) -> set[str]:
+        return set().union(*(texts[at] for at, each in header.read.items() if each.column.kind in kinds))
+
+    figures = texts_of(*NUMERIC)
     mark = settings.decimal_mark or infer_decimal_mark(figures, sheet.separator)
-    if len(signs := currency_signs(figures)) > 1:
-        findings.notes.append(
-            f"{sheet.name} has amounts in {' and '.join(signs)}. Convert them to one currency."
-        )
-    for name, column in columns.items():
-        meaning = header.meanings[name]
+    table.currencies = set(CURRENCY.findall(" ".join(text for text in figures if not PLAIN.fullmatch(text))))
+    for place, meaning in header.read.items():
+        column = meaning.column
         reader = ValueReader(
-            column, settings.time_unit, meaning.unit, meaning.percent, mark, settings.date_order
+            column,
+            settings.time_unit,
+            meaning.unit,
+            meaning.percent,
+            mark,
+            settings.date_order,
+            header.naming("{}"),
         )
-        if column.kind in NUMERIC and mark is None and len(own := decimal_marks_shown(texts[name])) == 1:
+        if column.kind in NUMERIC and mark is None and len(own := decimal_marks_shown(texts[place])) == 1:
             reader = replace(reader, decimal_mark=own.pop())
         elif column.kind == "date" and not settings.date_order:
-            reader = replace(reader, date_order=infer_date_order(texts[name]))
-        elif name in ("item", "supplier", "replaced_by"):
-            cells[name] = codes_as_shown(sheet, header.positions[name], indexes, cells[name])
-        table.values[name] = _read_column(table, name, reader, cells[name], findings, key == "item")
-        if name == "lead_time":
-            findings.has_working_days |= any(map(in_working_days, {meaning.unit or "", *texts[name]}))
+            reader = replace(
+                reader, date_order=infer_date_order(texts[place]) or infer_date_order(texts_of("date"))
+            )
+        elif column.kind == "code":
+            cells[place] = codes_as_shown(sheet, place, indexes, cells[place])
+        values = _read_column(table, place, reader, cells[place])
+        if column.key == "lead_time":
+            findings.has_working_days |= any(map(in_working_days, {meaning.unit or "", *texts[place]}))
         if meaning.unit and column.role == "input":
             findings.units_stated.add(meaning.unit)
-        elif column.time and column.role == "input" and _has_bare_numbers(table.values[name], cells[name]):
+        elif column.time and column.role == "input" and _has_bare_numbers(values, cells[place]):
             findings.headers_without_unit.append(column.name)
     if sheet.separator and indexes:
-        _check_widths(
-            table,
-            findings,
-            findings.refuse_row if key == "item" else lambda _, fault: findings.faults.append(fault),
-        )
+        _check_widths(table, indexes)
     return table
 
 
@@ -149,65 +161,67 @@ def codes_as_shown(sheet: Sheet, place: int, indexes: Sequence[int], cells: Sequ
     return shown
 
 
-def _read_column(
-    table: Table, name: str, reader: ValueReader, cells: list[Cell], findings: Findings, skippable: bool
-) -> list[Any]:
-    column: Column = reader.column
+def _outcomes(reader: ValueReader, cells: list[Cell]) -> list[Any]:
+    """For each cell its value, a Doubtful or an Unreadable. Each distinct cell is read once."""
+    column = reader.column
     keys = [cell if cell is not True and cell is not False else (cell,) for cell in cells]  # True == 1
     distinct = dict(zip(keys, cells, strict=True))
     outcomes: dict[Any, Any] = reader.read_plain([cell for key, cell in distinct.items() if key == cell])
-    troubled = False
-    for cell_key in distinct.keys() - outcomes.keys():
-        cell = distinct[cell_key]
+    for key in distinct.keys() - outcomes.keys():
+        cell = distinct[key]
         try:
             value = reader.read(cell)
             if column.key in WATCHED and value and not isinstance(value, Doubtful):
-                doubt = mix_up(
-                    column.key, value, reader.time_unit, bool(reader.unit or take_units(words(str(cell)))[0])
-                )
+                has_unit = bool(reader.unit or take_units(words(str(cell)))[0])
+                doubt = mix_up(column.key, value, reader.time_unit, has_unit)
                 value = Doubtful(value, *doubt) if doubt else value
         except Unreadable as refusal:
             value = refusal.with_traceback(None)
-        troubled = troubled or isinstance(value, Doubtful | Unreadable)
-        outcomes[cell_key] = value
-    values = [outcomes[cell_key] for cell_key in keys]
-    if not troubled:
-        return values
+        outcomes[key] = value
+    return [outcomes[key] for key in keys]
 
-    told_ambiguous = False
-    for position, (index, value) in enumerate(zip(table.indexes, values, strict=True)):
-        if isinstance(value, Doubtful):
-            findings.doubts.append(table.fault(index, name, value.problem, value.remedy))
-            values[position] = value.value
-        elif isinstance(value, Unreadable):
-            fault = table.fault(index, name, value.problem, value.remedy)
-            values[position] = BAD
-            if column.role == "result":
-                table.level_faults.setdefault(index, []).append(fault)
-            elif isinstance(value, Ambiguous):  # one setting settles them all
+
+def _read_column(table: Table[Any], place: int, reader: ValueReader, cells: list[Cell]) -> list[Any]:
+    """Put the column's values into the records, and give them."""
+    column, sheet, findings = reader.column, table.sheet, table.findings
+    key, values, told_ambiguous = column.key, _outcomes(reader, cells), False
+    for at, (record, value) in enumerate(zip(table.records, values, strict=True)):
+        if isinstance(value, Doubtful | Unreadable):
+            fault = fault_at(sheet, record.row - sheet.first_row, place, value.problem, value.remedy)
+            if isinstance(value, Doubtful):
+                findings.checks.append(fault)
+            elif column.role == "result":
+                table.level_faults.setdefault(record.row, []).append(fault)
+            elif isinstance(value, Ambiguous):  # one setting settles them all, and skipping is no cure
                 findings.faults += [] if told_ambiguous else [fault]
                 told_ambiguous = True
-            elif skippable:
-                findings.refuse_row(index, fault)
             else:
-                findings.faults.append(fault)
+                table.refused.setdefault(record.row, []).append(fault)
+            if isinstance(value, Unreadable):
+                record.unread |= {key}
+            value = values[at] = value.value if isinstance(value, Doubtful) else None
+        if value is not None:
+            earlier = getattr(record, key)
+            setattr(
+                record, key, column.merge([earlier, value]) if column.merge and earlier is not None else value
+            )
     return values
 
 
 def _has_bare_numbers(values: Sequence[Any], cells: Sequence[Cell]) -> bool:
     return any(
-        value and value is not BAD and not (isinstance(cell, str) and take_units(words(cell))[0])
+        value and not (isinstance(cell, str) and take_units(words(cell))[0])
         for value, cell in zip(values, cells, strict=True)
     )
 
 
-def _check_widths(table: Table, findings: Findings, refuse: Callable[[int, Fault], None]) -> None:
+def _check_widths(table: Table[Any], indexes: Sequence[int]) -> None:
     """In a text file, a row with too many fields has shifted, and a short last row was cut off."""
     sheet, header = table.sheet, table.header
     width = max(len(row) for row in sheet.rows[header.row : header.last_row + 1])
-    widths = [len(sheet.rows[index]) for index in table.indexes]
+    widths = [len(sheet.rows[index]) for index in indexes]
     mostly_exact = 2 * widths.count(width) > len(widths)  # then even a blank extra field is a shift
-    for index, own in zip(table.indexes, widths, strict=True):
+    for index, own in zip(indexes, widths, strict=True):
         if own > width:
             place = next((at for at in range(width, own) if not is_blank(sheet.rows[index][at])), None)
             if place is None and mostly_exact:
@@ -217,12 +231,15 @@ def _check_widths(table: Table, findings: Findings, refuse: Callable[[int, Fault
                     f"This row has {own} fields and the header has {width}, so its values may have shifted."
                 )
                 remedy = f'Put quotes around any value that holds a "{sheet.separator}", or add a header.'
-                refuse(index, fault_at(sheet, index, place, problem, remedy))
-    last = table.indexes[-1]
+                fault = fault_at(sheet, index, place, problem, remedy)
+                table.refused.setdefault(fault.row, []).append(fault)
+    last = indexes[-1]
     if (
         sheet.unterminated
         and last == len(sheet.rows) - 1
         and widths[-1] < min(widths[:-1], default=width) == width
     ):
         problem = "The file stops in the middle of this row, so it was probably cut off."
-        findings.faults.append(fault_at(sheet, last, widths[-1] - 1, problem, "Export or copy it again."))
+        table.findings.faults.append(
+            fault_at(sheet, last, widths[-1] - 1, problem, "Export or copy it again.")
+        )

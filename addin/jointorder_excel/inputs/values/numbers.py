@@ -14,17 +14,9 @@ from typing import NamedTuple
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable, refuse_error
+from jointorder_excel.inputs.values.currencies import CURRENCY
 
-CURRENCY_CODES = frozenset(
-    "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf ron brl mxn zar sgd hkd krw try "
-    "rub aed euro euros dollar dollars kr fr sfr rs zł zl kč kc ft".split()
-)
 _LONGEST = 100
-_SIGNS = "$¢£¤¥\u20a0-\u20bf"
-_CURRENCY = re.compile(
-    rf"(?:us|[racs]|au|ca|nz|hk)?\$|[{_SIGNS}]|(?<![^\W\d])(?:{'|'.join(sorted(CURRENCY_CODES))})(?![^\W\d])\.?",
-    re.IGNORECASE,
-)
 PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,30})?")
 _FIGURE = re.compile(
     r"(?P<open>\()?\s*(?P<sign>[-+])?\s*(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*)"
@@ -55,12 +47,7 @@ class Figure(NamedTuple):
 
 
 def has_currency(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_CURRENCY.search(cell))
-
-
-def currency_signs(texts: Iterable[str]) -> list[str]:
-    """The different signs, such as $ and €, in these texts."""
-    return sorted(set(re.findall(f"[{_SIGNS}]", "".join(texts))))
+    return isinstance(cell, str) and bool(CURRENCY.search(cell))
 
 
 def parse_number(cell: Cell, decimal_mark: str | None = None) -> float | None:
@@ -84,7 +71,7 @@ def parse_figure(cell: Cell, decimal_mark: str | None = None) -> Figure | None:
     if not isinstance(cell, str):
         kind = "TRUE or FALSE" if isinstance(cell, bool) else "a date or a time"
         raise Unreadable(f"The cell holds {kind}, not a number.", "Format it as a number and type it again.")
-    if _CURRENCY.search(cell) and _CURRENCY.sub("", cell).strip() in ("-", "–"):
+    if CURRENCY.search(cell) and CURRENCY.sub("", cell).strip() in ("-", "–"):
         return Figure(0.0)  # the accounting format's zero
     parts = _split(cell)
     if parts is None:
@@ -139,7 +126,7 @@ def _split(text: str) -> re.Match[str] | None:
         return None
     text = unicodedata.normalize("NFKC", cell_text(text).replace("²", "^2").replace("³", "^3"))
     text = text.translate(_SAME_MARKS).removeprefix("'")
-    parts = _FIGURE.fullmatch(re.sub(r"[.,]-$", "", _CURRENCY.sub("  ", text).strip()))
+    parts = _FIGURE.fullmatch(re.sub(r"[.,]-$", "", CURRENCY.sub("  ", text).strip()))
     return None if parts is None or re.match(r"[^\w/]|[\d_]|/\s*\d+$", parts["rest"]) else parts
 
 

@@ -44,7 +44,7 @@ def report_tables(outcome: Outcome, sources: Sequence[str], progress: Progress) 
     tables += [build(study) for name, build in zip(names, given, strict=True) if name not in present]
     tables += (
         remarks.assumptions_table(study, sources),
-        remarks.warnings_table(study.warnings, outcome.plans, outcome.checks),
+        remarks.warnings_table(study.checks, study.notes, outcome.plans),
     )
     tables += [
         table for table in (input_tables.open_orders_table(study), columns_table(study.columns)) if table.rows

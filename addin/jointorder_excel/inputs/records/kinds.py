@@ -1,0 +1,18 @@
+"""Every kind of table. The settings, the options and the Columns sheet are made from this list."""
+
+from typing import Any
+
+from jointorder_excel.inputs.columns.column import TableKind
+from jointorder_excel.inputs.records import items, lists, sales
+
+KINDS: tuple[TableKind[Any], ...] = (
+    items.ITEMS,
+    items.SUPPLIERS,
+    lists.OPEN_ORDERS,
+    lists.RECEIPTS,
+    lists.CHANGES,
+    lists.PROMOTIONS,
+    sales.HISTORY,
+    sales.IN_STOCK,
+)
+IN_FILES = tuple(kind for kind in KINDS if kind.help)  # those for which a setting may name a file
