@@ -31,7 +31,9 @@ OWN = [
 ]
 ERRORS = [2000, 2007, 2015, 2023, 2029, 2036, 2042, *range(2043, 2056)]
 
-CHECKED = '4 items from 2 suppliers can be planned.\n\nBob\'s stock: Read "SKU" as Item.'
+CHECKED = (
+    "4 items from 2 suppliers can be planned.\n\nThe Columns sheet has 1 note on how the input was read."
+)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 from jointorder import POLICIES
 from jointorder_excel.cli import main
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.records.items import COLUMN, COLUMNS
+from jointorder_excel.inputs.records.items import COLUMN
 from jointorder_excel.inputs.settings.declared import FORMAT_VERSION
 from jointorder_excel.study.building import read_study
 from jointorder_excel.workbook.new import templates
@@ -29,8 +29,9 @@ def test_the_committed_copy_is_what_the_code_writes(name, tmp_path):
 @pytest.mark.parametrize("name", ["plan.xlsx", "plan.xlsm"])
 def test_the_reader_finds_every_column_and_has_nothing_to_warn_of(built, name):
     study = read_study(read_sheets(built / name))
-    absent = {column.key for column in COLUMNS} - study.items.columns.keys() - study.suppliers.columns.keys()
+    absent = COLUMN.keys() - study.items.columns.keys() - study.suppliers.columns.keys()
     only_in_exports = "discontinued active price_unit purchase_unit conversion closed_from closed_to"
+    only_in_exports += " item_type tracked handle currency"
     assert absent == {*only_in_exports.split(), "overall_fill_rate", "demand_error", "prospect"}
     assert study.warnings == ()
     first = study.groups[0].problem.items[0]

@@ -28,7 +28,7 @@ def test_usual_headers(header, line):
 
 def test_an_unknown_item_header_is_named_as_the_fault():
     text = export("Date,Widget,Qty", "{day:02}/02/2024,A,{units}", "28/02/2024,A,1")
-    assert "has no Item column" in refusal(text)
+    assert "no Item column" in refusal(text) and '--history-column "Item=Widget"' in refusal(text)
 
 
 def test_in_a_ledger_sales_are_negative_and_deliveries_are_left_out():

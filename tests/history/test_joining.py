@@ -35,7 +35,7 @@ def demands(study):
 def test_a_history_sheet_replaces_demand_and_every_mismatch_is_told():
     study = load_study([sheet(ITEMS, "Items"), sheet(HISTORY, "History")], {"history_fit": "plain"})
     assert demands(study) == pytest.approx({"A": 60, "007": 5, "NEW": 40, "OLD": 0})
-    assert [row.values["demand"] for row in study.groups[0].rows] == pytest.approx([60, 5, 40, 0])
+    assert [row.demand for row in study.groups[0].rows] == pytest.approx([60, 5, 40, 0])
     for told in ("not planned: 1 item (GONE)", "is kept: 1 item (NEW)", "no stock: 1 item (OLD)", "007 = 7"):
         assert told in said(study)
 

@@ -180,7 +180,7 @@ def test_a_planned_promotion_with_nothing_to_learn_from_is_said():
     typed = Sheet("Items", [["Item", "Demand", "Unit cost"], ["A", 20, 2]])
     for sheets in ([ITEMS, HISTORY], [typed]):
         outcome = solved(*sheets, listed([WEEKS + 2]))
-        assert "promotions do not change the forecast" in outcome.checks[0]
+        assert "promotions do not change the forecast" in outcome.study.checks[-1]
 
 
 @pytest.mark.parametrize(
@@ -197,16 +197,17 @@ def test_a_bad_line_is_refused_by_its_cell(line, words):
 
 
 def test_promotions_of_items_that_are_gone_are_left_out_and_named():
-    assert "not in the item table: OLD" in said(fit(ITEMS, HISTORY, listed(PAST, ("Item", "OLD"))))
+    assert "not planned: OLD" in said(fit(ITEMS, HISTORY, listed(PAST, ("Item", "OLD"))))
 
 
 def test_in_an_older_workbook_new_names_count_only_once_a_setting_names_them():
     table = Sheet("Items", [["Item", "Unit cost", "Always stock"], ["A", 2, "yes"]])
     sheets = table, HISTORY, listed((*PAST, WEEKS + 2)), Sheet("Settings", [["Format version", 2]])
     outcome = solved(*sheets)
-    assert ['"Always stock"' in outcome.checks[0], "sheet Promotions" in outcome.checks[1]] == [True, True]
+    checks = str(outcome.study.checks)
+    assert '"Always stock"' in checks and "sheet Promotions" in checks
     assert weekly(outcome) == pytest.approx(weekly(solved(ITEMS, HISTORY)))
     assert not outcome.study.forecasting.forecast.evidence[0].always_stock
     named = solved(*sheets, promotions="Promotions", columns="Always stock=Always stock")
-    assert not named.checks and weekly(named)[2] > 50
+    assert "older than" not in str(named.study.checks) and weekly(named)[2] > 50
     assert named.study.forecasting.forecast.evidence[0].always_stock

@@ -120,7 +120,9 @@ def test_stock_is_sold_within_its_shelf_life(run):
 
 
 def test_price_breaks_are_named_as_not_used(run):
-    assert 'Not used: "Break quantity", "Break price"' in run("order price_breaks.csv").err
+    assert (
+        '"Break quantity" and "Break price" are not used' in run("order price_breaks.csv").json["checks"][0]
+    )
 
 
 def test_sleds_follow_the_season(run):

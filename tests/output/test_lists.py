@@ -121,4 +121,4 @@ def test_names_that_differ_in_punctuation(run):
     lines = "".join(f"Acme.,2026-01-0{day},2026-01-2{day}\n" for day in (1, 2, 3))
     stores = ITEMS.replace("Category", "Location").replace("Tools", "North").replace("Toys", "North.")
     found = run("order", items=stores, receipts=f"Supplier,Order date,Received date\n{lines}")
-    assert "different locations" in found.err and "Acme 20 ± 0 days" in found.err
+    assert "different locations" in found.err and "Acme 20 ± 0 days" in str(found.json["warnings"])

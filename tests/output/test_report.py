@@ -5,8 +5,9 @@ import math
 import openpyxl
 import pytest
 
-from jointorder_excel.inputs.columns.headers import column_of
+from jointorder_excel.inputs.columns.headers import meaning_of
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.outputs.report import write_report
 from jointorder_excel.study.building import read_study
 from jointorder_excel.views.outcome import Brief, Outcome
@@ -27,9 +28,13 @@ def text_of(sheet):
     return " ".join(str(value) for row in sheet.values for value in row if value is not None)
 
 
+def given(record):
+    return {key: getattr(record, key) for key in record.columns}
+
+
 def test_no_result_is_taken_for_an_input():
     headings = {column.heading("year") for column in (*ITEM_RESULTS, *SUPPLIER_RESULTS)}
-    assert set(filter(column_of, headings)) == {
+    assert {heading for heading in headings if meaning_of(heading, ITEMS)} == {
         "Q",
         "T (years)",
         "S",
@@ -115,8 +120,8 @@ def test_every_kind_of_input_reads_back_unchanged(small):
     study = read_study(read_sheets(small), options)
     write_report(Outcome(study, (), (), {}, Brief()), small.with_name("report.xlsx"))
     again = read_study(read_sheets(small.with_name("report.xlsx")))
-    assert [(group.problem, group.values) for group in again.groups] == [
-        (group.problem, group.values) for group in study.groups
+    assert [(group.problem, given(group.terms)) for group in again.groups] == [
+        (group.problem, given(group.terms)) for group in study.groups
     ]
 
 

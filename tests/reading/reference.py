@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from jointorder_excel.inputs import limits
-from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.columns.column import phrases
+from jointorder_excel.inputs.records.items import COLUMN, SupplierTerms
 from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS
 
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"
@@ -14,7 +15,11 @@ def table(head, rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
 
 
-def columns(scope):
+def listed(*lists):
+    return [text for _, text in phrases(";".join(lists))]
+
+
+def columns(declared):
     return table(
         ["Column", "Meaning", "Default with", "Other headers"],
         (
@@ -23,10 +28,14 @@ def columns(scope):
                 + (f" ({column.symbol})" if column.symbol not in ("", column.name) else ""),
                 column.help,
                 f"`{SETTING[column.key].flag}`" if column.key in SETTING else "",
-                ", ".join([*column.aliases, *(f"*{alias}*" for alias in column.loose_aliases)]),
+                ", ".join(
+                    [
+                        *listed(column.also),
+                        *(f"*{text}*" for text in listed(column.loosely, column.doubtfully)),
+                    ]
+                ),
             ]
-            for column in COLUMNS
-            if column.scope == scope
+            for column in declared
         ),
     )
 
@@ -67,8 +76,8 @@ def sizes():
 def refreshed(page):
     """The page with each table between its marks written from the declarations."""
     tables = {
-        "items": columns("item"),
-        "suppliers": columns("supplier"),
+        "items": columns(each for key, each in COLUMN.items() if key not in SupplierTerms.columns),
+        "suppliers": columns(SupplierTerms.columns.values()),
         "settings": settings(),
         "limits": sizes(),
     }

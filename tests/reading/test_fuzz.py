@@ -19,7 +19,7 @@ from jointorder_excel.inputs.columns.headers import meaning_of
 from jointorder_excel.inputs.columns.value_reader import ValueReader
 from jointorder_excel.inputs.faults import InputError, Unreadable
 from jointorder_excel.inputs.files.delimited import read_delimited
-from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.items import COLUMN, ITEMS
 from jointorder_excel.inputs.settings.declared import SETTINGS
 from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.inputs.values.batches import format_batch_sizes, parse_batch_sizes
@@ -46,7 +46,7 @@ PIECES = [
 texts = st.lists(st.sampled_from(PIECES), max_size=8).map("".join) | st.text(max_size=12)
 odd_cells = [None, True, CellError("#N/A"), CellError("#REF!"), dt.time(1), dt.timedelta(2), dt.date(1, 1, 1)]
 cells = texts | st.floats() | st.integers(-3, 9) | st.integers() | st.sampled_from(odd_cells)
-names = st.sampled_from([column.name for column in COLUMNS])
+names = st.sampled_from([column.name for column in COLUMN.values()])
 
 FOUND = {"an integer too long for str()": 10**5000}
 
@@ -55,7 +55,7 @@ def try_every_parser(cell):
     """Each column takes or refuses the cell, and a number that it takes is finite and in range."""
     infer_date_order([cell])
     mark = infer_decimal_mark([cell], ",")
-    for column in COLUMNS:
+    for column in COLUMN.values():
         try:
             value = ValueReader(column, "week", decimal_mark=mark).read(cell)
         except Unreadable as refusal:
@@ -81,7 +81,7 @@ def test_cells_that_once_broke_a_parser(finding):
 @fuzz
 @given(st.floats(0, 1e7) | st.floats(0, 1e-5), st.sampled_from(list(DAYS)), st.sampled_from(TIME_UNITS))
 def test_the_fast_path_for_plain_numbers_agrees_with_the_general_one(number, unit, time_unit):
-    for column in COLUMNS:
+    for column in COLUMN.values():
         reader = ValueReader(column, time_unit, unit, decimal_mark=".")
         for cell, value in reader.read_plain([number, f"{number:.6f}"]).items():
             assert value == reader.read(cell)
@@ -91,7 +91,7 @@ def test_the_fast_path_for_plain_numbers_agrees_with_the_general_one(number, uni
 @given(names, texts, texts)
 def test_any_header_means_a_column_with_a_real_unit_or_nothing(name, before, after):
     for header in (after, name + after, f"{before}{name} ({after})"):
-        meaning = meaning_of(header, COLUMNS)
+        meaning = meaning_of(header, ITEMS)
         assert meaning is None or meaning.unit is None or days_in(meaning.unit) > 0
 
 

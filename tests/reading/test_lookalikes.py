@@ -19,7 +19,7 @@ def test_suppliers_that_differ_in_punctuation_are_named():
 
 
 def test_a_small_s_alone_may_be_meant_as_the_order_up_to_level():
-    assert "head it S" in study_of([[*HEADER, "s"], [*ROWS[0], 5]]).warnings[-1]
+    assert "head it S" in study_of([[*HEADER, "s"], [*ROWS[0], 5]]).checks[0]
     (warning,) = study_of([[*HEADER, "s", "S"], [*ROWS[0], 5, 9]]).warnings
     assert 'Read "s" as Must order' in warning
 

@@ -3,9 +3,9 @@
 import csv
 
 import pytest
-from jointorder_excel.inputs.tables.column_uses import in_words
 
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.findings import in_words
 from jointorder_excel.study.building import read_study
 from tests.reading.samples import (
     HEADER,

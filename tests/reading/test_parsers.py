@@ -5,9 +5,11 @@ import datetime as dt
 import pytest
 
 from jointorder_excel.inputs.cells import CellError, cell_text, column_letter, column_number
-from jointorder_excel.inputs.columns.headers import column_of, meaning_of
+from jointorder_excel.inputs.columns.column import phrases
+from jointorder_excel.inputs.columns.headers import meaning_of, meanings_of
 from jointorder_excel.inputs.faults import Ambiguous, Unreadable
-from jointorder_excel.inputs.records.items import COLUMNS
+from jointorder_excel.inputs.records.items import ITEMS
+from jointorder_excel.inputs.records.kinds import KINDS
 from jointorder_excel.inputs.values.batches import parse_batch_sizes
 from jointorder_excel.inputs.values.dates import OrderDays, infer_date_order, parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import infer_decimal_mark, parse_number
@@ -185,7 +187,8 @@ def test_a_year_is_365_and_a_quarter_days_and_12_months():
 
 @pytest.mark.parametrize(("header", "key"), HEADERS.items())
 def test_headers(header, key):
-    assert getattr(column_of(header), "key", None) == key
+    meaning = meaning_of(header, ITEMS)
+    assert (meaning and meaning.column.key) == key
 
 
 @pytest.mark.parametrize(
@@ -206,7 +209,7 @@ def test_headers(header, key):
     ],
 )
 def test_units_in_headers(header, unit):
-    meaning = meaning_of(header, COLUMNS)
+    meaning = meaning_of(header, ITEMS)
     assert (meaning.unit, meaning.refusal, meaning.unknown) == (unit, "", "")
 
 
@@ -216,15 +219,17 @@ def test_units_in_headers(header, unit):
      "Shortage cost (per year)", "Demand (days per week)", "Demand (EUR)"],
 )  # fmt: skip
 def test_headers_that_would_change_the_scale_are_refused(header):
-    assert meaning_of(header, COLUMNS).refusal
+    assert meaning_of(header, ITEMS).refusal
 
 
-def test_every_declared_name_means_its_own_column():
-    for column in COLUMNS:
-        for text in (column.name, *column.aliases, *column.loose_aliases):
-            assert column_of(text) is column_of(text.upper()) is column, text
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.key)
+def test_every_declared_name_means_its_own_column(kind):
+    for column in kind.record.columns.values():
+        for _, text in phrases(f"{column.name}; {column.also}; {column.loosely}; {column.doubtfully}"):
+            for spelt in (text, text.upper()):
+                assert column in [each.column for each in meanings_of(spelt, kind)], spelt
         for unit in TIME_UNITS:
-            meaning = meaning_of(column.header(unit), COLUMNS)
+            meaning = meaning_of(column.header(unit), kind)
             assert (meaning.column, meaning.unit) == (column, unit if column.time else None)
 
 

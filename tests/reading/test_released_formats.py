@@ -43,5 +43,5 @@ def test_format_2(name):
     assert (bolts.max_wait, seals.order_interval) == pytest.approx((70 / 365.25, 7 / 365.25))
     first, gasket = bolts.items[0], study.groups[1].rows[2]
     assert (first.name, first.pack_size, first.batch.sizes) == ("0017", 25, (1, 2, 3, 4, 5))
-    assert first.demand_error > 0 and study.groups[0].last_order_date == date(2026, 10, 12)
-    assert [line[:2] for line in gasket.values["open_orders"]] == [(15, date(2026, 12, 25))]
+    assert first.demand_error > 0 and study.groups[0].terms.last_order_date == date(2026, 10, 12)
+    assert [line[:2] for line in gasket.open_orders] == [(15, date(2026, 12, 25))]

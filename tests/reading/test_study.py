@@ -3,10 +3,10 @@
 import datetime as dt
 
 import pytest
-from jointorder_excel.inputs.tables.column_uses import in_words
 
 from jointorder import Levels, Rule
 from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.findings import in_words
 from jointorder_excel.inputs.settings.reading import read_settings
 from jointorder_excel.study.building import read_study
 from tests.reading.samples import PROBLEMS, TABLE, faults_of, one_item, one_row, problems, study_of
@@ -76,7 +76,7 @@ def test_a_fill_rate_target_stands_in_for_shortage_costs(cell):
 )
 def test_likely_mix_ups_are_warned_of_with_their_cell(changes, words):
     study = study_of(one_row(changes))
-    (warning,), (doubt,) = study.warnings[len(in_words(study.columns)) :], study.doubts
+    (warning,), (doubt,) = set(study.warnings) - set(in_words(study.columns)), study.doubts
     assert words in warning and doubt.place in warning
 
 
@@ -90,9 +90,9 @@ def test_terms_and_stock():
     (item,), (row,) = group.problem.items, group.rows
     assert (item.pack_size, item.minimum_order, item.unit_cost) == (30, 100, 8)
     assert (group.problem.minimum_order_value, group.problem.order_interval) == (500, 1)
-    assert (group.order_days.weekdays, group.last_order_date) == ((1,), dt.date(2025, 3, 31))
-    assert (row.on_hand, row.on_order, row.backorders, row.values["weight"]) == (-2, 30, 0, 1.5)
-    assert (row.values["current_min"], row.values["current_max"]) == (5, 9)
+    assert (group.terms.order_days.weekdays, group.terms.last_order_date) == ((1,), dt.date(2025, 3, 31))
+    assert (row.on_hand, row.on_order, row.backorders, row.weight) == (-2, 30, None, 1.5)
+    assert (row.current_min, row.current_max) == (5, 9)
 
 
 def test_an_erp_product_list_is_planned_with_options_alone():
@@ -105,9 +105,9 @@ def test_an_erp_product_list_is_planned_with_options_alone():
     (group,) = study.groups
     (item,), (row,) = group.problem.items, group.rows
     assert (item.demand, item.lead_time, item.holding_cost) == pytest.approx((21, 2, 4.5 * 7 / 365.25))
-    assert (group.problem.supplier, row.description, row.on_hand, row.on_order) == ("7", "Tea", 39, 0)
-    assert '"unitPrice" as Unit cost (a guess)' in study.warnings[0]
-    assert '"quantityPerUnit" is not used, although it may change the answer' in study.warnings[1]
+    assert (group.problem.supplier, row.description, row.on_hand, row.on_order) == ("7", "Tea", 39, None)
+    assert '"unitPrice" as Unit cost (a guess)' in study.notes[0]
+    assert '"quantityPerUnit" is not used, although it may change the answer' in study.checks[1]
 
 
 def test_a_default_fills_blanks_only_and_says_when_there_are_none():
@@ -158,7 +158,7 @@ def test_the_settings_sheet_and_the_options_that_override_it():
     ]  # fmt: skip
     settings = read_settings([Sheet("Settings", rows)], {"seed": "9", "policy": None})
     assert (settings.time_unit, settings.policy, settings.seed) == ("week", "can-order", 9)
-    assert (settings.defaults, settings.skip_bad_rows) == ({"lead_time": 2}, True)
+    assert (vars(settings.defaults), settings.skip_bad_rows) == ({"lead_time": 2}, True)
 
 
 def test_a_misspelt_setting_is_warned_of():

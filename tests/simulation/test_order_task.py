@@ -94,17 +94,17 @@ def test_blank_stock_is_refused_or_left_out_but_never_taken_for_0(order):
     ],
 )
 def test_doubtful_stock_is_reported(order, old, new, status, words):
-    found, _, err = order(text=(HEADER + ROWS).replace(old, new))
+    found, _, err = order("--json", "--notes", text=(HEADER + ROWS).replace(old, new))
     assert (found, words in err) == (status, True)
 
 
 def test_an_order_that_was_not_entered_is_noticed(order):
     text = HEADER + ROWS.replace("40,5,50", "40,0,50").replace("2026-02-01", "2026-03-01")
-    assert "cannot have arrived yet" in order(text=text)[2]
+    assert "cannot have arrived yet" in order("--json", text=text)[2]
 
 
 def test_a_supplier_without_levels_is_planned_first(order):
-    _, out, err = order("--json", text=HEADER + ROWS.replace("45,0,60,40", "-3,0,,"))
+    _, out, err = order("--json", "--notes", text=HEADER + ROWS.replace("45,0,60,40", "-3,0,,"))
     acme, brio = json.loads(out)["groups"]
     assert (acme["levels_from"], brio["levels_from"]) == ("file", "solved")
     assert "no levels for supplier Brio" in err
@@ -112,5 +112,5 @@ def test_a_supplier_without_levels_is_planned_first(order):
 
 
 def test_levels_that_break_max_wait_get_a_warning(order):
-    assert "supplier Acme, supplier Brio has no T within Max wait" in order("--max-wait", "2 weeks")[2]
-    assert "Max wait" not in order("--max-wait", "2 weeks", "--t", "14 days")[2]
+    assert "supplier Acme, supplier Brio has no T within Max wait" in order("--max-wait", "2 weeks")[1]
+    assert "within Max wait" not in order("--max-wait", "2 weeks", "--t", "14 days")[1]

@@ -102,7 +102,7 @@ def check_names(items: Table[ItemRow]) -> None:
 
 
 def _fill_suppliers(items: Table[ItemRow]) -> None:
-    """Under our own header a blank supplier is a slip. An export has items for which none was ever entered."""
+    """Under our own header a blank supplier is a slip. An export has items that never had one."""
     without = [row for row in items.records if not row.has("supplier")]
     if not any(row.supplier for row in items.records):
         return

@@ -38,7 +38,7 @@ class Codes:
         return others
 
     def find(self, text: str) -> str:
-        """This code in lower case or, failing that, the one other that it may stand for. Otherwise nothing."""
+        """This code in lower case or, failing that, the one other that it may stand for, if any."""
         code, others = text.casefold(), self._by_other_spelling
         if code in self._codes or not code:
             return code
@@ -85,7 +85,7 @@ class Items:
         return rows
 
     def find(self, line: Record) -> list[ItemRow]:
-        """The rows of the line's item, at any supplier and location that it names, or else of its category."""
+        """The rows of the line's item, at any supplier and location named, or else of its category."""
         if (code := getattr(line, "item", None)) is None:
             category = getattr(line, "category", None)
             return self._by_category.get(name_key(category), []) if category else []

@@ -62,7 +62,7 @@ class Measure:
         return not has_fraction(float(units), self.steps)
 
     def units(self, steps: Amount) -> Amount:
-        """In the planner's units, and for a single number without binary noise such as 0.30000000000000004."""
+        """In the planner's units, and a single number without binary noise such as 0.30000000000000004."""
         if self.steps == 1 or steps is None:
             return steps
         units: Any = steps / self.steps  # type: ignore[operator]

@@ -84,7 +84,7 @@ class ItemRow(ItemRecord):
 
     @property
     def usable(self) -> float | None:
-        """What is on hand and can be sold, if On hand is given. Below 0, customers wait for that many units."""
+        """What is on hand and can be sold, if On hand is given. Below 0, customers are waiting."""
         return self.on_hand and self.on_hand - min(self.unusable or 0, max(self.on_hand, 0))
 
 

@@ -9,25 +9,16 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from jointorder import (
-    Comparison,
-    Costs,
-    Item,
-    ItemAdvice,
-    Levels,
-    Outlook,
-    Plan,
-    Problem,
-    Replay,
-    Rule,
-    Stock,
-)
+from jointorder import Costs, Item, Levels, Plan, Problem, Rule
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import ItemRow, Study
+
+if TYPE_CHECKING:  # these bring the engine, which is slow to import
+    from jointorder import Comparison, ItemAdvice, Outlook, Replay, Stock
 
 Result = TypeVar("Result")
 

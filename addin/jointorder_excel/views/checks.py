@@ -1,4 +1,4 @@
-"""What a planner must see before any figure: doubts about the input, missed targets, and conflicting terms."""
+"""What a planner must see before any figure: doubts about the input, missed targets, conflicting terms."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -119,6 +119,7 @@ class _Index:
         """The columns that explain every word, and of those the ones whose header explains the most."""
         bag, found = concepts(said, self.known), dict[Column, Rank]()
         fitting = [entry for entry in self.bags if entry[0] <= bag and bag - entry[0] <= entry[1]]
+        fitting = [entry for entry in fitting if "per" not in said or entry[2].kind in NUMERIC]
         most = max((len(own) for own, *_ in fitting), default=0)
         for own, _, column, (sureness, preference, _) in fitting:
             if len(own) == most > 0:

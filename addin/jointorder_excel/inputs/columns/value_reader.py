@@ -23,7 +23,7 @@ _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "mus
 _INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # a plan can do without them
 _MUST_BE_READ = ("status", "preferred", "location", "prospect", "percentage", "quantity", "change")
 _COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|ea|each|order) ?)*")
-_ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, in any time unit
+_ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, per hour or longer
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class ValueReader:
         time_unit: the unit to convert to.
         unit: the time unit in the header. A unit in the cell ("14 days") wins.
         percent: the header has a % sign.
-        naming: the setting that names this table's columns, for a remedy.
+        in_days: the setting that says that this column is in days, for a remedy.
     """
 
     column: Column
@@ -52,7 +52,7 @@ class ValueReader:
     percent: bool = False
     decimal_mark: str | None = None
     date_order: str | None = None
-    naming: str = 'Columns (--column "{}")'
+    in_days: str = ""
 
     def read(self, cell: Cell) -> Any:
         """The value, a Doubtful that holds it, or None for a blank. Raises Unreadable."""
@@ -78,6 +78,7 @@ class ValueReader:
             numbers |= {cell: float(cell) for cell in cells if type(cell) is str and PLAIN.fullmatch(cell)}
         least, most = max(column.least, _ORDINARY[0]), min(column.most, _ORDINARY[1])
         unit = self.unit or self.time_unit
+        most = min(most, convert(limits.DEMAND_PER_YEAR / 2, column.time, "year", unit))
         return {
             cell: convert(number, column.time, unit, self.time_unit)
             for cell, number in numbers.items()
@@ -187,11 +188,7 @@ class ValueReader:
             found = "negative" if value < 0 <= least else "too small"
             raise Unreadable(f"{name} is {found}.", f"Give {wanted}.")
         if size > most:
-            naming = (
-                f" To name that, set {self.naming.format(f'{name} (days)=HEADER')}."
-                if column.time == "span"
-                else ""
-            )
+            naming = f" If it is in days, set {self.in_days}." if self.in_days else ""
             raise Unreadable(
                 f"{name} is above the limit of {most:,.0f}{per}.", f"Check the number and its unit.{naming}"
             )

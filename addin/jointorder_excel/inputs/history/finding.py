@@ -75,7 +75,7 @@ def read_history(
 
 
 def _is_sure(layout: Layout) -> bool:
-    """An item table with a Launch date and a Carton quantity has the columns of sales lines only by guesses."""
+    """An item table with a Launch date and a Carton quantity has sales columns only by guesses."""
     return isinstance(layout, Grid) or all(each.sureness < Sureness.DOUBTFUL for each in layout.read.values())
 
 

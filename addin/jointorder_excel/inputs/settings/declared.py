@@ -26,7 +26,7 @@ NOT = "not "  # before a column's name, as a choice on the Columns sheet
 
 
 class Naming(NamedTuple):
-    """The planner's word that the column `name` is under this header or letter. Without one it is not used."""
+    """The planner's word that the column `name` is under this header or letter. With none it is off."""
 
     name: str
     header: str

@@ -15,7 +15,7 @@ from jointorder_excel.inputs.values import checks
 
 Known = Mapping[str, Callable[[str], object]] | None  # by column key: whether another table has this code
 
-_FITS: dict[str, checks.Check] = {
+FITS: dict[str, checks.Check] = {
     **dict.fromkeys(NUMERIC, checks.are_numbers),
     "date": checks.are_dates,
     "flag": checks.are_flags,
@@ -74,7 +74,7 @@ def _fits(rival: _Rival, header: Header) -> bool:
     is_usual = sureness is Sureness.ALIAS and not preference and column.since == 1 and column.kind != "flag"
     if (sureness is Sureness.NAME or is_usual) and not column.is_wary:
         return True
-    fits = column.fits or _FITS.get(column.kind)
+    fits = column.fits or FITS.get(column.kind)
     return not fits or fits(rival.cells)
 
 
@@ -179,7 +179,7 @@ def _share_known(rival: _Rival, is_known: Callable[[str], object] | None) -> flo
 
 
 def _finest(header: Header, rivals: Sequence[_Rival], meanings: Mapping[int, Sequence[Meaning]]) -> _Rival:
-    """Of an Item "Tee" and the SKUs of its sizes, the SKU. Of an order's line numbers and a Material, that."""
+    """Of an Item "Tee" and the SKUs of its sizes, the SKU. Of line numbers and a Material, the latter."""
     best = rivals[0]
     beside = [
         header.sample(place)

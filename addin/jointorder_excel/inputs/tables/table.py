@@ -116,7 +116,9 @@ def read_table(
             meaning.percent,
             mark,
             settings.date_order,
-            header.naming("{}"),
+            header.naming(f"{column.header('day')}={header.reference(place)}")
+            if column.time == "span"
+            else "",
         )
         if column.kind in NUMERIC and mark is None and len(own := decimal_marks_shown(texts[place])) == 1:
             reader = replace(reader, decimal_mark=own.pop())

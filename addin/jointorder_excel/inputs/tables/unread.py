@@ -12,6 +12,7 @@ from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
 from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts
 from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
 from jointorder_excel.inputs.findings import ColumnUse, Findings
+from jointorder_excel.inputs.tables.choosing import FITS
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.header_rows import has_no_header
 from jointorder_excel.inputs.values import checks
@@ -52,10 +53,15 @@ def missing_column(header: Header, keys: Sequence[str], remedy: str) -> Fault:
         if any(bag and bag <= header_concepts(text, header.kind) for bag in bags)
     ]
     likely += [at for at, text in others.items() if text in close]
-    likely = [at for at in likely if column.kind not in NUMERIC or checks.are_numbers(header.sample(at))]
-    naming = header.naming(f"{column.name}={header.reference(likely[0]) if likely else '...'}")
-    place = header.sheet.address(header.row, header.free_place())
-    return Fault(header.sheet.name, place, None, problem, f"{remedy} If it has another header, set {naming}.")
+    fits = column.fits or FITS.get(column.kind, checks.are_filled)
+    for at in (*likely, *others):
+        if checks.filled(cells := header.sample(at)) and fits(cells):
+            naming = header.naming(f"{column.name}={header.reference(at)}")
+            remedy += f" If it is {quoted(others[at])}, set {naming}, and likewise for another header."
+            break
+    return Fault(
+        header.sheet.name, header.sheet.address(header.row, header.free_place()), None, problem, remedy
+    )
 
 
 def _uses(header: Header, time_unit: str) -> Iterator[ColumnUse]:
@@ -114,9 +120,8 @@ def _unread(header: Header) -> Iterator[Fault]:
     if suspects:
         (place, column), *_ = suspects.items()
         names = listing([quoted(header.texts[at]) for at in suspects])
-        problem = (
-            f"{names} {'are' if len(suspects) > 1 else 'is'} not used, although it may change the answer."
-        )
+        verb, pronoun = ("are", "they") if len(suspects) > 1 else ("is", "it")
+        problem = f"{names} {verb} not used, although {pronoun} may change the answer."
         ignored = "; ".join(f"{IGNORE.name}={header.reference(at)}" for at in suspects)
         remedy = (
             f"Name what matters, as in {header.naming(f'{column.name}={header.reference(place)}')}, "
