@@ -46,8 +46,8 @@ def test_a_long_table_has_a_frozen_header_formats_widths_and_print_titles():
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
 
 
-@pytest.mark.parametrize(("rows", "home"), [(3, "Plan"), (100, "Plan charts")])
-def test_charts_are_native_and_point_at_their_own_figures(rows, home):
+@pytest.mark.parametrize(("rows", "are_above"), [(3, False), (100, True)])
+def test_charts_are_native_and_point_at_their_own_figures(rows, are_above):
     bars = Chart("Bars", "stacked", ["a", "b"], (Series("one", [1, 2]), Series("two", [3, 4])))
     line = Chart("Line", "scatter", [1, 2, 3], (Series("cost", [9, 7, 8]), Series("here", [7.5], [2.5])))
     book = opened(Table("Plan", (Column("N", "whole"),), [(n,) for n in range(rows)], charts=(bars, line)))
@@ -56,7 +56,9 @@ def test_charts_are_native_and_point_at_their_own_figures(rows, home):
         name, area = reference.f.split("!")
         return [cell.value for row in book[name.strip("'")][area] for cell in row]
 
-    first, second = book[home]._charts
+    first, second = book["Plan"]._charts
+    header = next(cell.row for cell in book["Plan"]["A"] if cell.value == "N")
+    assert (first.anchor.to.row < header) is are_above
     assert [(cells(s.cat.strRef), cells(s.val.numRef)) for s in first.series] == [
         (["a", "b"], [1, 2]),
         (["a", "b"], [3, 4]),

@@ -68,7 +68,7 @@ def test_days_out_of_stock_are_not_days_without_demand(run):
     [
         ('solve false_alarm.csv --order-days "2 per week"', "Name the days"),
         ("fit shop_blank_sku.csv", '--history-column "Item=Lineitem name"'),
-        ('solve lead_seconds.csv --demand "10 per week" --unit-cost 10', "Lead time (days)=HEADER"),
+        ('solve lead_seconds.csv --demand "10 per week" --unit-cost 10', "Lead time (seconds)=Lead Time"),
     ],
 )
 def test_what_is_ambiguous_is_asked(run, line, remedy):

@@ -8,8 +8,9 @@ from itertools import groupby
 from jointorder_excel.live import blocks
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.outputs.errors import DEBUG_VARIABLE
-from jointorder_excel.outputs.report.styles import NAVY, SLATE, TINT, number_format
+from jointorder_excel.outputs.report.styles import NAVY, SLATE, TINT
 from jointorder_excel.views.table import Column, Value
+from jointorder_excel.views.widths import number_format
 
 RED = "#C00000"
 NARROWEST = 13.0
@@ -39,7 +40,7 @@ def total(row: xlwings.Range) -> None:
 
 def header(row: xlwings.Range) -> None:
     row.color, row.wrap_text = f"#{NAVY}", True
-    row.font.bold, row.font.color = True, "#FFFFFF"
+    row.font.bold, row.font.size, row.font.color = True, 10, "#FFFFFF"
 
 
 def repeated(
@@ -90,12 +91,6 @@ def numbers(
         if code or places[0] > left:  # the space keeps a number apart from text on its right
             cells = blocks.address(top, places[0], top + height, places[-1] if code else places[0])
             run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)" if code else _INDENTED)
-
-
-def width(column: Column, values: Sequence[Value]) -> float:
-    """In characters. A sentence may run on beyond it."""
-    longest = max((len(value) for value in values if isinstance(value, str)), default=0)
-    return min(max(longest + 2, NARROWEST), 45 if column.kind == "text" else 70)
 
 
 def widths(sheet: xlwings.Sheet, left: int, characters: Sequence[float]) -> None:

@@ -34,7 +34,7 @@ def show(book: xlwings.Book, faults: Sequence[Fault], doubts: Sequence[Fault]) -
         memory.marked = _mark_all(book, faults, doubts)
         remember(edit, memory)
         if faults or doubts:
-            page = pages.Page(PROBLEMS, "Check data", _tables(faults, doubts))
+            page = pages.PageSheet(PROBLEMS, "Check data", _tables(faults, doubts))
             pages.write_all(edit, [page])
             with formats.if_possible():
                 page.dress()

@@ -1,12 +1,11 @@
-"""The sheets that belong to the buttons: result tables one below the other, with their charts."""
+"""The sheets that belong to the buttons: drawing a laid-out page in the open workbook."""
 
 import datetime as dt
-import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
-from typing import Any
 
 from jointorder_excel.inputs.cells import Cell
 from jointorder_excel.live import blocks, formats
@@ -15,15 +14,15 @@ from jointorder_excel.live.editing import Edit
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.outputs.report.styles import CREAM
-from jointorder_excel.views.table import Chart, Column, Computed, Table, Value, spelled
+from jointorder_excel.views.page import CHART_FIGURES, Grid, Page, figures_of, places_of
+from jointorder_excel.views.table import Computed, Places, Table, Value, spelled
+from jointorder_excel.views.widths import POINTS_PER_CHARACTER
 from jointorder_excel.workbook.buttons import LABELS
 from jointorder_excel.workbook.wording import PAGE_MARK
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
 _REPLACES = "{} replaces all of this sheet."
-_LINE_LENGTH = 150
-_LONG_TABLE = 20  # its charts go above it, where they are seen
-_CHART_WIDTH, _CHART_HEIGHT, _CHART_ROWS, _CHARTS_ACROSS = 440, 255, 21, 2
+_POINTS_PER_ROW = 14.4  # the least that Excel fits a row to
 _CHART_TYPES = {"bars": "column_clustered", "stacked": "column_stacked", "scatter": "xy_scatter_lines"}
 _CHART_PREFIX = "jointorder "
 
@@ -47,84 +46,53 @@ def find_page(book: xlwings.Book, name: str) -> tuple[xlwings.Sheet | None, str]
     return sheet, candidate
 
 
-class Page:
-    """One sheet. It is rewritten in place, so that the planner's references to it stay whole."""
+class PageSheet:
+    """One sheet. It is rewritten in place, so that the planner's references to it stay whole.
+
+    Under its title are a stamp and the status line, and at its end the figures behind its charts.
+    """
 
     def __init__(self, name: str, button: str, tables: Sequence[Table]) -> None:
-        self.name = name
-        stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {_REPLACES.format(button)}"
-        self._rows: list[list[Value]] = [
-            [name if tables[0].new_page else tables[0].title or name],
-            [stamp],
-            [],
-        ]
-        self._headings: list[int] = []
-        self._new_pages: list[int] = []
-        self._tables: list[tuple[int, Table]] = []
-        self._charts: list[tuple[int, int, Chart]] = []
-        self._chart_data: list[tuple[int, list[list[Value]]]] = []
-        for table in tables:
-            self._add(table.trimmed(), titled=table is not tables[0] or table.new_page)
-        self._add_chart_data()
-        self._most_columns = max((len(table.columns) for _, table in self._tables), default=0)
+        first, *rest = tables
+        if first.new_page or not first.title:
+            tables = [Table(name, (), [], name), first, *rest]
+        self.page = page = Page(name, tables, margin=_STATUS_ROW - 1)
+        self._stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {_REPLACES.format(button)}"
+        if page.drawings:
+            page.add(Table(name, (), [], CHART_FIGURES))
+        for drawing in page.drawings:
+            table = figures_of(drawing.chart)[0]
+            x, *series = table.columns  # a blank corner tells Excel that the first column is the x axis
+            page.add(replace(table, columns=(replace(x, header=""), *series)))
 
-    def _add(self, table: Table, titled: bool) -> None:
-        rows = self._rows
-        if titled and table.title:
-            rows.append([table.title])
-            self._headings.append(len(rows))
-            self._new_pages += [len(rows)] * table.new_page
-        rows += _lines(table.notes)
-        if len(table.rows) > _LONG_TABLE:
-            self._add_charts(table.charts)
-        if table.columns:
-            rows += [[]] * bool(table.notes)
-            rows.append(list(table.headings))
-            self._tables.append((len(rows), table))
-            rows += [list(row) for row in (*table.rows, *([table.total] if table.total else []))]
-        rows += [[], *_lines(table.footnotes), []] if table.footnotes else [[]]
-        if len(table.rows) <= _LONG_TABLE:
-            self._add_charts(table.charts)
+    def place(self, edit: Edit) -> None:
+        """Find or add the sheet. A formula may name only a sheet that exists."""
+        sheet, self.page.name = find_page(edit.book, self.page.name)
+        self.sheet = edit.add_sheet(self.page.name) if sheet is None else sheet
 
-    def _add_charts(self, charts: Sequence[Chart]) -> None:
-        for number, chart in enumerate(charts):
-            if number % _CHARTS_ACROSS == 0:
-                self._rows += [[] for _ in range(_CHART_ROWS)]
-            self._charts.append((len(self._rows) - _CHART_ROWS + 1, number % _CHARTS_ACROSS, chart))
+    def _rows(self) -> list[list[Value]]:
+        """Merging takes a call for each cell, so a note is written line by line."""
+        rows: list[list[Value]] = [[] for _ in range(self.page.end - 1)]
+        for text in self.page.texts:
+            rows[text.row - 1 : text.row - 1 + len(text.lines)] = [[line or None] for line in text.lines]
+        for grid in self.page.grids:
+            table = grid.table
+            body = (*table.rows, *([table.total] if table.total else []))
+            rows[grid.row - 1 : grid.last_row] = [[each or None for each in table.headings], *map(list, body)]
+        rows[1] = [self._stamp]
+        return rows
 
-    def _add_chart_data(self) -> None:
-        rows = self._rows
-        if self._charts:
-            rows.append(["The figures behind the charts"])
-            self._headings.append(len(rows))
-        for _, _, chart in self._charts:
-            rows.append([chart.title])
-            data = _chart_rows(chart)
-            self._chart_data.append((len(rows) + 1, data))
-            rows += [*data, []]
-
-    def place(self, edit: Edit, places: dict[str, tuple[str, int, Table]]) -> None:
-        """Find or add the sheet, and note where its tables are.
-
-        A formula may name only a sheet that exists.
-        """
-        sheet, self.name = find_page(edit.book, self.name)
-        self.sheet, self._places = edit.add_sheet(self.name) if sheet is None else sheet, places
-        places |= {table.key: (self.name, row, table) for row, table in self._tables}
-
-    def write(self, edit: Edit, status: Formula | None = None) -> None:
-        height, width = blocks.extent(self.sheet)
-        height, width = self._size = max(height, len(self._rows)), max(width, *map(len, self._rows))
-        rows = [
-            [*row, *[None] * (width - len(row))] for row in self._rows + [[]] * (height - len(self._rows))
-        ]
+    def write(self, edit: Edit, places: Places, status: Formula | None = None) -> None:
+        (height, width), own, self._places = blocks.extent(self.sheet), self._rows(), places
+        height, width = self._size = max(height, len(own)), max(width, *map(len, own))
+        rows = [[*row, *[None] * (width - len(row))] for row in own + [[]] * (height - len(own))]
         formulas: dict[int, dict[int, Cell]] = {1: {_STATUS_ROW: status}} if status else {}
         for number, row in enumerate(rows, 1):
             for place, value in enumerate(row) if Computed in map(type, row) else ():
                 if isinstance(value, Computed):
                     row[place] = None
                     formulas.setdefault(place + 1, {})[number] = Formula(
-                        f"={spelled(value.formula, self._places, self.name)}"
+                        f"={spelled(value.formula, places, self.page.name)}"
                     )
         edit.put(self.sheet, 1, 1, rows)
         edit.scatter(self.sheet, formulas)
@@ -134,44 +102,38 @@ class Page:
         everything = blocks.block(sheet, 1, 1, *self._size)
         everything.clear_formats()
         everything.vertical_alignment = "center"
-        formats.title(sheet.range("A1"), 18)
         formats.aside(sheet.range(_MARK_CELL))
         formats.warning(blocks.block(sheet, _STATUS_ROW, 1))
-        formats.repeated(partial(formats.title, size=13), sheet, self._headings, 1)
-        # Widths first: Excel fits a row's height when its text is set to wrap, and not again.
-        widths = [formats.NARROWEST] * self._size[1]
-        for _, table in self._tables:
-            for at, column in enumerate(self._fitted(table)):
-                widths[at] = max(widths[at], formats.width(column, [row[at] for row in table.rows]))
-        formats.widths(sheet, 1, widths)
-        for _, alike in groupby(self._tables, lambda placed: placed[1].columns):
-            self._dress_tables(dict(alike))
-        for (_, _, chart), (top, data) in zip(self._charts, self._chart_data, strict=True):
-            x_column = Column("", chart.x_kind if chart.kind == "scatter" else "text")
-            columns = [x_column, *(Column(series.name, chart.y_kind) for series in chart.series)]
-            formats.table(sheet, top, 1, columns, data[1:], len(data) - 1)  # the axes take these formats
+        for role, size in (("title", 18), ("heading", 13)):
+            rows = [text.row for text in self.page.texts if text.role == role]
+            formats.repeated(partial(formats.title, size=size), sheet, rows, 1)
+        # Widths first: Excel fits a row's height when its text is set to wrap, and not again. Columns of one
+        # width share a call, and the figures behind the charts need room too.
+        widths = [*self.page.widths, *[0.0] * (self._size[1] - len(self.page.widths))]
+        formats.widths(sheet, 1, [max(width, formats.NARROWEST) for width in widths])
+        for _, alike in groupby(self.page.grids, lambda grid: grid.table.columns):
+            self._dress_tables(list(alike))
         everything.rows.autofit()
         self._offer_typing()
         with suppress(Exception):  # the macros of an older workbook lack it
-            run_vba("JointOrderSetPages", sheet, ",".join(map(str, self._new_pages[1:])))
+            run_vba("JointOrderSetPages", sheet, ",".join(map(str, self.page.new_pages[1:])))
         self._draw_charts()
         if is_visible(sheet):
             sheet.show_gridlines = False
 
-    def _dress_tables(self, tables: Mapping[int, Table]) -> None:
-        """Tables with the same columns, by their header's row. There may be one for each supplier."""
-        sheet, top, first = self.sheet, min(tables), tables[min(tables)]
-        ends = {row: row + len(table.rows) + bool(table.total) for row, table in tables.items()}
-        height, width = max(ends.values()) - top, len(first.columns)
-        formats.repeated(formats.header, sheet, list(tables), width)
-        formats.numbers(sheet, top, 1, first.columns, [table.rows for table in tables.values()], height)
-        formats.repeated(formats.total, sheet, [ends[row] for row in tables if tables[row].total], width)
-        for place, column in enumerate(self._fitted(first), 1):
+    def _dress_tables(self, grids: Sequence[Grid]) -> None:
+        """Tables with the same columns. There may be one for each supplier."""
+        sheet, (top, first, covered) = self.sheet, grids[0]
+        height, width = grids[-1].last_row - top, len(first.columns)
+        formats.repeated(formats.header, sheet, [grid.row for grid in grids], width)
+        formats.numbers(sheet, top, 1, first.columns, [grid.table.rows for grid in grids], height)
+        formats.repeated(formats.total, sheet, [grid.last_row for grid in grids if grid.table.total], width)
+        for place, column in enumerate(first.columns[: -1 if covered else None], 1):
             if column.kind == "sentence" and height:
                 blocks.block(sheet, top + 1, place, height).wrap_text = True
 
     def _offer_typing(self) -> None:
-        for top, table in self._tables:
+        for top, table, _ in self.page.grids:
             for place, column in enumerate(table.columns, 1):
                 if column.is_editable and table.rows:
                     cells = blocks.block(self.sheet, top + 1, place, len(table.rows))
@@ -185,26 +147,25 @@ class Page:
                         self.sheet.book.sheets[name[1:-1]].range(address.replace("$", ""))
                     )
 
-    def _fitted(self, table: Table) -> Sequence[Column]:
-        """The text of a narrower table's last column runs on to the right, and widens nothing."""
-        return table.columns if len(table.columns) == self._most_columns else table.columns[:-1]
-
     def _draw_charts(self) -> None:
         # A Mac refers to a chart by its number, which deleting an earlier one would change.
         for old in reversed(list(self.sheet.charts)):
             if old.name.startswith(_CHART_PREFIX):
                 old.delete()
-        for number, (row, across, chart) in enumerate(self._charts):
-            top, data = self._chart_data[number]
+        drawings = self.page.drawings
+        figures = self.page.grids[len(self.page.grids) - len(drawings) :]
+        for number, ((row, rows, left, right, chart), grid) in enumerate(zip(drawings, figures, strict=True)):
             drawn = self.sheet.charts.add(
-                left=across * (_CHART_WIDTH + 10),
+                left=left * POINTS_PER_CHARACTER,
                 top=blocks.block(self.sheet, row, 1).top,
-                width=_CHART_WIDTH,
-                height=_CHART_HEIGHT,
+                width=(right - left) * POINTS_PER_CHARACTER,
+                height=rows * _POINTS_PER_ROW,
                 chart_type=_CHART_TYPES[chart.kind],
-                source=blocks.block(self.sheet, top, 1, len(data), len(data[0])),
+                source=blocks.block(
+                    self.sheet, grid.row, 1, len(grid.table.rows) + 1, len(grid.table.columns)
+                ),
                 plot_by="columns",
-                name=f"{_CHART_PREFIX}{self.name} {number + 1}",
+                name=f"{_CHART_PREFIX}{self.page.name} {number + 1}",
             )
             drawn.title = chart.title
             drawn.legend.visible = len(chart.series) > 1
@@ -214,25 +175,9 @@ class Page:
                 drawn.value_axis.title = chart.y_title
 
 
-def write_all(edit: Edit, pages: Sequence[Page], status: Formula | None = None) -> None:
-    places: dict[str, tuple[str, int, Table]] = {}
-    for page in pages:
-        page.place(edit, places)
-    for page in pages:
-        page.write(edit, status)
-
-
-def _lines(paragraphs: Sequence[str]) -> list[list[Value]]:
-    return [[line] for paragraph in paragraphs for line in textwrap.wrap(paragraph, _LINE_LENGTH)]
-
-
-def _chart_rows(chart: Chart) -> list[list[Value]]:
-    """A column for each series. The blank corner tells Excel that the first column is the x axis."""
-    header: list[Value] = [None, *(series.name for series in chart.series)]
-    along: Sequence[Any] = chart.x
-    columns = [series.values for series in chart.series]
-    if any(series.x for series in chart.series):
-        points = [dict(zip(series.x or along, series.values, strict=True)) for series in chart.series]
-        along = sorted({x for series in points for x in series})
-        columns = [[series.get(x) for x in along] for series in points]
-    return [header, *map(list, zip(along, *columns, strict=True))]
+def write_all(edit: Edit, sheets: Sequence[PageSheet], status: Formula | None = None) -> None:
+    for sheet in sheets:
+        sheet.place(edit)
+    places = places_of(sheet.page for sheet in sheets)
+    for sheet in sheets:
+        sheet.write(edit, places, status)

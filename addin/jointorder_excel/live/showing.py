@@ -17,7 +17,7 @@ from jointorder_excel.live.freshness import Part, Watched
 from jointorder_excel.live.inputs import Inputs
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import remember
-from jointorder_excel.live.pages import Page, find_page, write_all
+from jointorder_excel.live.pages import PageSheet, find_page, write_all
 from jointorder_excel.live.sheets import activate
 from jointorder_excel.phrases import counted, money
 from jointorder_excel.study.model import Study
@@ -25,6 +25,7 @@ from jointorder_excel.views import columns, plan_charts, remarks
 from jointorder_excel.views.checks import MOST_ON_TOP
 from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
 from jointorder_excel.views.outcome import Outcome
+from jointorder_excel.views.page import by_sheet
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results
 from jointorder_excel.views.summary import SUMMARY
 from jointorder_excel.views.table import Table
@@ -96,7 +97,7 @@ def show_columns(
 ) -> None:
     """Only where there is something to see, unless the sheet is there already."""
     if uses and (always or notes or in_words(uses) or find_page(book, columns.SHEET)[0] is not None):
-        page = Page(
+        page = PageSheet(
             columns.SHEET,
             "Each button, keeping your choices,",
             columns.correctable_tables(uses, inputs.settings.choices, notes),
@@ -154,7 +155,7 @@ def _headline(name: str, outcome: Outcome, unit: str, checks: int) -> str:
     return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
 
 
-def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequence[str]) -> list[Page]:
+def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequence[str]) -> list[PageSheet]:
     """`checks` are those that are not above the results already."""
     tables = list(outcome.tables)
     if name in _PLANNING:
@@ -162,9 +163,7 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequenc
         tables = [table for table in tables if table.name not in (ITEMS, *([SUPPLIERS] * all_listed))]
         charts = plan_charts.cost_charts(outcome.plans, outcome.study.settings.time_unit)
         tables.append(Table(SUMMARY, (), [], charts=tuple(charts)))
-    by_name: dict[str, list[Table]] = {}
-    for table in (*tables, *extras):
-        by_name.setdefault(_PAGE_NAMES.get(table.name, table.name), []).append(table)
+    by_name = {_PAGE_NAMES.get(sheet, sheet): own for sheet, own in by_sheet((*tables, *extras)).items()}
     first = next(iter(by_name.values()))
     noted = [
         note for plan in outcome.plans for note in remarks.plain_notes(plan) if not _mentions(first, note)
@@ -179,7 +178,7 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequenc
         first.insert(
             len(first) if name == "order" else 1, Table(listed.name, (), [], title=listed.title, notes=lines)
         )
-    return [Page(sheet, LABELS[name], listed) for sheet, listed in by_name.items()]
+    return [PageSheet(sheet, LABELS[name], listed) for sheet, listed in by_name.items()]
 
 
 def _mentions(tables: Sequence[Table], note: str) -> bool:

@@ -15,7 +15,7 @@ from jointorder_excel.study.measures import has_fraction
 from jointorder_excel.study.model import ItemRow, OpenOrder
 from jointorder_excel.study.packaging import are_same, is_a_measure, pieces_in
 
-_GONE = "cancelled, closed or received"
+_GONE = "cancelled, closed, received or no purchase of goods"
 _LOOK_AGAIN = 'If it is on order, write "open". If it is not, write "closed".'
 # By a line's progress: whether it is on order, and what a check then says of its status.
 _UNSURE = {
@@ -88,7 +88,7 @@ def _settle_columns(table: Table[OrderLine], today: dt.date) -> None:
                     f"This column is not used, as {quoted(header.text('quantity'))} is taken as still "
                     "to come."
                 )
-                remedy = f"To use it, set {header.naming(f'{name}={header.reference(place)}')} too."
+                remedy = f"To use it, set {header.renaming(place, name)} too."
                 findings.checks.append(header.fault(place, problem, remedy))
     elif (
         header.sureness("outstanding") is Sureness.GUESS and {"quantity", "received"} <= table.columns.keys()
@@ -101,7 +101,7 @@ def _settle_columns(table: Table[OrderLine], today: dt.date) -> None:
         (line.quantity or 0) > 1 for line in lines if line.received
     ):
         place = header.positions["received"]
-        remedy = f"If 1 means yes, set {header.naming(f'Arrived={header.reference(place)}')}."
+        remedy = f"If 1 means yes, set {header.renaming(place, 'Arrived')}."
         if "received" not in header.named and "quantity" not in header_concepts(
             header.texts[place], OPEN_ORDERS
         ):

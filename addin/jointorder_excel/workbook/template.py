@@ -84,7 +84,8 @@ _ITEM_BANDS: tuple[Band, ...] = (
     (
         _MORE,
         _inputs(
-            "category status replaced_by committed unusable due_date lost_sales lead_time_spread maximum_order "
+            "category status replaced_by committed unusable due_date lost_sales lead_time_spread "
+            "maximum_order "
             "shelf_life location preferred unit always_stock as_is"
         ),
     ),

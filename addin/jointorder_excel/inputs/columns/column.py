@@ -38,6 +38,7 @@ class Column:
         hints: words for which an unread header raises a check, if the table lacks this column.
         fits: whether some cells could be of this column. Without it, that follows from the kind.
         is_wary: even under its own name the cells must fit, as that name also has other meanings.
+        is_literal: its headers count only as they are spelt, as the order of their words matters.
         merge: makes one value of a row's values in several columns. Without it, one column is chosen.
         key: the record's field.
         role: "result" columns are written by solving, and read only when the levels are priced.
@@ -60,6 +61,7 @@ class Column:
     hints: str = ""
     fits: Check | None = None
     is_wary: bool = False
+    is_literal: bool = False
     merge: Callable[[list[Any]], Any] | None = None
     key: str = ""
     role: Literal["input", "stock", "result"] = "input"

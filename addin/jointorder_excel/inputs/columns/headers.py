@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from jointorder_excel.inputs.columns.column import NUMERIC, Column, TableKind, phrases
@@ -29,6 +30,7 @@ _SCALES = re.compile(
     r"|cases?|box|boxes|packs?|pallets?|cartons?)\b"
 )
 _PERCENT = frozenset({"%", "percent", "pct", "percentage"})
+_ASKING = ("is", "has")
 _IN_ANY_BRACKETS = ("current", "items", "base")
 _BESIDE_ANY = {
     "count": "quantity stock total current location in on",
@@ -104,7 +106,7 @@ class _Index:
                 said = header_words(text)
                 for letters in ("".join(said), letters_of(text)):
                     self.by_letters.setdefault(letters, {}).setdefault(column, rank)
-                if len(text) > 1:
+                if len(text) > 1 and not column.is_literal:
                     allowed = frozenset() if rank.sureness is Sureness.DOUBTFUL else extra
                     self.bags.append((concepts(said), allowed, column, rank))
                 texts.append(text)
@@ -119,7 +121,10 @@ class _Index:
         """The columns that explain every word, and of those the ones whose header explains the most."""
         bag, found = concepts(said, self.known), dict[Column, Rank]()
         fitting = [entry for entry in self.bags if entry[0] <= bag and bag - entry[0] <= entry[1]]
-        fitting = [entry for entry in fitting if "per" not in said or entry[2].kind in NUMERIC]
+        if said and said[0] in _ASKING:  # "Is sales item" is no Demand
+            fitting = [entry for entry in fitting if entry[2].kind not in NUMERIC]
+        if ("per", "unit") in pairwise(said):  # which is no Unit
+            fitting = [entry for entry in fitting if entry[2].kind in NUMERIC]
         most = max((len(own) for own, *_ in fitting), default=0)
         for own, _, column, (sureness, preference, _) in fitting:
             if len(own) == most > 0:

@@ -3,7 +3,8 @@
 from jointorder_excel.inputs.values.units import convert
 
 WATCHED = ("lead_time", "max_wait", "fill_rate_target", "holding_rate")
-_LONG_YEARS = {"lead_time": ("Lead time", 2), "max_wait": ("Max wait", 5)}
+LONGEST_LEAD_TIME = 2  # years
+_LONG_YEARS = {"lead_time": ("Lead time", LONGEST_LEAD_TIME), "max_wait": ("Max wait", 5)}
 _LOW_FILL_RATE = 0.3
 _HOLDING_RATES = (0.01, 1.5)  # per year
 

@@ -43,7 +43,7 @@ class ValueReader:
         time_unit: the unit to convert to.
         unit: the time unit in the header. A unit in the cell ("14 days") wins.
         percent: the header has a % sign.
-        in_days: the setting that says that this column is in days, for a remedy.
+        naming: gives the setting that puts this column under another name, for a remedy.
     """
 
     column: Column
@@ -52,7 +52,7 @@ class ValueReader:
     percent: bool = False
     decimal_mark: str | None = None
     date_order: str | None = None
-    in_days: str = ""
+    naming: Callable[[str], str] | None = None
 
     def read(self, cell: Cell) -> Any:
         """The value, a Doubtful that holds it, or None for a blank. Raises Unreadable."""
@@ -188,13 +188,19 @@ class ValueReader:
             found = "negative" if value < 0 <= least else "too small"
             raise Unreadable(f"{name} is {found}.", f"Give {wanted}.")
         if size > most:
-            naming = f" If it is in days, set {self.in_days}." if self.in_days else ""
-            raise Unreadable(
-                f"{name} is above the limit of {most:,.0f}{per}.", f"Check the number and its unit.{naming}"
-            )
+            remedy = f"Check the number and its unit.{self._smaller_unit(value)}"
+            raise Unreadable(f"{name} is above the limit of {most:,.0f}{per}.", remedy)
         if 0 < size < limits.SMALLEST:
             raise Unreadable(f"{name} is too close to 0.", f"Give 0, or at least {limits.SMALLEST:g}.")
         return value
+
+    def _smaller_unit(self, value: float) -> str:
+        """For a length of time that is too long: the largest unit in which it is under a year."""
+        typed = convert(value, "span", self.time_unit, self.unit or self.time_unit)
+        for unit in ("day", "hour", "second") if self.column.time == "span" else ():
+            if self.naming and convert(typed, "span", unit, "year") < 1:
+                return f" If it is in {unit}s, set {self.naming(self.column.header(unit))}."
+        return ""
 
 
 _READERS: dict[str, Callable[[ValueReader, Cell], Any]] = {

@@ -17,7 +17,7 @@ _ABBREVIATIONS = _spellings(
     "quantity: qty qtty qnty quant; min: minimum; max: maximum; average: avg; cost: costs; "
     "no: num nbr nr number; purchase: purch pur; purchase order: po pos; sales order: so; order: ord; "
     "transaction: txn trans tran trx; description: desc descr dscription; unit of measure: uom um; "
-    "received: rcvd recd recvd; delivery: deliv dlv; delivered: delvd; date: dt; code: cd; "
+    "received: rcvd recd recvd recv rec; delivery: deliv dlv; delivered: delvd; date: dt; code: cd; "
     "warehouse: whse whs; location: loc; plant: plnt; material: matl; vendor: vend; supplier: supp suppl; "
     "preferred: pref; document: doc; allocated: alloc; available: avail; balance: bal; standard: std; "
     "remaining: rem; return: rtn; issued: iss; currency: curr ccy; weight: wt; point: pt; level: lvl; "
@@ -42,7 +42,8 @@ _SPACED = {  # as exports write them, and as one word
     r"(?<=\w)['’](?=\w)": "",
     r"\bu/m\b": "uom",
     r"\b([ps])[./] ?o\b": r"\1o",
-    r"back[-_ ]order": "backorder",
+    r"back[-_ ]order|\bb/o\b": "backorder",
+    r"\bo/s\b": "outstanding",
 }
 _SHORTEST_RUN = 5  # letters. A shorter word is not taken apart
 

@@ -47,6 +47,7 @@ _CODES = {
     "Sage's": ("G[IOR]|[AMD][IO]|WO", {"GO"}, {"GR"}),
     "a stock book's": ("S[LR]|P[UR]", {"SL"}, {"SR"}),
 }
+_MOST_VALUES = 20  # in a remedy
 _CHOOSE = 'To choose, set History sales (--history-sales "{}={}").'
 
 
@@ -125,7 +126,9 @@ class Kinds:
         for whose, (form, sales, returns) in _CODES.items() if key == "movement" else ():
             if all(re.fullmatch(form, text) for text in texts if text) and not sales.isdisjoint(texts):
                 said = f"{quoted(name)} is read as {whose} codes, so only goods issued and returned count."
-                self.reading.note(f"{said} {_CHOOSE.format(name, some(sorted(sales & set(texts)), 20))}")
+                self.reading.note(
+                    f"{said} {_CHOOSE.format(name, ','.join(sorted((sales | returns) & set(texts))))}"
+                )
                 return np.array(
                     [SALE if text in sales else RETURN if text in returns else OTHER for text in texts]
                 )
@@ -144,14 +147,14 @@ class Kinds:
                         self.reading.sheet.address(self.header.row, place),
                         name,
                         problem,
-                        _CHOOSE.format(name, "..."),
+                        f"{_CHOOSE.format(name, next(filter(None, texts)))} List the values that are sales.",
                     )
                 ]
             )
         if unknown and len(set(texts) - {""}) > 1:
-            self.reading.check(
-                f"Lines whose {quoted(name)} is {some(unknown)} count as sales. {_CHOOSE.format(name, '...')}"
-            )
+            counting = [text for text, kind in zip(texts, kinds, strict=True) if text and kind <= RETURN]
+            remedy = _CHOOSE.format(name, ",".join(counting[:_MOST_VALUES]))
+            self.reading.check(f"Lines whose {quoted(name)} is {some(unknown)} count as sales. {remedy}")
         return np.array(kinds, dtype=np.int64)
 
     def signed(self, quantities: Floats, kinds: np.ndarray) -> Floats:
@@ -170,6 +173,8 @@ def _kind(text: str, key: str = "") -> int:
     said = set(words(text))
     if key == "movement" and " ".join(words(text)) in _OTHER_MOVEMENTS:
         return OTHER
+    if said == {"sales", "receipt"}:
+        return SALE
     if "partially" in said or said >= {"sales", "receipt"}:
         return UNKNOWN
     return next((kind for kind, known in _WORDS.items() if not said.isdisjoint(known.split())), UNKNOWN)

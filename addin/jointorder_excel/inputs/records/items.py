@@ -29,7 +29,7 @@ ITEM = column(
     "Item", "code", "The item's code or name, kept as typed. Each item appears once for its supplier.",
     "SKU; Item code, Stock code; Item no; SKU code, Internal reference, Default code, Prod code", _ITEM_CODES,
     doubtfully=f"No; {ITEM_NAMES}, Product/Service name, Product/Service full name, "
-    "Lineitem name; Description",
+    "Lineitem name, Product title; Description",
     within="SKU, Item code", beside="stock",
 )
 
@@ -90,13 +90,16 @@ class ItemRecord(SupplierTerms):
         doubtfully="", beside="stock full")
     description: str | None = column(
         "Description", "text", "Shown beside the item. It does not change the plan.",
-        ITEM_NAMES, "Name, Desc; Title, Short text, Memo/Description, Purchase description")
+        ITEM_NAMES,
+        "Product/Service name, Product/Service full name; Name, Desc; Title, Display name, "
+        "Short text, Memo/Description, Purchase description")
     supplier: str | None = column(
         "Supplier", "code",
         "Items with the same supplier are ordered together. Without this column all items are one group.",
         "Vendor, Supplier name, Vendor name",
         f"Supplier code, Suppliers, Lieferant, Fournisseur, Proveedor; {_PREFERRED}",
-        beside="default display name code buy from", fits=checks.are_names)
+        doubtfully="Supplier reference, Supplier account", mistaken_for="the supplier's code for the item",
+        hints="supplier", beside="default display name code buy from", fits=checks.are_names)
     demand: float | None = column(
         "Demand", "number", "Units that customers take per time unit, on average. It may be 0.",
         "Demand rate, Usage, Consumption, Sales, Units sold, Forecast, Demand forecast, Sales forecast",
@@ -117,9 +120,10 @@ class ItemRecord(SupplierTerms):
         "and times Holding rate it is the holding cost.",
         "Cost price, Purchase price, Purchase cost, Cost per unit, Standard cost, Buying price, "
         "Standard price, Net price, Moving average price; Cost, Item cost; "
-        "Purchase rate, Cost of goods, Valuation rate, Supplier price, Buy price",
+        "Purchase rate, Cost of goods, Valuation rate, Moving price, Supplier price, Buy price, "
+        "Supply price, Cost ex VAT, Cost excl VAT, Meta wc cog cost",
         doubtfully="Unit price, Price, Price per unit", mistaken_for="the selling price",
-        beside="unit last direct default current landed", has_default=True)
+        beside="unit last direct default current landed supplier net", has_default=True)
     holding_rate: float | None = column(
         "Holding rate", "share",
         "Holding cost as a share of Unit cost per time unit, such as 25% per year. Used where Holding "
@@ -159,7 +163,8 @@ class ItemRecord(SupplierTerms):
         "Pack, Rounding value", hints="pack multiple carton", has_default=True, **COUNT)
     minimum_order: float | None = column(
         "Minimum order", "whole", "The fewest units of this item that the supplier accepts on an order.",
-        "MOQ, Minimum order quantity, Minimum lot size", beside="supplier purchase", hints="moq",
+        "MOQ, Minimum order quantity, Minimum lot size; Minimum purchase",
+        beside="supplier purchase", hints="moq",
         has_default=True, **COUNT)
     maximum_order: float | None = column(
         "Maximum order", "whole", "The most units of this item on one order. Blank or 0 is no limit.",
@@ -203,7 +208,8 @@ class ItemRecord(SupplierTerms):
     discontinued: bool | None = column(
         "Discontinued", "flag", "yes: the item is never ordered.",
         "Obsolete, Inactive, Disabled, Blocked, Archived, Deleted, Is discontinued, Purchasing blocked, "
-        "Deletion flag, End of life", merge=any)
+        "Deletion flag, End of life; EOL, Not active, Do not reorder, Do not order",
+        hints="discontinued obsolete inactive", merge=any)
     active: bool | None = column(
         "Active", "flag", "no: the item is never ordered.",
         "Is active, Enabled, Can be purchased; Purchasable, Purchase item", merge=all)
@@ -228,7 +234,7 @@ class ItemRecord(SupplierTerms):
         f"{_PREFERRED}, Is preferred", beside="name")
     price_unit: float | None = column(
         "Price unit", "number", "The number of units that Unit cost is for, such as 100. Blank is 1.",
-        "Price per, Price quantity, Price base, Cost unit, Preiseinheit", hints="break")
+        "Price per, Price quantity, Price base, Cost unit, Preiseinheit", hints="break", is_literal=True)
     currency: str | None = column(
         "Currency", "text", "That of Unit cost. Costs are not converted, so several raise a check.",
         beside="code supplier purchase cost billing", since=3)
@@ -249,19 +255,25 @@ class ItemRecord(SupplierTerms):
         "On hand", "whole", "Units on the shelf today.",
         "Stock on hand, Units in stock, In stock, Quantity on hand, Current stock, SOH, QOH",
         "Stock, Inventory; In hand, Actual quantity, Physical stock, Closing stock, Stock level, "
-        "Stock balance; "
-        "Unrestricted; Available, Available for sale, Free stock, Free to use",
-        doubtfully="Quantity, Current quantity, Balance quantity", mistaken_for="not today's stock",
+        "Stock balance, "
+        "Stock count, Physical quantity, Book quantity, Closing quantity; "
+        "Unrestricted; Available, Available for sale, Free stock, Free to use, Net available, "
+        "Free quantity",
+        doubtfully="Quantity, Current quantity, Balance quantity, Total quantity, Closing balance",
+        mistaken_for="not today's stock",
         within="On hand, Current quantity", least=-limits.UNITS, **STOCK)
     unusable: float | None = column(
         "Unusable", "whole", "On hand, but damaged, expired or in quarantine. Several such columns add up.",
         "Damaged, Expired, Quarantine, Quarantined, Defective, Blocked, Quality inspection, QC hold, "
-        "Quantity on hold, Restricted use, Unavailable, Unsellable", merge=math.fsum, since=3, **STOCK)
+        "Quantity on hold, Restricted use, Unavailable, Unsellable, Rejected, Faulty, Quality control",
+        merge=math.fsum, since=3, **STOCK)
     on_order: float | None = column(
         "On order", "whole", "Units ordered and not yet delivered. Blank is 0.",
         "Units on order, Quantity on order, Stock on order, Open PO, Open PO quantity",
-        "In transit, Incoming; PO quantity, Outstanding PO, Inbound, Due in, To be received",
-        doubtfully="Ordered", mistaken_for="what was ever ordered, or what customers ordered",
+        "In transit, Incoming; PO quantity, Outstanding PO, Inbound, Due in, To be received, "
+        "To receive, On purchase, Pending PO, Ordered from suppliers, Awaiting delivery",
+        doubtfully="Ordered, Open orders, Purchase orders, Expected quantity",
+        mistaken_for="what was ever ordered, or what customers ordered",
         beside="purchase supplier open", **STOCK)
     due_date: dt.date | None = column(
         "Due date", "date",
@@ -272,7 +284,8 @@ class ItemRecord(SupplierTerms):
     committed: float | None = column(
         "Committed", "whole", "Units on hand that are promised to a customer. Blank is 0.",
         "Reserved, Allocated, Committed quantity, Reserved quantity, Allocated quantity, Committed stock, "
-        "Reserved stock, Quantity on sales order", "Outgoing; On sales order, SO quantity, Open SO",
+        "Reserved stock, Quantity on sales order", "Outgoing; On sales order, SO quantity, Open SO, "
+        "Ordered by customers",
         hints="committed reserved allocated", **STOCK)
     backorders: float | None = column(
         "Backorders", "whole", "Units that customers are waiting for. Blank is 0.",
@@ -288,7 +301,7 @@ class ItemRecord(SupplierTerms):
         "Current min, Reorder point, Reorder level, ROP, Min stock, Min level", least=-limits.UNITS, **STOCK)
     current_max: float | None = column(
         "Max", "whole", "Your present order-up-to level. A backtest compares it with the plan.",
-        "Current max, Max stock, Max level", **STOCK)
+        "Current max, Max stock, Max level; Preferred stock level", **STOCK)
     prospect: str | None = column(
         "Forecast ahead", "text",
         "A forecast writes here what it expects later. It counts until you change Demand or clear it.",
@@ -345,7 +358,8 @@ ITEMS = TableKind(
     ItemRecord,
     ("items", "item list", "item table"),
     beside="item",
-    passed_over=f"{SUPPLIERS_CODES}, Stock location, Order quantity",
+    passed_over=f"{SUPPLIERS_CODES}, Stock location, Storage location, Order quantity, Source, "
+    "Published, Stock in, Stock cost",
     shared=("handle", "description", "supplier", "status"),
     watch=("on_hand", "unusable", "status"),
 )

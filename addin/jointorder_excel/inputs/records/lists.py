@@ -23,10 +23,15 @@ class OrderLine(Record):
     item: str | None = like(ITEM)
     quantity: float | None = column(
         "Quantity", "whole", "Units on the line. What is Received or Cancelled is taken off.", "",
-        "Order quantity, Quantity ordered, PO quantity; On order, Units, Ordered", within="Quantity", **STOCK)
+        "Order quantity, Quantity ordered, PO quantity; On order, Units, Ordered; "
+        "Purchase quantity, Scheduled quantity, Original quantity, Expected quantity, Incoming",
+        within="Quantity", **STOCK)
     due_date: dt.date | None = like(
         COLUMN["due_date"], "Promised date, Promised receipt date; Required by, Required date, Need by, "
-        "Receive by, Due date/Receive by, Planned date, Scheduled date, Arrival date, Req date", "Due; Date",
+        "Receive by, Due date/Receive by, Planned date, Scheduled date, Arrival date, Req date, "
+        "Promise date, Deliver by, Del date, Req delivery date, Planned receipt date, "
+        "Requested receipt date, "
+        "Dock date, Wanted date, Need date", "Due, Expected, Expected on, Promised, Required, Delivery; Date",
         help="When they will arrive.", beside="date planned confirmed requested", merge=itemgetter(0))
     supplier: str | None = like(_SUPPLIER)
     order_date: dt.date | None = like(_ORDER_DATE, loosely="Date")
@@ -36,8 +41,9 @@ class OrderLine(Record):
         "Outstanding", "whole", "What is still to come. It wins over Quantity.",
         "Open quantity, Outstanding quantity, Remaining quantity; Remaining, Pending, Still to be delivered, "
         "Balance quantity, Quantity due, Undelivered, Unreceived, Not received, Quantity left, "
-        "Balance to receive",
-        "Backordered; To receive, To be received, To deliver", beside="order purchase",
+        "Balance to receive, Left to receive, Yet to receive, Remaining to receive, "
+        "Deliver remainder, Unfulfilled",
+        "Backordered; To receive, To be received, To deliver", beside="order purchase open",
         least=-STOCK["most"], is_wary=True, **STOCK)
     received: float | None = column(
         "Received", "whole", "What has come already.",
@@ -46,11 +52,13 @@ class OrderLine(Record):
     status: str | None = column(
         "Status", "text", "Cancelled, closed, received and draft lines are not on order.",
         "Order status, PO status, Line status, Document status; Receipt status, Delivery status, "
+        "Receive status, Receiving status, Fulfillment status, Approval status, Row status, Stage, "
         "Received status, Received, Closed, Cancelled, State, Type, Document type",
         fits=checks.are_order_statuses, merge=joined)
     closed: bool | None = column(
         "Closed", "mark", "yes, or a date: no more of the line will come.",
-        "Cancelled, Deleted, Deletion, Voided, Completed, Delivery completed, Fully received, "
+        "Cancelled, Deleted, Deletion, Voided, Void, Completed, Complete, Delivery completed, "
+        "Fully received, "
         "Completely received", beside="manually order purchase date at on", is_wary=True, merge=any)
     cancelled: float | None = column(
         "Cancelled", "whole", "Units that were called off.", is_wary=True, **STOCK)
@@ -65,7 +73,7 @@ class OrderLine(Record):
         "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn", beside="measure code name",
         fits=checks.are_not_numbers)
     conversion: float | None = like(
-        COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor",
+        COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor, Items per unit",
         help="Stock units in one unit of the line. Blank: the item's.")
     base_quantity: float | None = column(
         "Base quantity", "whole", "The line's Quantity in stock units.",
@@ -120,7 +128,8 @@ class PromotionLine(Record):
 OPEN_ORDERS = TableKind(
     "open_orders", "Open orders", OrderLine, ("open orders",), "item quantity|outstanding",
     "A file of Item, Quantity and Due date. Blank: the Open orders sheet.", beside=_BESIDE,
-    passed_over=f"{SUPPLIERS_CODES}, Line number, Stock unit, Stock UOM, Reserved quantity, Total quantity",
+    passed_over=f"{SUPPLIERS_CODES}, Line number, Stock unit, Stock UOM, Reserved quantity, Total quantity, "
+    "Open balance, Net, Gross, Deliver to",
     shared=("order_number", "status", "closed", "supplier", "order_date"),
     watch=("item", "received", "status"), last_shown="note")
 RECEIPTS = TableKind(

@@ -24,16 +24,19 @@ class SalesLine(Record):
         "Issue date, Demand date, Date time, Timestamp, Datum, Fecha; Document date",
         "Created, Created at, Purchase date; Ship date, Shipped date, Shipment date, Delivery date; "
         "Day; Time; "
-        "Voucher date, Billing date", within="Date", beside="date", fits=checks.have_figures)
+        "Voucher date, Billing date, Bill date, Sold on, Order created, Processed at, Sale time, Order time",
+        within="Date", beside="date", fits=checks.have_figures)
     quantity = _column(
         "Quantity", "Quantity sold, Units sold, Units, Sales quantity, Sales units, Quantity ordered, "
         "Order quantity, Quantity invoiced, Invoice quantity, Quantity issued, Issue quantity, Demand, "
         "Line item quantity, Usage, Consumption, Menge, Quantite, Cantidad, Aantal",
         "Quantity shipped, Units shipped, Shipped, Sold, Issued, Pieces, Pcs; Items sold, Quantity out, "
-        "Quantity delivered, Quantity in unit of entry, QoH movement; Sales",
+        "Quantity delivered, Quantity in unit of entry, QoH movement; Stock quantity, Billed quantity, "
+        "Outwards; "
+        "Sales",
         within="Quantity", beside="quantity net total transaction", fits=checks.are_numbers)
     returned = _column(
-        "Returned", "Returns, Return quantity, Sales return, Refunded quantity",
+        "Returned", "Returns, Return quantity, Sales return, Refunded quantity, Refund quantity",
         beside="quantity sales customer", fits=checks.are_counts, is_wary=True)
     order_number = _column(
         "Order number", "Invoice number, Sales order number, Document number, Transaction number, "
@@ -43,7 +46,8 @@ class SalesLine(Record):
         "Status", "Order status, Line status, Financial status, Payment status; Invoice status", "State")
     movement = _column(
         "Movement type", "Entry type, MvT, Bewegungsart, Movement, Move type, Operation type",
-        "Transaction type, Voucher type; Type; Document type, Line type, Event type, Transaction code")
+        "Transaction type, Voucher type, Vch type; Type; "
+        "Document type, Line type, Event type, Transaction code")
     cancelled = _column("Cancelled", "Cancelled at, Is cancelled, Voided, Void")
     in_stock = _column("In stock", "Is in stock, In stock flag, Was in stock")
     out_of_stock = _column("Out of stock", "Stockout, Stockout flag, OOS, Sold out")

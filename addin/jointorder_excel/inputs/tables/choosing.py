@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, Column
-from jointorder_excel.inputs.columns.headers import Meaning, Sureness
+from jointorder_excel.inputs.columns.headers import Meaning, Rank, Sureness
 from jointorder_excel.inputs.columns.vocabulary import header_words
 from jointorder_excel.inputs.faults import quoted
 from jointorder_excel.inputs.settings.declared import Settings
@@ -22,6 +23,7 @@ FITS: dict[str, checks.Check] = {
     "mark": checks.are_marks,
 }
 _HALF = 0.5
+_FEWEST_ITEMS = 5  # with a supplier each, before the column is taken for something else
 _MOST_LINES = 1000  # an order's lines are numbered 1, 2, 3 or 10, 20, 30, and stay below this
 
 
@@ -50,6 +52,9 @@ def choose(
             header.ignored.update(rival.place for rival in offered)
             continue
         rivals = sorted((each for each in offered if _fits(each, header)), key=lambda each: each.meaning.rank)
+        is_known = (known or {}).get(column.key)
+        if column.key == "item" and is_known and not any(_share_known(each, is_known) for each in rivals):
+            rivals += _by_cells_alone(header, column, meanings, is_known)
         if not rivals or column in closed:
             continue
         if column.since > settings.format_version:
@@ -59,9 +64,32 @@ def choose(
             for rival in sure or ([] if column.key in header.named else rivals[:1]):
                 _take(header, rival)
         elif column.kind == "code":
-            _take_code(header, rivals, meanings, (known or {}).get(column.key))
+            _take_code(header, rivals, meanings, is_known)
         else:
             _take_one(header, rivals)
+
+
+def _by_cells_alone(
+    header: Header,
+    column: Column,
+    meanings: Mapping[int, Sequence[Meaning]],
+    is_known: Callable[[str], object],
+) -> list[_Rival]:
+    """The first column under an unknown header that holds another table's codes.
+
+    Small numbers may do so by chance.
+    """
+    for place in (
+        at for at, own in meanings.items() if not own and at in header.others and at not in header.ignored
+    ):
+        rival = _Rival(place, Meaning(column, Rank(Sureness.DOUBTFUL)), header.sample(place))
+        if not _are_small_numbers(rival) and _share_known(rival, is_known) >= _HALF:
+            return [rival]
+    return []
+
+
+def _are_small_numbers(rival: _Rival) -> bool:
+    return all(text.isdecimal() and int(text[:9]) < _MOST_LINES for text in checks.filled(rival.cells))
 
 
 def _fits(rival: _Rival, header: Header) -> bool:
@@ -82,7 +110,7 @@ def _refuse_newer(header: Header, rivals: Sequence[_Rival]) -> None:
     for place, meaning, _ in rivals:
         if place not in header.ignored and meaning.column.key not in header.named:
             header.ignored.add(place)
-            naming = header.naming(f"{meaning.column.name}={header.reference(place)}")
+            naming = header.renaming(place, meaning.column.name)
             header.checks.append(
                 f"The column {quoted(header.texts[place])} of {header.sheet.name} is not used, "
                 "as this workbook "
@@ -164,8 +192,12 @@ def _take_code(
 
 
 def _may_be_codes(rival: _Rival, header: Header) -> bool:
-    """A guess at the item must be filled in, and "No." may only number the rows."""
+    """A guess at the item must be filled in, and "No." may only number the rows. A supplier has several
+    items.
+    """
     texts = checks.filled(rival.cells)
+    if rival.meaning.column.key == "supplier" and rival.meaning.sureness is Sureness.DOUBTFUL:
+        return len(texts) < _FEWEST_ITEMS or len(set(texts)) < len(texts)
     if rival.meaning.column.key != "item" or rival.meaning.sureness < Sureness.GUESS:
         return True
     counts_rows = texts == [str(number) for number in range(1, len(texts) + 1)]
@@ -180,21 +212,21 @@ def _share_known(rival: _Rival, is_known: Callable[[str], object] | None) -> flo
 
 def _finest(header: Header, rivals: Sequence[_Rival], meanings: Mapping[int, Sequence[Meaning]]) -> _Rival:
     """Of an Item "Tee" and the SKUs of its sizes, the SKU. Of line numbers and a Material, the latter."""
-    best = rivals[0]
-    beside = [
-        header.sample(place)
-        for place, own in meanings.items()
-        if any(each.column.key in ("supplier", "location") for each in own)
-    ]
+
+    def samples(*keys: str) -> list[list[Cell]]:
+        places = (at for at, own in meanings.items() if any(each.column.key in keys for each in own))
+        return list(map(header.sample, places))
+
+    best, beside = rivals[0], samples("supplier", "location")
+    # A service has no stock, and needs no code.
+    is_stock = [not all(map(is_missing, row)) for row in zip(*samples("on_hand"), strict=True)]
+    is_stock = is_stock if any(is_stock) else [True] * len(best.cells)
 
     def told_apart(rival: _Rival) -> int:
-        rows = zip(rival.cells, *beside, strict=True)
+        rows = compress(zip(rival.cells, *beside, strict=True), is_stock)
         return len({tuple(map(cell_text, row)) for row in rows if not is_missing(row[0])})
 
-    def is_line_number(cell: str) -> bool:
-        return cell.isdecimal() and int(cell[:9]) < _MOST_LINES
-
-    are_lines = bool(header.kind.needs) and all(map(is_line_number, checks.filled(best.cells)))
+    are_lines = bool(header.kind.needs) and _are_small_numbers(best)
     is_sparse = not checks.are_filled(best.cells)
     equals = [
         each

@@ -105,6 +105,10 @@ class Header:
     def naming(self, text: str) -> str:
         return naming_remedy(self.kind, text)
 
+    def renaming(self, place: int, name: str) -> str:
+        """The setting that reads this place as the column of that name."""
+        return self.naming(f"{name}={self.reference(place)}")
+
     def fault(self, place: int, problem: str, remedy: str) -> Fault:
         return fault_at(self.sheet, self.row, place, problem, remedy)
 

@@ -163,7 +163,7 @@ def _fill_later_lines(header: Header) -> None:
             top = index
         elif top is not None and not is_blank(sheet.cell(index, at["item"])):
             own, above = (cell_text(sheet.cell(each, at[key])) for each in (index, top))
-            if above and own == ("" if header.kind.needs else above):
+            if above and own == ("" if header.kind.needs else above) and not _is_total(_texts(row)):
                 rows = rows or list(sheet.rows)
                 rows[index] = [
                     sheet.cell(top, place) if place in (at[key], *places, *later) and is_blank(cell) else cell

@@ -3,13 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Generic
 
 from jointorder_excel.inputs import limits
-from jointorder_excel.inputs.cells import FIXED_DIGITS, Cell, Sheet, is_blank
+from jointorder_excel.inputs.cells import FIXED_DIGITS, Cell, Sheet, cell_text, is_blank
 from jointorder_excel.inputs.columns.column import NUMERIC, AnyRecord, Record
-from jointorder_excel.inputs.columns.plausibility import WATCHED, mix_up
+from jointorder_excel.inputs.columns.headers import Meaning, Sureness
+from jointorder_excel.inputs.columns.plausibility import LONGEST_LEAD_TIME, WATCHED, mix_up
 from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Ambiguous, Fault, Unreadable, fault_at
 from jointorder_excel.inputs.findings import Findings
@@ -20,7 +21,7 @@ from jointorder_excel.inputs.tables.unread import report_columns
 from jointorder_excel.inputs.values.currencies import CURRENCY
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import PLAIN, decimal_marks_shown, infer_decimal_mark
-from jointorder_excel.inputs.values.units import in_working_days, take_units, words
+from jointorder_excel.inputs.values.units import convert, in_working_days, take_units, words
 
 
 @dataclass
@@ -116,9 +117,7 @@ def read_table(
             meaning.percent,
             mark,
             settings.date_order,
-            header.naming(f"{column.header('day')}={header.reference(place)}")
-            if column.time == "span"
-            else "",
+            partial(header.renaming, place),
         )
         if column.kind in NUMERIC and mark is None and len(own := decimal_marks_shown(texts[place])) == 1:
             reader = replace(reader, decimal_mark=own.pop())
@@ -128,6 +127,15 @@ def read_table(
             )
         elif column.kind == "code":
             cells[place] = codes_as_shown(sheet, place, indexes, cells[place])
+        if (
+            column.time
+            and not meaning.unit
+            and (unit := _unit_assumed(meaning, cells[place], settings.time_unit))
+        ):
+            reader, meaning = replace(reader, unit=unit), replace(meaning, unit=unit)
+            problem = f"The column names no unit, and is read as {column.header(unit)}."
+            remedy = f"To say so, or to give another unit, set {header.renaming(place, column.header(unit))}."
+            findings.checks.append(header.fault(place, problem, remedy))
         values = _read_column(table, place, reader, cells[place])
         if column.key == "lead_time":
             findings.has_working_days |= any(map(in_working_days, {meaning.unit or "", *texts[place]}))
@@ -138,6 +146,25 @@ def read_table(
     if sheet.separator and indexes:
         _check_widths(table, indexes)
     return table
+
+
+def _unit_assumed(meaning: Meaning, cells: Sequence[Cell], time_unit: str) -> str | None:
+    """Under a header that was written for another system, bare numbers need not be in our time unit.
+
+    A lead time that would be too long in it is in days, as nearly every ERP keeps it.
+    """
+    if meaning.sureness is Sureness.NAME or meaning.column.key not in ("demand", "lead_time"):
+        return None
+    bare = [float(text) for text in map(cell_text, cells) if PLAIN.fullmatch(text)]
+    longest = max(bare, default=0)
+    is_long = convert(longest, "span", time_unit, "year") > LONGEST_LEAD_TIME
+    if (
+        meaning.column.key == "lead_time"
+        and is_long
+        and convert(longest, "span", "day", "year") <= LONGEST_LEAD_TIME
+    ):
+        return "day"
+    return time_unit if bare and meaning.sureness is Sureness.WORDS else None
 
 
 def _column_cells(sheet: Sheet, place: int, indexes: Sequence[int]) -> list[Cell]:

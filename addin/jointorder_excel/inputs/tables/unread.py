@@ -8,10 +8,11 @@ from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_blank, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, Column
-from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
-from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts
+from jointorder_excel.inputs.columns.headers import Sureness, header_concepts, meaning_of, meanings_of
+from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts, header_words
 from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
 from jointorder_excel.inputs.findings import ColumnUse, Findings
+from jointorder_excel.inputs.settings.declared import NAMING
 from jointorder_excel.inputs.tables.choosing import FITS
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.header_rows import has_no_header
@@ -21,7 +22,8 @@ from jointorder_excel.inputs.values.statuses import Life, Progress, life_of, pro
 from jointorder_excel.inputs.values.units import letters_of, take_units, unit_label, words
 from jointorder_excel.phrases import listing
 
-_MISSPELT = 0.87  # difflib's likeness
+_MISSPELT, _ALIKE = 0.87, 0.6  # difflib's likeness
+_IN_MANY_HEADERS = concepts("item code order unit in on time supplier sales".split())
 _SAMPLES = 3
 _MOST_TERMS = 5  # columns whose sums and differences are tried
 _STATUS_WORDS = concepts("status state lifecycle blocked deletion deleted closed cancelled hold void".split())
@@ -45,23 +47,28 @@ def missing_column(header: Header, keys: Sequence[str], remedy: str) -> Fault:
     columns = [header.kind.columns[key] for key in keys]
     problem = f"There is no {' or '.join(column.name for column in columns)} column."
     column, others = columns[0], header.others
-    close = difflib.get_close_matches(column.name, others.values(), 1, 0.6)
-    bags = [concepts(words(text)) for text in (column.name, *column.within.split(","))]
-    likely = [
-        at
-        for at, text in others.items()
-        if any(bag and bag <= header_concepts(text, header.kind) for bag in bags)
-    ]
-    likely += [at for at, text in others.items() if text in close]
     fits = column.fits or FITS.get(column.kind, checks.are_filled)
-    for at in (*likely, *others):
-        if checks.filled(cells := header.sample(at)) and fits(cells):
-            naming = header.naming(f"{column.name}={header.reference(at)}")
-            remedy += f" If it is {quoted(others[at])}, set {naming}, and likewise for another header."
-            break
+    wanted = concepts(header_words(f"{column.name} {column.also}")) - _IN_MANY_HEADERS
+    likeness = {
+        at: len(wanted & header_concepts(text, header.kind)) + _is_close(text, column.name)
+        for at, text in others.items()
+        if checks.filled(header.sample(at)) and fits(header.sample(at))
+    }
+    at = max(likeness, key=likeness.__getitem__, default=None)
+    # Any column that fits may be one that the table cannot do without. Others must look the part.
+    if at is not None and (likeness[at] or header.kind.needs or column is header.kind.first):
+        naming = header.renaming(at, column.name)
+        remedy += f" If it is {quoted(others[at])}, set {naming}, and likewise for another header."
+    else:
+        setting = NAMING[header.kind]
+        remedy += f" If it has another header, name that with {setting.label} ({setting.flag})."
     return Fault(
         header.sheet.name, header.sheet.address(header.row, header.free_place()), None, problem, remedy
     )
+
+
+def _is_close(text: str, name: str) -> bool:
+    return bool(difflib.get_close_matches(name, [text], 1, _ALIKE))
 
 
 def _uses(header: Header, time_unit: str) -> Iterator[ColumnUse]:
@@ -92,7 +99,7 @@ def _guesses(header: Header) -> Iterator[Fault]:
         if meaning.sureness >= Sureness.DOUBTFUL and not meaning.is_confirmed:
             remedy = (
                 f"Rename it if it is {meaning.column.mistaken_for}. "
-                f"If the guess is right, say so with {header.naming(f'{name}={text}')}."
+                f"If the guess is right, say so with {header.renaming(place, name)}."
             )
             yield header.fault(place, f"This column is read as {name}, which is a guess.", remedy)
         elif meaning.column.key == "must_order" and text == "s" and "order_up_to" not in header.positions:
@@ -112,7 +119,7 @@ def _unread(header: Header) -> Iterator[Fault]:
             continue
         letters = "".join(take_units(words(text.partition("(")[0][:60]))[1])
         close = difflib.get_close_matches(letters, by_letters, 1, _MISSPELT) if len(letters) > 5 else []
-        if close and close[0] != letters:
+        if close and close[0] != letters and not meaning_of(text, header.kind):
             problem = f"This column is not used, although it looks like {by_letters[close[0]].name}."
             yield header.fault(place, problem, "If it is, correct its header.")
         elif column := _suspected(header, place, absent):
@@ -124,8 +131,9 @@ def _unread(header: Header) -> Iterator[Fault]:
         problem = f"{names} {verb} not used, although {pronoun} may change the answer."
         ignored = "; ".join(f"{IGNORE.name}={header.reference(at)}" for at in suspects)
         remedy = (
-            f"Name what matters, as in {header.naming(f'{column.name}={header.reference(place)}')}, "
-            f"and pass over the rest with {header.naming(ignored)}."
+            f"If {quoted(header.texts[place])} is {column.name}, "
+            f"set {header.renaming(place, column.name)}, and "
+            f"likewise for another meaning. To pass over what does not matter, set {header.naming(ignored)}."
         )
         yield Fault(header.sheet.name, header.sheet.address(header.row, place), None, problem, remedy)
 
@@ -133,9 +141,11 @@ def _unread(header: Header) -> Iterator[Fault]:
 def _suspected(header: Header, place: int, absent: Sequence[Column]) -> Column | None:
     """The column that an unread one may be, by its header and its cells."""
     said, kind = header_concepts(header.texts[place], header.kind), header.kind
+    if any(each.column is kind.first for each in meanings_of(header.texts[place], kind)):
+        return None  # another code, or the number of a line
     cells = [cell for cell in header.sample(place) if not is_missing(cell)]
     numbers = _numbers(header.sample(place))
-    has_figures = numbers is not None and any(numbers)
+    has_figures = numbers is not None and any(numbers) and not header.texts[place].endswith("?")
     for column in absent:
         is_hinted = not said.isdisjoint(concepts(column.hints.split()))
         if is_hinted and (has_figures if column.kind in NUMERIC else cells):

@@ -2,20 +2,15 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import replace
 
 from openpyxl import Workbook
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
 
 from jointorder_excel.outputs.report import charts, package
-from jointorder_excel.outputs.report.page import Page
+from jointorder_excel.outputs.report.page import PageWriter
 from jointorder_excel.outputs.report.styles import Styles
 from jointorder_excel.outputs.saving import CREATOR
-from jointorder_excel.views.table import Table, spelled
-
-# Below a longer table nobody would find the charts, so they get a sheet of their own.
-MOST_ROWS_ABOVE_CHARTS = 45
+from jointorder_excel.views.page import CHART_FIGURES, Page, by_sheet, figures_of, places_of
+from jointorder_excel.views.table import Table
 
 
 def workbook_bytes(tables: Sequence[Table]) -> bytes:
@@ -24,48 +19,22 @@ def workbook_bytes(tables: Sequence[Table]) -> bytes:
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator = CREATOR
     workbook.properties.modified = workbook.properties.created
-    by_sheet = _by_sheet(tables)
-    sheets = [workbook.create_sheet(name) for name in by_sheet]
-    styles = Styles(sheets[0])
-    drawn = [chart for listed in by_sheet.values() for table in listed for chart in table.charts]
-    data_pages, data_rows = [], []
-    if drawn:
-        heading = Table(charts.DATA_SHEET, (), [], title="The figures behind the charts")
-        sheet = workbook.create_sheet(charts.DATA_SHEET)
-        data_pages.append(Page(sheet, styles, [heading, *map(charts.data_table, drawn)], iter(())))
-        data_rows = data_pages[0].header_rows[1:]
-    drawings = (charts.draw(chart, row + 1) for chart, row in zip(drawn, data_rows, strict=True))
-    pages = [Page(sheet, styles, by_sheet[sheet.title], drawings) for sheet in sheets]
-    placed = [
-        (sheet, row, table)
+    pages = [Page(name, listed) for name, listed in by_sheet(tables).items()]
+    drawn = [drawing.chart for page in pages for drawing in page.drawings]
+    figures = list(map(figures_of, drawn))
+    if figures:
+        heading = Table(charts.DATA_SHEET, (), [], CHART_FIGURES)
+        pages.append(Page(charts.DATA_SHEET, [heading, *(table for table, _ in figures)]))
+    drawings = (
+        charts.draw(chart, grid.row + 1, spans)
+        for chart, grid, (_, spans) in zip(drawn, pages[-1].grids, figures, strict=True)
+    )
+    sheets = [workbook.create_sheet(page.name) for page in pages]
+    styles, places = Styles(sheets[0]), places_of(pages)
+    blocks = [
+        PageWriter(sheet, page, styles, places, drawings).blocks
         for sheet, page in zip(sheets, pages, strict=True)
-        for row, table in zip(page.header_rows, by_sheet[sheet.title], strict=True)
     ]
-    places = {table.key: (sheet.title, row, table) for sheet, row, table in placed}
-    for sheet, row, table in placed:
-        for letter, column in (
-            (get_column_letter(number), column)
-            for number, column in enumerate(table.columns, 1)
-            if column.choices
-        ):
-            target = f"{letter}{row + 1}:{letter}{row + len(table.rows)}"
-            sheet.add_data_validation(
-                DataValidation(
-                    sqref=target, type="list", formula1=spelled(column.choices, places), showErrorMessage=True
-                )
-            )
     content = io.BytesIO()
-    package.save(workbook, [page.blocks for page in (*pages, *data_pages)], places, content)
+    package.save(workbook, blocks, places, content)
     return content.getvalue()
-
-
-def _by_sheet(tables: Sequence[Table]) -> dict[str, list[Table]]:
-    sheets: dict[str, list[Table]] = {}
-    for table in tables:
-        parts = [table.trimmed()]
-        if table.charts and len(table.rows) > MOST_ROWS_ABOVE_CHARTS:
-            apart = Table(f"{table.name[:24]} charts", (), [], title=table.title, charts=table.charts)
-            parts = [replace(parts[0], charts=()), apart]
-        for part in parts:
-            sheets.setdefault(part.name, []).append(part)
-    return sheets

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
 from typing import Any
 
 from openpyxl.chart import BarChart, ScatterChart
@@ -29,8 +28,9 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from openpyxl.drawing.text import Font as DrawnFont
 from openpyxl.utils import get_column_letter
 
-from jointorder_excel.outputs.report.styles import FONT, NAVY, RULE, SERIES_COLOURS, SLATE, number_format
-from jointorder_excel.views.table import Chart, Column, Kind, Table, finite
+from jointorder_excel.outputs.report.styles import FONT, NAVY, RULE, SERIES_COLOURS, SLATE
+from jointorder_excel.views.table import Chart, Kind, finite
+from jointorder_excel.views.widths import number_format
 
 DATA_SHEET = "Chart data"
 # Bars lie down so that their names can be read. More than these are a time series, and stand up.
@@ -38,23 +38,11 @@ MOST_LYING_BARS = 11
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def data_table(chart: Chart) -> Table:
-    """The chart's figures: x, then each series, after its own x if it has any."""
-    x_kind = chart.x_kind if chart.kind == "scatter" else "text"
-    columns = [Column(chart.x_title or "Category", x_kind)]
-    values: list[Sequence[Any]] = [chart.x]
-    for series in chart.series:
-        if series.x is not None:
-            columns.append(Column(f"{series.name}: {chart.x_title}", x_kind))
-            values.append(series.x)
-        columns.append(Column(series.name, chart.y_kind))
-        values.append(series.values)
-    return Table(DATA_SHEET, tuple(columns), list(zip_longest(*values)), title=chart.title)
-
-
-def draw(chart: Chart, first_row: int) -> BarChart | ScatterChart:
-    """The chart, given the row of the data sheet on which the figures of its `data_table` start."""
-    drawn: Any = _scatter(chart, first_row) if chart.kind == "scatter" else _bars(chart, first_row)
+def draw(chart: Chart, first_row: int, spans: Sequence[range]) -> BarChart | ScatterChart:
+    """The chart, given the row of the data sheet on which its figures start, and each series' `spans` in
+    them.
+    """
+    drawn: Any = _scatter(chart, first_row, spans) if chart.kind == "scatter" else _bars(chart, first_row)
     drawn.title = _title(chart.title, _font(12, NAVY, bold=True))
     drawn.roundedCorners = False
     drawn.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=_line(RULE))
@@ -104,17 +92,16 @@ def _bars(chart: Chart, first_row: int) -> BarChart:
     return drawn
 
 
-def _scatter(chart: Chart, first_row: int) -> ScatterChart:
+def _scatter(chart: Chart, first_row: int, spans: Sequence[range]) -> ScatterChart:
     drawn = ScatterChart(scatterStyle="lineMarker", varyColors=False)
-    column = 1
     all_x: list[Any] = []
     for number, series in enumerate(chart.series):
         x: Sequence[Any] = chart.x if series.x is None else series.x
         all_x += x
-        column += 1 if series.x is None else 2
+        top = first_row + spans[number].start
         line = DrawnSeries(number, number, SeriesLabel(v=_printable(series.name)), smooth=False)
-        line.xVal = AxDataSource(numRef=_numbers(x, 1 if series.x is None else column - 1, first_row))
-        line.yVal = NumDataSource(_numbers(series.values, column, first_row))
+        line.xVal = AxDataSource(numRef=_numbers(x, 1, top))
+        line.yVal = NumDataSource(_numbers(series.values, number + 2, top))
         colour = _colour(number)
         if len(x) == 1:
             line.marker = Marker("circle", 9, GraphicalProperties(solidFill=colour, ln=_line(colour)))

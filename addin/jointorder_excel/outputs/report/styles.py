@@ -1,14 +1,12 @@
 """How a report looks: its colours, cell styles and number formats."""
 
-from collections.abc import Sequence
 from typing import Literal
 
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
-from jointorder_excel.phrases import decimals
-from jointorder_excel.views.table import Kind, Value
+from jointorder_excel.views.table import Kind
 
 NAVY, SLATE, INK, RULE, TINT = "1F3864", "5F6B7A", "262626", "D9DEE5", "EAF0F8"
 CREAM = "FFF6CC"  # of cells to type in
@@ -26,28 +24,6 @@ _FONTS = {
     "total": (11, True, INK),
 }
 _FILLS = {"header": NAVY, "input header": SLATE, "total": TINT, "editable": CREAM}
-
-
-def number_format(kind: Kind, values: Sequence[Value]) -> str:
-    """A format with enough decimals for the typical one of `values`."""
-    if kind in ("text", "sentence"):
-        # Excel shows a long text as ### in the Text format.
-        return "@" if kind == "text" else "General"
-    # Goods sold by measure.
-    if kind == "whole" and any(isinstance(value, float) and value % 1 for value in values):
-        return "General"
-    if kind in ("date", "whole"):
-        return "yyyy-mm-dd" if kind == "date" else "#,##0"
-    sample = values[:: len(values) // 200 + 1]
-    sizes = sorted(abs(value) for value in sample if isinstance(value, int | float) and value)
-    typical = sizes[len(sizes) // 2] if sizes else 1.0
-    if kind == "share":
-        is_fine = 0.99 <= typical < 0.99995 or max(sizes, default=1.0) < 0.01
-        return "0.00%" if is_fine else "0.0%"
-    places = min(decimals(typical), 6)
-    if kind == "number":
-        places = 0 if sizes and sizes[0] >= 1000 else max(places, 3 if typical < 1 else 2)
-    return "#,##0." + "0" * places if places else "#,##0"
 
 
 class Styles:
