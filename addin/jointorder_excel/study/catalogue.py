@@ -44,14 +44,11 @@ def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
     others = [row for row in others if (row.on_hand or 0) <= 0]  # what is on the shelf is stock
     if not (kits or others):
         return []
-    findings, off = (
-        items.findings,
-        "; ".join(f"{COLUMN[key].name}=" for key in ("item_type", "tracked") if key in items.columns),
-    )
+    findings, typed = items.findings, map(items.header.text, ("item_type", "tracked"))
     if len(kits) + len(others) == len(items.records):
         findings.checks.append(f"{items.sheet.name}: No row is typed as stock, so all of them are planned.")
         return []
-    remedy = f"To plan them all the same, set {items.header.naming(off)}."
+    remedy = f"If one is bought and kept in stock, change its {' and '.join(filter(None, typed))}."
     text = "Kits and assemblies are not ordered, and their demand is not added to that of their parts"
     findings.checks += of_items(text, codes(kits), remedy)
     is_wanted = any(row.demand or row.current_max for row in others)

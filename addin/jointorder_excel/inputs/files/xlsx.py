@@ -43,7 +43,7 @@ class _Package:
         for sheet in ElementTree.fromstring(self.read(_BOOK)).iterfind("{*}sheets/{*}sheet"):
             link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
             part = posixpath.normpath(posixpath.join("/xl", targets.get(link, "")))
-            parts[sheet.attrib["name"]] = part.lstrip("/").lower()
+            parts[sheet.get("name", "")] = part.lstrip("/").lower()
         return {title: part for title, part in parts.items() if part in self.members}
 
 

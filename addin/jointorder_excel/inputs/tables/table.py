@@ -18,6 +18,7 @@ from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.rows import data_rows
 from jointorder_excel.inputs.tables.unread import report_columns
+from jointorder_excel.inputs.values import checks
 from jointorder_excel.inputs.values.currencies import CURRENCY
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import PLAIN, decimal_marks_shown, infer_decimal_mark
@@ -107,6 +108,9 @@ def read_table(
 
     figures = texts_of(*NUMERIC)
     mark = settings.decimal_mark or infer_decimal_mark(figures, sheet.separator)
+    if mark is None and not decimal_marks_shown(figures):  # a column of prices that is not read may show it
+        samples = filter(checks.are_all_numbers, map(header.sample, header.others))
+        mark = infer_decimal_mark(cell for sample in samples for cell in sample)
     table.currencies = set(CURRENCY.findall(" ".join(text for text in figures if not PLAIN.fullmatch(text))))
     for place, meaning in header.read.items():
         column = meaning.column

@@ -54,6 +54,10 @@ def are_numbers(cells: Sequence[Cell]) -> bool:
     return all(map(is_missing, cells)) or any(map(is_number, cells))
 
 
+def are_all_numbers(cells: Sequence[Cell]) -> bool:
+    return all(is_missing(cell) or is_number(cell) for cell in cells)
+
+
 def are_counts(cells: Sequence[Cell]) -> bool:
     return are_numbers(cells) and not any(map(has_currency, cells))
 

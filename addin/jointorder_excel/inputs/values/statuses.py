@@ -50,7 +50,9 @@ _NOT_GOODS = _any_of(
     ".*virtual, g per l account, resource, fixed asset, comment"
 )
 _KIT = _any_of("kit( per package)?, bundle, combo, group(ed)?, (inventory )?assembly, composite, set")
-_TYPE_FILLER = re.compile(r"^item (?=group)| (?:item|part|product)s?$| (?:item |part )?for \w+$")
+_TYPE_FILLER = re.compile(
+    r"^item (?=group)| (?:item|product)s?$|(?<=inventory) part$| (?:item |part )?for \w+$"
+)
 
 
 @lru_cache(maxsize=1024)
