@@ -31,6 +31,11 @@ SHAPES = {
     "extra columns": [["Notes", *HEADER, "Bin", ""], *(["x", *row, "NULL", 3] for row in ROWS)],
     "synonyms": [["SKU", "VENDOR", "usage", "LeadTime", "Carrying cost", "Stock-out cost", "K"], *ROWS],
     "unit row": [HEADER, ["", "", "units/year", "(years)", "€ per year", "€", "€"], *ROWS],
+    "unit row beside a second code": [
+        ["SKU nr", *HEADER[1:], "products"],
+        ["", "", "per year", "(years)", "per year", "per unit", "per order", "per unit"],
+        *([*row, 1] for row in ROWS),
+    ],
     "split header": [
         ["Item", "Supplier", "Demand", "Lead", "Holding", "Shortage", "Joint order"],
         ["code", "", "", "time", "cost", "cost", "cost"],

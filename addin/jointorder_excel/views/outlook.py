@@ -208,7 +208,7 @@ def _lines(
                 row.on_hand,
                 row.on_order or 0,
                 run_out_date(held, runs_out, today) if held else None,
-                excess,
+                float(excess),
                 value,
                 "Excess" if item.demand else "Dead",
             )

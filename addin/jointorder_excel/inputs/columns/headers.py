@@ -127,6 +127,8 @@ class _Index:
             fitting = [entry for entry in fitting if entry[2].kind in NUMERIC]
         most = max((len(own) for own, *_ in fitting), default=0)
         for own, _, column, (sureness, preference, _) in fitting:
+            if column.key == "item" and own == {"item"}:  # "Products" says no more than "Product" does
+                sureness = max(sureness, Sureness.GUESS)
             if len(own) == most > 0:
                 found.setdefault(column, Rank(max(sureness, Sureness.WORDS), preference, len(bag - own)))
         return list(found.items())

@@ -100,6 +100,7 @@ def _fits(rival: _Rival, header: Header) -> bool:
     if column.counts and header.texts[rival.place].endswith("?") and checks.are_flags(rival.cells):
         return False  # such as "In stock?"
     is_usual = sureness is Sureness.ALIAS and not preference and column.since == 1 and column.kind != "flag"
+    is_usual |= column.key == "item" and sureness <= Sureness.WORDS
     if (sureness is Sureness.NAME or is_usual) and not column.is_wary:
         return True
     fits = column.fits or FITS.get(column.kind)

@@ -141,7 +141,7 @@ class _Finder:
         """Whether row `below` is more of the header, such as a row of units, and not data."""
         known = {at: meaning for at, (_, meanings) in found.items() if (meaning := _likeliest(meanings))}
         keys = [place for place, meaning in known.items() if meaning.column is self.kind.first]
-        if keys and all(is_blank(self.sheet.cell(below, place)) for place in keys):
+        if keys and is_blank(self.sheet.cell(below, min(keys, key=lambda place: known[place].rank))):
             filled = [cell for place in known if not is_missing(cell := self.sheet.cell(below, place))]
             labels = sum(not looks_numeric(cell) and reads_as_unit(cell_text(cell)) for cell in filled)
             is_heading = not filled and sum(not is_blank(cell) for cell in self.sheet.rows[below]) == 1
