@@ -31,6 +31,11 @@ def test_an_unknown_item_header_is_named_as_the_fault():
     assert "no Item column" in refusal(text) and '--history-column "Item=Widget"' in refusal(text)
 
 
+def test_codes_that_count_up_under_a_sure_header_are_the_items():
+    rows = "\n".join(f"{code},1,{code},0,2" for code in range(1, 7))
+    assert list(seen(fit(f"SKU nr,products,Jan-24,Feb-24,Mar-24\n{rows}"))) == list("123456")
+
+
 def test_in_a_ledger_sales_are_negative_and_deliveries_are_left_out():
     outcome = fit(export("Date,Item,Quantity", "2024-01-{day},A,-{units}", "2024-01-03,A,100"))
     assert seen(outcome) == pytest.approx({"A": 1})

@@ -1,4 +1,4 @@
-"""The reference tables of docs/input.md. Run `python -m tests.reading.reference` to write them again."""
+"""The reference tables of the manual. Run `python -m tests.reading.reference` to write them again."""
 
 import re
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.columns.column import phrases
 from jointorder_excel.inputs.records.items import COLUMN, SupplierTerms
+from jointorder_excel.inputs.records.lists import OrderLine
 from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS
 
-PAGE = Path(__file__).parents[2] / "docs" / "input.md"
+PAGES = [Path(__file__).parents[2] / "docs" / name for name in ("input.md", "exports.md")]
 
 
 def table(head, rows):
@@ -19,15 +20,15 @@ def listed(*lists):
     return [text for _, text in phrases(";".join(lists))]
 
 
-def columns(declared):
+def columns(declared, with_defaults=True):
     return table(
-        ["Column", "Meaning", "Default with", "Other headers"],
+        ["Column", "Meaning", *["Default with"] * with_defaults, "Other headers"],
         (
             [
                 f"**{column.name}**"
                 + (f" ({column.symbol})" if column.symbol not in ("", column.name) else ""),
                 column.help,
-                f"`{SETTING[column.key].flag}`" if column.key in SETTING else "",
+                *[f"`{SETTING[column.key].flag}`" if column.key in SETTING else ""] * with_defaults,
                 ", ".join(
                     [
                         *listed(column.also),
@@ -78,14 +79,16 @@ def refreshed(page):
     tables = {
         "items": columns(each for key, each in COLUMN.items() if key not in SupplierTerms.columns),
         "suppliers": columns(SupplierTerms.columns.values()),
+        "open orders": columns(OrderLine.columns.values(), with_defaults=False),
         "settings": settings(),
         "limits": sizes(),
     }
     for name, text in tables.items():
-        start, end = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", page, re.DOTALL).span(1)
-        page = f"{page[:start]}\n{text}\n{page[end:]}"
+        if found := re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", page, re.DOTALL):
+            page = f"{page[: found.start(1)]}\n{text}\n{page[found.end(1) :]}"
     return page
 
 
 if __name__ == "__main__":
-    PAGE.write_text(refreshed(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for path in PAGES:
+        path.write_text(refreshed(path.read_text(encoding="utf-8")), encoding="utf-8")

@@ -3,12 +3,13 @@
 import pytest
 
 from jointorder_excel.cli import main
-from tests.reading.reference import PAGE, refreshed
+from tests.reading.reference import PAGES, refreshed
 from tests.reading.samples import HEADER, ROWS, as_text, problems, study_in
 
 
-def test_the_reference_is_current():
-    page = PAGE.read_text(encoding="utf-8")
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_reference_is_current(path):
+    page = path.read_text(encoding="utf-8")
     assert page == refreshed(page), "Run: python -m tests.reading.reference"
 
 
