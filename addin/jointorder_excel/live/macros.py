@@ -26,6 +26,7 @@ from jointorder_excel.outputs.saving import SaveError, is_there, write_csv
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
 from jointorder_excel.study.loading import load_study
+from jointorder_excel.views import columns
 from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.workbook.buttons import LABELS
 
@@ -131,7 +132,7 @@ def _check(book: xlwings.Book, inputs: Inputs) -> str:
     if study.skipped or doubts:
         lines.append("Some cells deserve a look. They are marked, and listed on the Problems sheet.")
     if study.notes:
-        lines.append(f"The Columns sheet has {counted(len(study.notes), 'note')} on how the input was read.")
+        lines.append(columns.pointer_to(study.notes))
     return "\n\n".join([*lines, *_first(study.checks)])
 
 

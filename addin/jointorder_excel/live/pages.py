@@ -16,13 +16,13 @@ from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.outputs.report.styles import CREAM
 from jointorder_excel.views.page import CHART_FIGURES, Grid, Page, figures_of, places_of
 from jointorder_excel.views.table import Computed, Places, Table, Value, spelled
-from jointorder_excel.views.widths import POINTS_PER_CHARACTER
 from jointorder_excel.workbook.buttons import LABELS
 from jointorder_excel.workbook.wording import PAGE_MARK
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
 _REPLACES = "{} replaces all of this sheet."
 _POINTS_PER_ROW = 14.4  # the least that Excel fits a row to
+_POINTS_ACROSS = 6.6  # for each character. It leaves room for the legend, which Excel puts beside a chart
 _CHART_TYPES = {"bars": "column_clustered", "stacked": "column_stacked", "scatter": "xy_scatter_lines"}
 _CHART_PREFIX = "jointorder "
 
@@ -125,9 +125,11 @@ class PageSheet:
         """Tables with the same columns. There may be one for each supplier."""
         sheet, (top, first, covered) = self.sheet, grids[0]
         height, width = grids[-1].last_row - top, len(first.columns)
-        formats.repeated(formats.header, sheet, [grid.row for grid in grids], width)
+        formats.repeated(formats.header, sheet, [grid.row for grid in grids], width + covered)
         formats.numbers(sheet, top, 1, first.columns, [grid.table.rows for grid in grids], height)
-        formats.repeated(formats.total, sheet, [grid.last_row for grid in grids if grid.table.total], width)
+        formats.repeated(
+            formats.total, sheet, [grid.last_row for grid in grids if grid.table.total], width + covered
+        )
         for place, column in enumerate(first.columns[: -1 if covered else None], 1):
             if column.kind == "sentence" and height:
                 blocks.block(sheet, top + 1, place, height).wrap_text = True
@@ -156,9 +158,9 @@ class PageSheet:
         figures = self.page.grids[len(self.page.grids) - len(drawings) :]
         for number, ((row, rows, left, right, chart), grid) in enumerate(zip(drawings, figures, strict=True)):
             drawn = self.sheet.charts.add(
-                left=left * POINTS_PER_CHARACTER,
+                left=left * _POINTS_ACROSS,
                 top=blocks.block(self.sheet, row, 1).top,
-                width=(right - left) * POINTS_PER_CHARACTER,
+                width=(right - left) * _POINTS_ACROSS,
                 height=rows * _POINTS_PER_ROW,
                 chart_type=_CHART_TYPES[chart.kind],
                 source=blocks.block(

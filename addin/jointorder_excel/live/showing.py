@@ -168,16 +168,15 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequenc
     noted = [
         note for plan in outcome.plans for note in remarks.plain_notes(plan) if not _mentions(first, note)
     ]
-    notes = outcome.study.notes
-    pointer = [f"The {columns.SHEET} sheet has {counted(len(notes), 'note')} on how it was read."] * bool(
-        notes
-    )
-    if checks or pointer or noted:
-        listed = remarks.warnings_table(checks, pointer, outcome.plans if noted else ())
+    remarked = []
+    if checks or noted:
+        listed = remarks.warnings_table(checks, (), outcome.plans if noted else ())
         lines = tuple(f"{about}: {text}" for about, text in listed.rows)
-        first.insert(
-            len(first) if name == "order" else 1, Table(listed.name, (), [], title=listed.title, notes=lines)
-        )
+        remarked.append(Table(listed.name, (), [], listed.title, lines))
+    if outcome.study.notes:
+        remarked.append(Table(columns.SHEET, (), [], notes=(columns.pointer_to(outcome.study.notes),)))
+    at = len(first) if name == "order" else 1
+    first[at:at] = remarked
     return [PageSheet(sheet, LABELS[name], listed) for sheet, listed in by_name.items()]
 
 

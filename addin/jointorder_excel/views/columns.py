@@ -7,6 +7,7 @@ from jointorder_excel.inputs.findings import ColumnUse
 from jointorder_excel.inputs.records.kinds import KINDS
 from jointorder_excel.inputs.settings.declared import NOT
 from jointorder_excel.inputs.settings.reading import CHOICE_HEADERS
+from jointorder_excel.phrases import counted
 from jointorder_excel.views.table import Column, Table, cells
 
 SHEET = "Columns"
@@ -29,6 +30,10 @@ def columns_table(uses: Sequence[ColumnUse]) -> Table:
     ]
     headers = (_TABLE, "Sheet", "Column", _HEADER, "Taken for", "Unit", "Sample")
     return Table(SHEET, tuple(map(Column, headers)), rows, "How the columns were read")
+
+
+def pointer_to(notes: Sequence[str]) -> str:
+    return f"The {SHEET} sheet has {counted(len(notes), 'note')} on how the input was read."
 
 
 def correctable_tables(

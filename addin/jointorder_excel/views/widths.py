@@ -8,7 +8,6 @@ from jointorder_excel.phrases import decimals
 from jointorder_excel.views.table import Column, Kind, Table, Value
 
 SENTENCE_WIDTH, TEXT_WIDTH, PAGE_WIDTH = 62, 45, 132
-POINTS_PER_CHARACTER = 5.25
 _LONGEST_WRAPPED = 5000  # characters. No row is tall enough for more
 
 

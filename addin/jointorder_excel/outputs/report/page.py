@@ -20,10 +20,10 @@ from jointorder_excel.outputs.report.package import Block
 from jointorder_excel.outputs.report.styles import Styles
 from jointorder_excel.views.page import Drawing, Grid, Page, Text
 from jointorder_excel.views.table import Places, Row, Table, spelled
-from jointorder_excel.views.widths import PAGE_WIDTH, POINTS_PER_CHARACTER, number_format, wrapped
+from jointorder_excel.views.widths import PAGE_WIDTH, number_format, wrapped
 
 LINE, ROW, TALLEST_ROW = 15, 18, 409
-EMU_PER_CHARACTER = 66675
+POINTS_PER_CHARACTER, EMU_PER_CHARACTER = 5.25, 66675
 LANDSCAPE_WIDTH = 215
 _HEIGHTS = {"title": 32, "heading": 24, "note": ROW, "gap": 8}
 
@@ -145,7 +145,7 @@ class PageWriter:
         is_wide = sum(self._widths) > PAGE_WIDTH * 1.3
         if not table.charts:
             sheet.freeze_panes = f"{'B' if is_wide else 'A'}{row + 1}"
-            sheet.print_title_rows = f"{row}:{row}"
+        sheet.print_title_rows = f"{row}:{row}"
         if _has_filter(table):
             sheet.auto_filter.ref = f"A{row}:{get_column_letter(len(table.columns))}{row + len(table.rows)}"
         if sheet.page_setup.fitToWidth != 1 and row == 1:
@@ -171,7 +171,7 @@ class PageWriter:
         if self._page.new_pages:
             for row in sorted({*self._page.new_pages} - {1}):
                 sheet.row_breaks.append(Break(id=row - 1))
-        elif not one_page and max(stretches.values()) <= room:
+        elif not one_page and (has_charts or max(stretches.values()) <= room):
             used = 0.0
             for row, height in stretches.items():
                 if used and used + height > room:
