@@ -122,6 +122,7 @@ def test_every_header_of_the_releases_still_means_its_column(kind):
     ("text", "expected"),
     [
         ("Item,SKU\nTee,T-S\nTee,T-L", {"item": "SKU"}),
+        ("Item,Code\nTee,T-S\nTee,T-L", {"item": "Code"}),
         ("No.,Name\n1,Hinge\n2,Latch", {"item": "Name"}),
         ("No.,Name\n1000,Hinge\n1100,Hinge", {"item": "No.", "description": "Name"}),
         ("Item,Preferred Vendor\nA,Norda\nB,Kita", {"item": "Item", "supplier": "Preferred Vendor"}),

@@ -47,7 +47,10 @@ def position(study):
         *(("Quantity,Status", f"96,{said}", 0) for said in ("CANCELED", "Void", "Closed", "Fully Received")),
         *(("Quantity,Status", f"96,{said}", 96) for said in ("Issued", "Not received", "Pending Receipt")),
         ("Quantity,PO Status,Line Status", "96,Open,Closed", 0),
+        ("Quantity,Drop Shipment", "96,Yes", 0),
         ("Quantity,UOM", "2,Box", 48),
+        ("ProductQuantity,ProductQuantityUoM", "2,Box", 48),
+        ("Quantity,UOM", "24 Nos,", 24),
         ("Quantity,UOM", "2,BX", 48),
         ("Quantity,UOM", "48,pcs", 48),
         ("Quantity,UOM", "2,Dozen", 24),
@@ -69,6 +72,10 @@ def test_what_is_still_to_come_of_a_line(headers, cells, to_come):
         ("Quantity,Status", "96,Partially received", 96, "no column says how much"),
         ("Quantity,Geliefert", "96,72", 96, '"Geliefert" is not used'),
         ("Quantity,Phase", "96,Cancelled", 96, '"Phase" is not used'),
+        ("Quantity,Einheit", "24,Box", 24, '"Einheit" is not used'),
+        ("Quantity,Pack size", "24,12", 24, '"Pack size" is not used'),
+        ("Status,Quantity,Type", "Open,24,Blanket Order", 0, 'D2 "Blanket Order"'),
+        ("Order Quantity,Scheduled Quantity", "96,24", 24, '"Order Quantity" is not used'),
         ("Quantity", "5", 5, "no whole number of the item's purchase unit"),
     ],
 )
@@ -100,6 +107,27 @@ def test_a_column_of_known_codes_is_the_item_under_any_header():
 def test_stock_that_cannot_be_sold_does_not_count(headers, cells, free):
     study = read(f"Item,Unit cost,{headers}\nHINGE,4,{cells}")
     assert (position(study), study.checks) == (free, ())
+
+
+def test_a_list_may_name_an_item_by_its_other_code():
+    study = read("Custom SKU,Item,Unit cost,On hand\nH-100,Hinge,4,20", "Item,Quantity\nH-100,24")
+    assert (study.rows[0].code, position(study)) == ("Hinge", 44)
+
+
+def test_the_stock_of_an_items_bins_is_added_up():
+    study = read("Item,Unit cost,Bin,On hand,Allocated,On order\nA,4,A1,15,5,0\nA,4,A2,10,0,0\nA,4,,0,0,24")
+    assert (len(study.rows), position(study), study.checks) == (1, 44, ())
+
+
+def test_what_each_bin_repeats_is_counted_once_with_a_check():
+    study = read("Item,Unit cost,Lot,On hand,On order\nA,4,L1,10,24\nA,4,L2,10,24")
+    assert position(study) == 44 and "counted once" in study.checks[0]
+
+
+def test_a_location_has_its_own_stock_and_only_the_items_that_it_keeps():
+    rows = "A,4,East,32,25\nA,4,West,32,7\nA,4,Depot,32,not stocked"
+    study = read(f"Item,Unit cost,Location,On Hand,Location On Hand\n{rows}")
+    assert ([row.on_hand for row in study.rows], study.checks) == ([25, 7], ())
 
 
 @pytest.mark.parametrize(("header", "cell"), [("Gesperrt", 580), ("Phase", "Obsolete")])

@@ -16,7 +16,7 @@ from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.settings.reading import Overrides, gather_settings
 from jointorder_excel.inputs.tables.finding import find_items, read_list
 from jointorder_excel.inputs.tables.table import Table, read_table
-from jointorder_excel.study import catalogue, terms
+from jointorder_excel.study import catalogue, terms, units
 from jointorder_excel.study.changes import add_changes
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.items import ItemBuilder
@@ -66,7 +66,7 @@ def _read(
     items = read_table(find_items(sheets, settings, findings), ItemRow, settings, findings)
     if not items.records:
         raise file_error(items.sheet.name, "There are no items under the header.", "Add a row for each item.")
-    not_stock = catalogue.leave_out_other_rows(items)
+    not_stock = [*catalogue.leave_out_other_rows(items), *catalogue.add_up_bins(items)]
     catalogue.drop_bins(items)
     catalogue.check_names(items)
     index = Items(items.records, not_stock)
@@ -76,11 +76,11 @@ def _read(
         findings.faults.clear()  # what else is wrong may only follow from these
         raise InputError(unmet)
     catalogue.settle_stock(items)
-    catalogue.convert_units(items)
-    catalogue.round_to_whole_units(items)
+    units.convert_units(items)
+    units.round_to_whole_units(items)
     retire(items, lambda row: bool(sold and sold.is_shared(row)))
     suppliers = gather_suppliers(items, listing, settings)
-    catalogue.check_currencies(items, listing.currencies if listing else set())
+    units.check_currencies(items, listing.currencies if listing else set())
 
     def join(
         kind: TableKind[AnyRecord], use: Callable[[Table[AnyRecord], Items, Settings], Result]

@@ -1,30 +1,23 @@
-"""What an ERP's item table says beyond one row for each item in our units: rows that are not stock, shelves,
-prices per 100, purchase units, currencies, and stock that is not free. Each step changes the rows.
+"""What an ERP's item table has beyond one row for each item: rows that are not stock, bins, and stock that
+is not free. Each step changes the rows.
 """
 
-import math
 from collections.abc import Sequence
 
+from jointorder_excel.inputs.cells import cell_text
 from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.items import COLUMN, ITEMS
+from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.tables.unread import missing_column
-from jointorder_excel.inputs.values.currencies import distinct_currencies
 from jointorder_excel.inputs.values.statuses import stock_kind
+from jointorder_excel.inputs.values.units import words
 from jointorder_excel.phrases import listing
 from jointorder_excel.study.codes import name_key
-from jointorder_excel.study.measures import has_fraction, is_measured
 from jointorder_excel.study.model import ItemRow
-from jointorder_excel.study.packaging import are_same
 
 NO_SUPPLIER = "No supplier"  # the group of an export's items that name none
 _FEWEST_BINS = 5  # locations, each with an item or two of its own, before they are taken for shelves
-_COUNTED = [
-    each
-    for key, each in COLUMN.items()
-    if each.counts and each.role != "result" and key != "units_since_order"
-]
 
 
 def codes(rows: Sequence[ItemRow]) -> list[str]:
@@ -41,6 +34,7 @@ def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
         if (stock_kind(row.item_type) == "not goods" if row.item_type else False)
         or (has_tracked and row.tracked is False and stock_kind(row.item_type or "") != "kit")
     ]
+    others += [row for row in items.records if _is_not_carried(row, items) and row not in (*kits, *others)]
     others = [row for row in others if (row.on_hand or 0) <= 0]  # what is on the shelf is stock
     if not (kits or others):
         return []
@@ -48,7 +42,9 @@ def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
     if len(kits) + len(others) == len(items.records):
         findings.checks.append(f"{items.sheet.name}: No row is typed as stock, so all of them are planned.")
         return []
-    remedy = f"If one is bought and kept in stock, change its {' and '.join(filter(None, typed))}."
+    remedy = (
+        f"If one is bought and kept in stock, change its {' and '.join(filter(None, typed)) or 'On hand'}."
+    )
     text = "Kits and assemblies are not ordered, and their demand is not added to that of their parts"
     findings.checks += of_items(text, codes(kits), remedy)
     is_wanted = any(row.demand or row.current_max for row in others)
@@ -59,6 +55,42 @@ def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
         items.refused.pop(row.row, None)
     items.records = [row for row in items.records if row.is_stock]
     return [*kits, *others]
+
+
+def _is_not_carried(row: ItemRow, items: Table[ItemRow]) -> bool:
+    """Shopify lists every item at every location, and says so where it is not kept."""
+    return "on_hand" in row.unread and words(cell_text(items.cell(row.row, "on_hand"))) == ("not", "stocked")
+
+
+def add_up_bins(items: Table[ItemRow]) -> list[ItemRow]:
+    """Give the first of an item's rows the stock of all its bins or lots. The others are taken out, and
+    given.
+    """
+    by_item: dict[object, list[ItemRow]] = {}
+    for row in items.sound() if "bin" in items.columns else ():
+        by_item.setdefault((row.item or row.row, row.supplier, row.location), []).append(row)
+    spread = [rows for rows in by_item.values() if len({row.bin for row in rows}) == len(rows) > 1]
+    repeated = []
+    for rows in spread:
+        first, *others = rows
+        for key in ("on_hand", "unusable", "committed", "on_order", "backorders"):
+            values = [getattr(row, key) for row in rows if getattr(row, key) is not None]
+            is_repeated = key not in ("on_hand", "unusable") and values == [getattr(first, key)] * len(rows)
+            repeated += [first] * bool(is_repeated and values[0])
+            setattr(first, key, sum(values[:1] if is_repeated else values) if values else None)
+        for row in others:
+            row.is_stock = False
+            for key in COLUMN:
+                first.fill(key, row)
+    items.findings.notes += of_items(
+        "The stock of several bins or lots is added up", codes([rows[0] for rows in spread])
+    )
+    text = "What is on order or promised is the same in each bin's row, so it is counted once"
+    items.findings.checks += of_items(
+        text, codes(list(dict.fromkeys(repeated))), "If it is not the item's total, keep one row."
+    )
+    items.records = [row for row in items.records if row.is_stock]
+    return [row for rows in spread for row in rows[1:]]
 
 
 def drop_bins(items: Table[ItemRow]) -> None:
@@ -136,69 +168,3 @@ def settle_stock(items: Table[ItemRow]) -> None:
         if row.unusable and row.on_hand is not None and row.unusable > row.on_hand:
             remedy = f"If On hand leaves them out already, set {items.header.naming('Unusable=')}."
             items.check(row, "unusable", "More units are unusable than are on hand, so none counts.", remedy)
-
-
-def round_to_whole_units(items: Table[ItemRow]) -> None:
-    """What is on hand keeps its fraction, as part of a unit is not an empty shelf."""
-    columns = [
-        each for each in _COUNTED if any(has_fraction(getattr(row, each.key)) for row in items.records)
-    ]
-    for row in (row for row in items.records if columns and not is_measured(row)):
-        for column in (each for each in columns if has_fraction(getattr(row, each.key))):
-            way, rounding = ("up", math.ceil) if column.key == "minimum_order" else ("down", math.floor)
-            remedy = "Plans count whole units, unless the Unit is kg, m or the like."
-            if column.key != "unusable":
-                items.note(row, column.key, f"{column.name} is rounded {way}.", remedy)
-            if column.key not in ("on_hand", "unusable"):
-                setattr(row, column.key, rounding(getattr(row, column.key)))
-
-
-def convert_units(items: Table[ItemRow]) -> None:
-    """Afterwards every price and quantity is for one stock unit."""
-    boxed = []
-    for row in (row for row in items.records if not row.unread):
-        if row.price_unit and row.unit_cost:
-            row.unit_cost /= row.price_unit
-        factor, row.bought_in = row.conversion, row.purchase_unit
-        row.price_unit = row.conversion = row.purchase_unit = None
-        if factor:
-            row.in_one_bought = factor
-            boxed += [row] * _to_stock_units(row, factor)
-        elif row.bought_in and row.unit and not are_same(row.bought_in, row.unit):
-            row.in_one_bought = row.pack_size
-            if row.pack_size is None:
-                problem = (
-                    "The item is bought and stocked in different units, and the order is in the stock unit."
-                )
-                items.check(row, "purchase_unit", problem, "Give a Conversion factor.")
-    text = (
-        "Pack size, Minimum order and Maximum order are taken as purchase units, and Unit cost as for one "
-        "stock unit"
-    )
-    items.findings.checks += of_items(text, codes(boxed))
-
-
-def _to_stock_units(row: ItemRow, factor: float) -> bool:
-    """A size that is no multiple of the factor is in purchase units. Gives whether one that was typed was."""
-    was_typed = False
-    for key, usual in (("pack_size", 1), ("minimum_order", 0), ("maximum_order", 0)) if factor != 1 else ():
-        size = usual if getattr(row, key) is None else getattr(row, key)
-        if size and (size < factor or not math.isclose(size / factor, round(size / factor))):
-            units = float(size * factor)
-            setattr(row, key, round(units) if units.is_integer() else round(units, 9))
-            was_typed |= size != usual
-    return was_typed
-
-
-def check_currencies(items: Table[ItemRow], in_amounts: set[str]) -> None:
-    """`in_amounts` are those that other tables' amounts name. A supplier with none has the company's own."""
-    live = [row for row in items.records if not row.retired]
-    stated = {row.currency for row in live if row.currency}
-    names = distinct_currencies(stated | items.currencies | in_amounts)
-    if stated and {row.supplier for row in live} - {row.supplier for row in live if row.currency}:
-        names.append("one that is left blank")
-    if len(names) > 1:
-        items.findings.checks.append(
-            f"{items.sheet.name} has amounts in {listing(names)}, and they are compared and added up as they "
-            "stand. No Exchange rate is applied: convert the costs to one currency."
-        )

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from jointorder_excel.inputs.columns.column import Record
-from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.code_columns import Known
 from jointorder_excel.study.model import ItemRow
 
+OTHER_NAMES = ("other_code", "description")  # the columns by which another table may also name an item
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
@@ -60,10 +61,12 @@ class Items:
 
     @cached_property
     def _lookups(self) -> list[tuple[Codes, dict[str, list[ItemRow]]]]:
-        """A line is matched by an item's code, or else by a name that only one item has."""
-        by_code, by_name = self._by("item"), self._by("description")
-        by_name = {name: rows for name, rows in by_name.items() if len({row.code for row in rows}) == 1}
-        return [(Codes(by_code), by_code), (Codes(by_name), by_name)]
+        """A line is matched by an item's code, or else by another code or a name that only one item has."""
+        unique = (
+            {name: rows for name, rows in self._by(key).items() if len({row.code for row in rows}) == 1}
+            for key in OTHER_NAMES
+        )
+        return [(Codes(rows), rows) for rows in (self._by("item"), *unique)]
 
     def of_code(self, code: str | None) -> list[ItemRow]:
         """Rows that are not stock are among them."""

@@ -5,8 +5,8 @@ from jointorder_excel.inputs.columns.plausibility import holding_mix_up
 from jointorder_excel.inputs.faults import Unreadable
 from jointorder_excel.inputs.records.items import COLUMN, SupplierTerms, in_our_words
 from jointorder_excel.inputs.settings.declared import SETTING, Settings
+from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.tables.unread import missing_column
 from jointorder_excel.inputs.values.prospects import parse_prospect
 from jointorder_excel.inputs.values.units import DAYS, convert
 from jointorder_excel.study.measures import Measure

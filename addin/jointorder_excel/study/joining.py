@@ -19,7 +19,7 @@ from jointorder_excel.inputs.tables.finding import SIDE_NAMES, sheet_of
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.reports import find_table
 from jointorder_excel.study.building import read_study
-from jointorder_excel.study.codes import Codes
+from jointorder_excel.study.codes import OTHER_NAMES, Codes
 from jointorder_excel.study.estimates import Estimate, Estimates, estimate, oversized, without_excluded
 from jointorder_excel.study.model import ItemRow, Study
 from jointorder_excel.study.remarks import look_like_charges
@@ -55,7 +55,7 @@ def join(sheets: Sequence[Sheet], overrides: Overrides | None, *, needs_costs: b
     by_location = any("location" in header.positions for header in tables)
     # In one workbook, a sheet of another name may be the history itself, which is no witness to its codes.
     witnesses = tables if path else [header for header in tables if sheet_named([header.sheet], ITEMS.sheets)]
-    codes, names = (_codes_in(witnesses, key) for key in ("item", "description"))
+    codes, names = _codes_in(witnesses, ["item"]), _codes_in(witnesses, OTHER_NAMES)
     history = read_history(
         source, settings, by_location, {"item": lambda code: codes.find(code) or names.find(code)}
     )
@@ -139,8 +139,13 @@ def _cells_under(header: Header, place: int) -> Iterator[Cell]:
     return (header.sheet.cell(row, place) for row in range(header.last_row + 1, len(header.sheet.rows)))
 
 
-def _codes_in(headers: Sequence[Header], key: str) -> Codes:
-    columns = (_cells_under(header, header.positions[key]) for header in headers if key in header.positions)
+def _codes_in(headers: Sequence[Header], keys: Sequence[str]) -> Codes:
+    columns = (
+        _cells_under(header, header.positions[key])
+        for header in headers
+        for key in keys
+        if key in header.positions
+    )
     return Codes(cell_text(cell) for cells in columns for cell in cells)
 
 
@@ -161,7 +166,7 @@ def _has_items(sheets: Sequence[Sheet], settings: Settings, history: History) ->
 
 
 class _Index:
-    """The history by the item table's codes or, if that is how it names the items, by their descriptions."""
+    """The history by the item table's codes or, if that is how it names the items, by other names."""
 
     def __init__(self, estimates: Estimates, is_by_supplier: bool, is_by_name: bool) -> None:
         self._fits, self._is_by_supplier, self._is_by_name = estimates.items, is_by_supplier, is_by_name
@@ -169,9 +174,8 @@ class _Index:
         self._codes = Codes(code for code, _ in self._fits)
 
     def _code(self, row: ItemRow) -> str:
-        return self._codes.find(row.code) or (
-            self._codes.find(row.description or "") if self._is_by_name else ""
-        )
+        names = (getattr(row, key) or "" for key in ("item", *OTHER_NAMES * self._is_by_name))
+        return next(filter(None, map(self._codes.find, names)), "")
 
     def find(self, row: ItemRow, *places: str) -> Key | None:
         keys = (key_of(self._code(row), place) for place in (*places, ""))

@@ -3,8 +3,8 @@
 from jointorder import Levels, ProblemError, Rule
 from jointorder_excel.inputs.faults import Fault
 from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.tables.unread import missing_column
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import ItemRow
 from jointorder_excel.study.suppliers import Listing, Supplier

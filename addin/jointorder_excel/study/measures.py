@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from jointorder import BatchSizes, Item, Problem
 from jointorder_excel.inputs.records.items import ItemRecord
-from jointorder_excel.study.packaging import is_a_measure
+from jointorder_excel.inputs.values.packaging import is_a_measure
 
 Amount = TypeVar("Amount")  # a number or an array of them
 

@@ -129,7 +129,7 @@ class Study:
         notes: how the input was read, where there is little doubt.
         skipped: why each row was left out by Skip bad rows.
         doubts: the cells that the checks and notes are about.
-        not_stock: the rows of services, kits and the like.
+        not_stock: the rows of services, kits and the like, and an item's further bins.
         forecasting: where the demand came from, if not from the item table alone.
     """
 

@@ -8,14 +8,14 @@ from jointorder_excel.inputs.faults import quoted, some
 from jointorder_excel.inputs.records.lists import EXAMPLE, OPEN_ORDERS, OrderLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.inputs.values.packaging import are_same, is_a_measure, pieces_in
 from jointorder_excel.inputs.values.statuses import Progress, progress_of
 from jointorder_excel.phrases import counted
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.measures import has_fraction
 from jointorder_excel.study.model import ItemRow, OpenOrder
-from jointorder_excel.study.packaging import are_same, is_a_measure, pieces_in
 
-_GONE = "cancelled, closed, received or no purchase of goods"
+_GONE = "cancelled, closed, received or no purchase for stock"
 _LOOK_AGAIN = 'If it is on order, write "open". If it is not, write "closed".'
 # By a line's progress: whether it is on order, and what a check then says of its status.
 _UNSURE = {
@@ -33,7 +33,7 @@ def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -
     is_export = "order_number" in table.columns and any(items.of_code(line.item) for line in table.records)
     count = 0
     for line in table.records:
-        progress = Progress.CLOSED if line.closed else progress_of(line.status or "")
+        progress = Progress.CLOSED if line.closed or line.is_not_ours else progress_of(line.status or "")
         found, rows = items.of_code(line.item), items.find(line)
         if progress >= Progress.COME or (found and not rows):
             table.refused.pop(line.row, None)  # nothing else on such a line matters
@@ -137,7 +137,7 @@ def _still_to_come(table: Table[OrderLine], line: OrderLine, progress: Progress)
         return 0
     if progress in _UNSURE:
         is_on_order, problem = _UNSURE[progress]
-        table.check(line, "status", problem, _LOOK_AGAIN)
+        table.check(line, "status", problem, _LOOK_AGAIN, progress_of)
         return units * is_on_order
     if not has_figures and progress is Progress.PARTLY and not line.billed:
         problem = (

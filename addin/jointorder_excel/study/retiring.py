@@ -27,7 +27,7 @@ def retire(items: Table[ItemRow], shares_history: Callable[[ItemRow], bool]) -> 
             row.retired = "discontinued"
         elif life is Life.UNKNOWN:
             problem = "This status is not known, so the item is planned."
-            items.check(row, "status", problem, 'If it is dead, write "discontinued".')
+            items.check(row, "status", problem, 'If it is dead, write "discontinued".', life_of)
         by_code.setdefault((row.code.casefold(), row.location), []).append(row)
     dead = [row for row in items.records if row.retired]
     items.findings.notes += of_items("Marked as discontinued, and so never ordered", codes(dead))

@@ -19,7 +19,7 @@ from jointorder_excel.inputs.records.items import (
     SupplierTerms,
 )
 from jointorder_excel.inputs.settings.declared import SETTING, Settings
-from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.code_columns import Known
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.tables.table import Table, read_table
 from jointorder_excel.inputs.values.units import letters_of

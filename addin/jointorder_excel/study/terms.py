@@ -6,8 +6,8 @@ from jointorder import Problem, ProblemError
 from jointorder_excel.inputs.faults import Unreadable
 from jointorder_excel.inputs.records.items import COLUMN, in_our_words
 from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.tables.unread import missing_column
 from jointorder_excel.inputs.values.ranges import in_order
 from jointorder_excel.inputs.values.units import DAYS, convert
 from jointorder_excel.study.model import ItemRow

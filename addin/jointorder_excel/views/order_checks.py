@@ -6,7 +6,7 @@ from datetime import date
 from jointorder import Problem, Rule
 from jointorder_excel.inputs.faults import Fault, some
 from jointorder_excel.inputs.records.items import COLUMN
-from jointorder_excel.inputs.tables.unread import missing_column
+from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.phrases import amount, counted
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import Group, Study

@@ -172,7 +172,7 @@ class TableKind(Generic[AnyRecord]):
         passed_over: headers that are known to mean none of its columns, although they look like one.
         shared: the column that names an order or a product, and then those that stand on its first line only.
         watch: if it has the first of these columns, an unread column of quantities or statuses raises a
-            check, whose remedy suggests the second or the third.
+            check, whose remedy suggests the others.
         since: the first format version in which a sheet of its name counts by itself.
         last_shown: the column with which it ends on our own sheets. Those after it are for exports.
     """

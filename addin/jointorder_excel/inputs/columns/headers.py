@@ -135,7 +135,7 @@ class _Index:
 
     def in_part(self, said: Sequence[str]) -> list[Match]:
         """A header such as "Current quantity Leeds", unless its other words make it something else."""
-        bag = concepts(said, self.known)
+        bag = concepts(said, self.known) if "per" not in said else frozenset()
         found = (column for own, column in self.parts if own < bag and _NOT_IN_PART.isdisjoint(bag - own))
         return [(column, Rank(Sureness.PARTIAL)) for column in dict.fromkeys(found)]
 

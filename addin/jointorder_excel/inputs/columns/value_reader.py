@@ -22,7 +22,7 @@ _NOT_USED = frozenset({"no timer", "no limit", "not used", "off", "no", "inf", "
 _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "must_order"})
 _INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # a plan can do without them
 _MUST_BE_READ = ("status", "preferred", "location", "prospect", "percentage", "quantity", "change")
-_COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|ea|each|order) ?)*")
+_COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|nos?|ea|each|order) ?)*")
 _ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, per hour or longer
 
 

@@ -21,7 +21,7 @@ _ABBREVIATIONS = _spellings(
     "warehouse: whse whs; location: loc; plant: plnt; material: matl; vendor: vend; supplier: supp suppl; "
     "preferred: pref; document: doc; allocated: alloc; available: avail; balance: bal; standard: std; "
     "remaining: rem; return: rtn; issued: iss; currency: curr ccy; weight: wt; point: pt; level: lvl; "
-    "stock: stk; conversion: conv; amount: amt; reference: ref; cancelled: canceled"
+    "group: grp; stock: stk; conversion: conv; amount: amt; reference: ref; cancelled: canceled"
 )
 _SYNONYMS = _spellings(
     "supplier: vendor; item: product part article material variant variation; code: no id; "
@@ -31,7 +31,8 @@ _SYNONYMS = _spellings(
 _FILLER = frozenset({"of", "the", "per", "is", "be"})
 # Words that make a column of figures or states something else than units of stock or an order's status.
 OTHER_THINGS = frozenset(
-    "price cost value amount rate tax vat discount margin profit revenue money usd % percent total subtotal "
+    "msrp rrp group price cost value amount rate tax vat discount margin profit revenue money usd % "
+    "percent total subtotal "
     "weight gram grams kg length width height depth size volume date time day week month year age "
     "code barcode upc ean gtin isbn mpn hsn sac account phone zip line position sequence priority "
     "min max low safety reorder eoq target alert opening new last previous forecast forecasted projected "
@@ -40,7 +41,7 @@ OTHER_THINGS = frozenset(
 _SPACED = {  # as exports write them, and as one word
     r"^(order|invoice)[ _]lines?(_ids)?/": "",
     r"(?<=\w)['’](?=\w)": "",
-    r"\bu/m\b": "uom",
+    r"\bu/m\b|uom": " uom ",
     r"\b([ps])[./] ?o\b": r"\1o",
     r"back[-_ ]order|\bb/o\b": "backorder",
     r"\bo/s\b": "outstanding",

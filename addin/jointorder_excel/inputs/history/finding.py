@@ -17,12 +17,12 @@ from jointorder_excel.inputs.history.period_grid import Grid, read_grid
 from jointorder_excel.inputs.history.periods import Period, commonest_kind, parse_period, year_in
 from jointorder_excel.inputs.records.sales import HISTORY, TIME_KEYS
 from jointorder_excel.inputs.settings.declared import Naming, Settings
-from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.code_columns import Known
+from jointorder_excel.inputs.tables.column_report import missing_column, report_columns
 from jointorder_excel.inputs.tables.finding import SIDE_NAMES
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.tables.reports import find_table
-from jointorder_excel.inputs.tables.unread import missing_column, report_columns
 from jointorder_excel.inputs.values.dates import infer_date_order
 from jointorder_excel.inputs.values.numbers import looks_numeric
 from jointorder_excel.inputs.values.units import take_units, words

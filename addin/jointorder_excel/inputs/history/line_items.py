@@ -14,7 +14,18 @@ from jointorder_excel.inputs.values.numbers import parse_number
 
 _EMPTY: list[Cell] = []
 # On a sales line these say something of that line, and not of its item.
-_OF_A_LINE = ("item", "demand", "weight", "volume", "location", "due_date", "unusable", "tracked")
+_OF_A_LINE = (
+    "item",
+    "demand",
+    "weight",
+    "volume",
+    "location",
+    "due_date",
+    "unusable",
+    "tracked",
+    "bin",
+    "other_code",
+)
 
 
 class ItemTable:
@@ -24,6 +35,8 @@ class ItemTable:
         """`rows` are those of the lines, and `beside` the header as an item table's."""
         self.reading, self.item, self.lines, sheet = reading, header.positions["item"], rows, reading.sheet
         taken = set(header.positions.values())
+        if beside and "status" in header.positions:  # then a second status is the line's too
+            taken.update(at for at, each in beside.read.items() if each.column.key == "status")
         guessed = [
             at for at, each in (beside.read if beside else {}).items() if each.sureness >= Sureness.DOUBTFUL
         ]

@@ -26,9 +26,9 @@ from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.history.timeline import Timeline
 from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.declared import Settings, naming_remedy
+from jointorder_excel.inputs.tables.column_report import report_columns
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.table import codes_as_shown
-from jointorder_excel.inputs.tables.unread import report_columns
 from jointorder_excel.inputs.values.numbers import has_currency, parse_number
 
 Floats = NDArray[np.float64]

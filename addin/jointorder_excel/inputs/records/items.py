@@ -18,7 +18,8 @@ STOCK: dict[str, Any] = {**COUNT, "role": "stock"}
 _LEVEL: dict[str, Any] = {**COUNT, "role": "result", "least": -limits.UNITS}
 ITEM_NAMES = "Item name, Product name, Part name, Item description, Product description, Part description"
 _ITEM_CODES = (
-    "Part, Product, Article, Material, Items, Stock item, Artikel, Artikelnummer; Product/Service; Code; ID"
+    "Part, Product, Article, Material, Items, Stock item, Artikel, Artikelnummer, "
+    "Custom SKU, Merchant SKU, Seller SKU; Product/Service; Code; ID"
 )
 _PREFERRED = "Preferred supplier, Preferred vendor, Primary supplier, Main supplier, Fixed vendor"
 _ORDER_COSTS = "Order cost, Ordering cost, Setup cost, Fixed cost, Cost per order"
@@ -86,18 +87,21 @@ class ItemRecord(SupplierTerms):
     """A row of the item table. A header that may mean several columns goes to the first that it fits."""
 
     item: str | None = like(
-        ITEM, loosely=f"No; {ITEM_NAMES}, Product/Service name, Name, Desc, Description, Title",
+        ITEM, loosely=f"No; {ITEM_NAMES}, Product/Service name, Name, Desc, Description, Title, Particulars",
         doubtfully="", beside="stock full")
     description: str | None = column(
         "Description", "text", "Shown beside the item. It does not change the plan.",
         ITEM_NAMES,
         "Product/Service name, Product/Service full name; Name, Desc; Title, Display name, "
         "Short text, Memo/Description, Purchase description")
+    other_code: str | None = column(
+        "Other code", "text", "A second code, by which the other tables may name the item.",
+        "", "SKU, Custom SKU, Item code, Code; Barcode, UPC, EAN")
     supplier: str | None = column(
         "Supplier", "code",
         "Items with the same supplier are ordered together. Without this column all items are one group.",
         "Vendor, Supplier name, Vendor name",
-        f"Supplier code, Suppliers, Lieferant, Fournisseur, Proveedor; {_PREFERRED}",
+        f"Supplier code, Suppliers, Lieferant, Fournisseur, Proveedor, Card code; {_PREFERRED}",
         doubtfully="Supplier reference, Supplier account", mistaken_for="the supplier's code for the item",
         hints="supplier", beside="default display name code buy from", fits=checks.are_names)
     demand: float | None = column(
@@ -208,7 +212,8 @@ class ItemRecord(SupplierTerms):
     discontinued: bool | None = column(
         "Discontinued", "flag", "yes: the item is never ordered.",
         "Obsolete, Inactive, Disabled, Blocked, Archived, Deleted, Is discontinued, Purchasing blocked, "
-        "Deletion flag, End of life; EOL, Not active, Do not reorder, Do not order",
+        "Deletion flag, End of life; EOL, Frozen, Frozen for, "
+        "Not active, Do not reorder, Do not order",
         hints="discontinued obsolete inactive", merge=any)
     active: bool | None = column(
         "Active", "flag", "no: the item is never ordered.",
@@ -228,6 +233,9 @@ class ItemRecord(SupplierTerms):
         "Location", "text", "Each location orders for itself.",
         "Warehouse, Site, Plant, Store, Branch, Depot, Location code, Warehouse code; "
         "Inventory location, Inventory site", beside="name code")
+    bin: str | None = column(
+        "Bin", "text", "The stock of an item's rows for several bins or lots is added up.",
+        "Lot, Batch, Batch serial number, Serial number, Storage location", beside="code name", merge=joined)
     preferred: str | None = column(
         "Preferred", "text",
         "Where an item has several suppliers: yes on the row to buy from, or that supplier's name.",
@@ -250,7 +258,7 @@ class ItemRecord(SupplierTerms):
     conversion: float | None = column(
         "Conversion factor", "number", "Stock units in one purchase unit. Orders are whole purchase units.",
         "Units per purchase unit, Quantity per purchase unit, UOM conversion, UOM conversion factor",
-        "Conversion, Factor", hints="conversion")
+        "Conversion, Factor, Num in buy", hints="conversion")
     on_hand: float | None = column(
         "On hand", "whole", "Units on the shelf today.",
         "Stock on hand, Units in stock, In stock, Quantity on hand, Current stock, SOH, QOH",
@@ -259,7 +267,7 @@ class ItemRecord(SupplierTerms):
         "Stock count, Physical quantity, Book quantity, Closing quantity; "
         "Unrestricted; Available, Available for sale, Free stock, Free to use, Net available, "
         "Free quantity",
-        doubtfully="Quantity, Current quantity, Balance quantity, Total quantity, Closing balance",
+        doubtfully="Quantity, Current quantity, Balance quantity, Total quantity, Closing balance, Remaining",
         mistaken_for="not today's stock",
         within="On hand, Current quantity", least=-limits.UNITS, **STOCK)
     unusable: float | None = column(
@@ -285,7 +293,7 @@ class ItemRecord(SupplierTerms):
         "Committed", "whole", "Units on hand that are promised to a customer. Blank is 0.",
         "Reserved, Allocated, Committed quantity, Reserved quantity, Allocated quantity, Committed stock, "
         "Reserved stock, Quantity on sales order", "Outgoing; On sales order, SO quantity, Open SO, "
-        "Ordered by customers",
+        "Ordered by customers, Is commited",
         hints="committed reserved allocated", **STOCK)
     backorders: float | None = column(
         "Backorders", "whole", "Units that customers are waiting for. Blank is 0.",
@@ -358,10 +366,10 @@ ITEMS = TableKind(
     ItemRecord,
     ("items", "item list", "item table"),
     beside="item",
-    passed_over=f"{SUPPLIERS_CODES}, Stock location, Storage location, Order quantity, Source, "
-    "Published, Stock in, Stock cost",
+    passed_over=f"{SUPPLIERS_CODES}, Stock location, Order quantity, Source, "
+    "Published, Stock in, Stock out, In, Out, Quantity in, Quantity out, Stock cost",
     shared=("handle", "description", "supplier", "status"),
-    watch=("on_hand", "unusable", "status"),
+    watch=("on_hand", "on_order", "unusable"),
 )
 SUPPLIERS = TableKind("supplier", "Suppliers", SupplierRecord, ("suppliers", "supplier", "vendors"))
 

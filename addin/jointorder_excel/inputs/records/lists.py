@@ -22,9 +22,10 @@ _ORDER_DATE = column(
 class OrderLine(Record):
     item: str | None = like(ITEM)
     quantity: float | None = column(
-        "Quantity", "whole", "Units on the line. What is Received or Cancelled is taken off.", "",
+        "Quantity", "whole", "Units on the line. What is Received or Cancelled is taken off.",
+        "Scheduled quantity",
         "Order quantity, Quantity ordered, PO quantity; On order, Units, Ordered; "
-        "Purchase quantity, Scheduled quantity, Original quantity, Expected quantity, Incoming",
+        "Purchase quantity, Original quantity, Expected quantity, Incoming",
         within="Quantity", **STOCK)
     due_date: dt.date | None = like(
         COLUMN["due_date"], "Promised date, Promised receipt date; Required by, Required date, Need by, "
@@ -65,15 +66,19 @@ class OrderLine(Record):
     arrived: bool | None = column(
         "Arrived", "mark", "yes, or a date: the line has come, unless its figures say otherwise.",
         "Received, Delivered", beside="date on", merge=any)
+    is_not_ours: bool | None = column(
+        "Drop ship", "flag", "yes: the line will not come to you.", "Drop shipment, Is quote",
+        is_wary=True, merge=any)
     billed: float | None = column(
         "Billed", "whole", "What has been billed. It counts as received where no figure says what has come.",
         "Invoiced", is_wary=True, **STOCK)
     unit: str | None = column(
         "Unit", "text", "What the line is counted in. A purchase unit is turned into the item's own.",
-        "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn", beside="measure code name",
-        fits=checks.are_not_numbers)
+        "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn, Unit msr",
+        beside="measure code name quantity", fits=checks.are_not_numbers)
     conversion: float | None = like(
-        COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor, Items per unit",
+        COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor, Items per unit, "
+        "Num per msr", hints="conversion pack case carton",
         help="Stock units in one unit of the line. Blank: the item's.")
     base_quantity: float | None = column(
         "Base quantity", "whole", "The line's Quantity in stock units.",
@@ -131,7 +136,7 @@ OPEN_ORDERS = TableKind(
     passed_over=f"{SUPPLIERS_CODES}, Line number, Stock unit, Stock UOM, Reserved quantity, Total quantity, "
     "Open balance, Net, Gross, Deliver to",
     shared=("order_number", "status", "closed", "supplier", "order_date"),
-    watch=("item", "received", "status"), last_shown="note")
+    watch=("item", "received", "outstanding"), last_shown="note")
 RECEIPTS = TableKind(
     "receipts", "Receipts", Receipt, ("receipts",), "item|supplier order_date received_date",
     "A file of Item or Supplier, Order date and Received date, to measure lead times from. "

@@ -1,20 +1,16 @@
 """Which header each column gets, where several may mean it. The cells and the other columns settle doubts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
-from itertools import compress
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
 
-from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
+from jointorder_excel.inputs.cells import cell_text, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, Column
-from jointorder_excel.inputs.columns.headers import Meaning, Rank, Sureness
+from jointorder_excel.inputs.columns.headers import Meaning, Sureness
 from jointorder_excel.inputs.columns.vocabulary import header_words
 from jointorder_excel.inputs.faults import quoted
 from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.inputs.tables.code_columns import Known, Rival, best_code, by_cells_alone, share_known
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values import checks
-
-Known = Mapping[str, Callable[[str], object]] | None  # by column key: whether another table has this code
 
 FITS: dict[str, checks.Check] = {
     **dict.fromkeys(NUMERIC, checks.are_numbers),
@@ -22,15 +18,6 @@ FITS: dict[str, checks.Check] = {
     "flag": checks.are_flags,
     "mark": checks.are_marks,
 }
-_HALF = 0.5
-_FEWEST_ITEMS = 5  # with a supplier each, before the column is taken for something else
-_MOST_LINES = 1000  # an order's lines are numbered 1, 2, 3 or 10, 20, 30, and stay below this
-
-
-class _Rival(NamedTuple):
-    place: int
-    meaning: Meaning
-    cells: list[Cell]
 
 
 def choose(
@@ -43,7 +30,7 @@ def choose(
     """Give each column in turn the best of the headers that are left, and say what is in doubt."""
     for column in header.kind.columns.values():
         offered = [
-            _Rival(place, meaning, header.sample(place))
+            Rival(place, meaning, header.sample(place))
             for place, own in meanings.items()
             for meaning in own
             if meaning.column is column and place not in header.read and place not in header.ignored
@@ -53,8 +40,8 @@ def choose(
             continue
         rivals = sorted((each for each in offered if _fits(each, header)), key=lambda each: each.meaning.rank)
         is_known = (known or {}).get(column.key)
-        if column.key == "item" and is_known and not any(_share_known(each, is_known) for each in rivals):
-            rivals += _by_cells_alone(header, column, meanings, is_known)
+        if column.key == "item" and is_known and not any(share_known(each, is_known) for each in rivals):
+            rivals += by_cells_alone(header, column, meanings, is_known)
         if not rivals or column in closed:
             continue
         if column.since > settings.format_version:
@@ -64,35 +51,13 @@ def choose(
             for rival in sure or ([] if column.key in header.named else rivals[:1]):
                 _take(header, rival)
         elif column.kind == "code":
-            _take_code(header, rivals, meanings, is_known)
+            if best := best_code(header, rivals, meanings, is_known):
+                _take(header, best)
         else:
-            _take_one(header, rivals)
+            _take_one(header, _of_the_location(header, rivals) if column.counts else rivals)
 
 
-def _by_cells_alone(
-    header: Header,
-    column: Column,
-    meanings: Mapping[int, Sequence[Meaning]],
-    is_known: Callable[[str], object],
-) -> list[_Rival]:
-    """The first column under an unknown header that holds another table's codes.
-
-    Small numbers may do so by chance.
-    """
-    for place in (
-        at for at, own in meanings.items() if not own and at in header.others and at not in header.ignored
-    ):
-        rival = _Rival(place, Meaning(column, Rank(Sureness.DOUBTFUL)), header.sample(place))
-        if not _are_small_numbers(rival) and _share_known(rival, is_known) >= _HALF:
-            return [rival]
-    return []
-
-
-def _are_small_numbers(rival: _Rival) -> bool:
-    return all(text.isdecimal() and int(text[:9]) < _MOST_LINES for text in checks.filled(rival.cells))
-
-
-def _fits(rival: _Rival, header: Header) -> bool:
+def _fits(rival: Rival, header: Header) -> bool:
     """Under a sure header a cell that does not fit is a fault. Under another it shows that the guess is
     wrong.
     """
@@ -107,7 +72,7 @@ def _fits(rival: _Rival, header: Header) -> bool:
     return not fits or fits(rival.cells)
 
 
-def _refuse_newer(header: Header, rivals: Sequence[_Rival]) -> None:
+def _refuse_newer(header: Header, rivals: Sequence[Rival]) -> None:
     for place, meaning, _ in rivals:
         if place not in header.ignored and meaning.column.key not in header.named:
             header.ignored.add(place)
@@ -119,7 +84,7 @@ def _refuse_newer(header: Header, rivals: Sequence[_Rival]) -> None:
             )
 
 
-def _take(header: Header, rival: _Rival) -> None:
+def _take(header: Header, rival: Rival) -> None:
     place, meaning, column = rival.place, rival.meaning, rival.meaning.column
     header.read[place] = meaning
     if meaning.refusal:
@@ -130,7 +95,16 @@ def _take(header: Header, rival: _Rival) -> None:
         header.checks.append(header.fault(place, problem, "Check that this is right."))
 
 
-def _take_one(header: Header, rivals: Sequence[_Rival]) -> None:
+def _of_the_location(header: Header, rivals: Sequence[Rival]) -> Sequence[Rival]:
+    """On a row for one location, "Location On Hand" is its stock, and "On Hand" that of the company."""
+    own = [each for each in rivals if "location" in header_words(header.texts[each.place])]
+    if not (own and "location" in header.positions):
+        return rivals
+    header.ignored.update(each.place for each in rivals if each not in own)
+    return own
+
+
+def _take_one(header: Header, rivals: Sequence[Rival]) -> None:
     """The best header. One as good whose cells differ stops the run, as the two may give different orders."""
     column, rank = rivals[0].meaning.column, rivals[0].meaning.rank
     tied = [each for each in rivals if each.meaning.rank == rank]
@@ -139,7 +113,7 @@ def _take_one(header: Header, rivals: Sequence[_Rival]) -> None:
     if rank.sureness is Sureness.PARTIAL and len(rivals) > 1:
         return
     _take(header, best)
-    for other in differing if column.key != "description" else ():
+    for other in differing if column.key not in ("description", "other_code") else ():
         both = f"{quoted(header.texts[best.place])} in column {header.letter(best.place)}"
         naming = header.naming(f"{column.name}={header.reference(other.place, by_letter=True)}")
         is_alias = other.meaning.sureness <= Sureness.ALIAS and not other.meaning.rank.preference
@@ -162,79 +136,10 @@ def _must_be_settled(column: Column, sureness: Sureness) -> bool:
     return not is_aside and sureness not in (Sureness.WORDS, Sureness.DOUBTFUL)
 
 
-def _agree(first: _Rival, second: _Rival) -> bool:
+def _agree(first: Rival, second: Rival) -> bool:
     """Whether it makes no difference which is read. Names of places or groups need only pair off."""
     rows = zip(first.cells, second.cells, strict=True)
     pairs = {(cell_text(one), cell_text(other)) for one, other in rows if not is_missing(other)}
     if first.meaning.column.key in ("location", "category", "order_number"):
         return len(pairs) == len({one for one, _ in pairs}) == len({other for _, other in pairs})
     return not pairs or (first.meaning.unit == second.meaning.unit and all(a == b for a, b in pairs))
-
-
-def _take_code(
-    header: Header,
-    rivals: Sequence[_Rival],
-    meanings: Mapping[int, Sequence[Meaning]],
-    is_known: Callable[[str], object] | None,
-) -> None:
-    """The best header, unless another has the codes that other tables use, or tells more items apart."""
-    rivals = [each for each in rivals if _may_be_codes(each, header)]
-    rivals = [each for each in rivals if checks.filled(each.cells)] or rivals
-    if not rivals or (rivals[0].meaning.sureness is Sureness.PARTIAL and len(rivals) > 1):
-        return
-    best, shares = rivals[0], [_share_known(each, is_known) for each in rivals]
-    if shares[0] < _HALF * max(shares):
-        best = rivals[shares.index(max(shares))]
-    elif best.meaning.column.key == "item" and not shares[0]:
-        best = _finest(header, rivals, meanings)
-    if best.meaning.sureness >= Sureness.DOUBTFUL and shares[rivals.index(best)] >= _HALF:
-        best = best._replace(meaning=replace(best.meaning, is_confirmed=True))
-    _take(header, best)
-
-
-def _may_be_codes(rival: _Rival, header: Header) -> bool:
-    """A guess at the item must be filled in, and "No." may only number the rows. A supplier has several
-    items.
-    """
-    texts = checks.filled(rival.cells)
-    if rival.meaning.column.key == "supplier" and rival.meaning.sureness is Sureness.DOUBTFUL:
-        return len(texts) < _FEWEST_ITEMS or len(set(texts)) < len(texts)
-    if rival.meaning.column.key != "item" or rival.meaning.sureness < Sureness.GUESS:
-        return True
-    counts_rows = texts == [str(number) for number in range(1, len(texts) + 1)]
-    is_counter = counts_rows and header_words(header.texts[rival.place]) == ("no",)
-    return not is_counter and (bool(header.kind.needs) or checks.are_filled(rival.cells))
-
-
-def _share_known(rival: _Rival, is_known: Callable[[str], object] | None) -> float:
-    codes = set(checks.filled(rival.cells))
-    return sum(bool(is_known(code)) for code in codes) / len(codes) if is_known and codes else 0.0
-
-
-def _finest(header: Header, rivals: Sequence[_Rival], meanings: Mapping[int, Sequence[Meaning]]) -> _Rival:
-    """Of an Item "Tee" and the SKUs of its sizes, the SKU. Of line numbers and a Material, the latter."""
-
-    def samples(*keys: str) -> list[list[Cell]]:
-        places = (at for at, own in meanings.items() if any(each.column.key in keys for each in own))
-        return list(map(header.sample, places))
-
-    best, beside = rivals[0], samples("supplier", "location")
-    # A service has no stock, and needs no code.
-    is_stock = [not all(map(is_missing, row)) for row in zip(*samples("on_hand"), strict=True)]
-    is_stock = is_stock if any(is_stock) else [True] * len(best.cells)
-
-    def told_apart(rival: _Rival) -> int:
-        rows = compress(zip(rival.cells, *beside, strict=True), is_stock)
-        return len({tuple(map(cell_text, row)) for row in rows if not is_missing(row[0])})
-
-    are_lines = bool(header.kind.needs) and _are_small_numbers(best)
-    is_sparse = not checks.are_filled(best.cells)
-    equals = [
-        each
-        for each in rivals
-        if each.meaning.rank == best.meaning.rank
-        or (each.meaning.sureness <= Sureness.WORDS and "id" not in header_words(header.texts[each.place]))
-        or (are_lines and each.meaning.rank[:2] == (Sureness.GUESS, 0))
-        or (is_sparse and not header.kind.needs and best.meaning.sureness is not Sureness.NAME)
-    ]
-    return max([best, *equals], key=told_apart)

@@ -12,11 +12,11 @@ from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.records.kinds import KINDS
 from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.declared import COLUMNS_NAMES, SETTINGS_NAMES, Settings, naming_remedy
-from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.code_columns import Known
+from jointorder_excel.inputs.tables.column_report import missing_column, report_columns
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.reports import find_table
 from jointorder_excel.inputs.tables.table import Table, read_table
-from jointorder_excel.inputs.tables.unread import missing_column, report_columns
 
 # The names of the sheets that hold neither items nor sales.
 SIDE_NAMES = (

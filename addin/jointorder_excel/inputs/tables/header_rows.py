@@ -10,7 +10,8 @@ from jointorder_excel.inputs.cells import Sheet, cell_text, is_blank, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, TableKind
 from jointorder_excel.inputs.columns.headers import Meaning, Sureness, meanings_of, reads_as_unit
 from jointorder_excel.inputs.settings.declared import Naming, Settings
-from jointorder_excel.inputs.tables.choosing import Known, choose
+from jointorder_excel.inputs.tables.choosing import choose
+from jointorder_excel.inputs.tables.code_columns import Known
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.namings import Namings
 from jointorder_excel.inputs.values.numbers import looks_numeric

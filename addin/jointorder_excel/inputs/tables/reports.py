@@ -15,7 +15,7 @@ from jointorder_excel.inputs.columns.headers import Meaning, Rank, Sureness, mea
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.settings.declared import Naming, Settings
-from jointorder_excel.inputs.tables.choosing import Known
+from jointorder_excel.inputs.tables.code_columns import Known
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.header_rows import find_header
 from jointorder_excel.inputs.values.units import words

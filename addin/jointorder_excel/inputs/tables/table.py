@@ -1,7 +1,7 @@
 """A header and the rows under it to typed records, with every cell that cannot be read recorded."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Generic
@@ -15,9 +15,9 @@ from jointorder_excel.inputs.columns.value_reader import Doubtful, ValueReader
 from jointorder_excel.inputs.faults import Ambiguous, Fault, Unreadable, fault_at
 from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.inputs.tables.column_report import report_columns
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.rows import data_rows
-from jointorder_excel.inputs.tables.unread import report_columns
 from jointorder_excel.inputs.values import checks
 from jointorder_excel.inputs.values.currencies import CURRENCY
 from jointorder_excel.inputs.values.dates import infer_date_order
@@ -71,8 +71,16 @@ class Table(Generic[AnyRecord]):
     def refuse(self, record: Record, key: str, problem: str, remedy: str) -> None:
         self.refused.setdefault(record.row, []).append(self.fault(record.row, key, problem, remedy))
 
-    def check(self, record: Record, key: str, problem: str, remedy: str) -> None:
-        self.findings.checks.append(self.fault(record.row, key, problem, remedy))
+    def check(
+        self, record: Record, key: str, problem: str, remedy: str, blame: Callable[[str], int] | None = None
+    ) -> None:
+        """Of several columns that were merged, it names the cell that has most `blame`."""
+        fault, index = self.fault(record.row, key, problem, remedy), record.row - self.sheet.first_row
+        if blame:
+            places = (at for at, each in self.header.read.items() if each.column.key == key)
+            place = max(places, key=lambda at: blame(cell_text(self.sheet.cell(index, at))))
+            fault = fault_at(self.sheet, index, place, problem, remedy)
+        self.findings.checks.append(fault)
 
     def note(self, record: Record, key: str, problem: str, remedy: str = "") -> None:
         self.findings.notes.append(self.fault(record.row, key, problem, remedy))

@@ -82,12 +82,12 @@ _PROGRESS = (
     (
         Progress.CLOSED,
         "cancell?ed, cancel, void(ed)?, deleted, rejected, declined, closed, expired, return(ed)?, credit, "
-        "storniert, g per l account, resource, fixed asset, charge",
+        "drop ?ship(ment)?, storniert, g per l account, resource, fixed asset, charge",
     ),
     (Progress.PARTLY, "part, partial(ly)?, partly, part received, locked, back ?order(ed)?, incomplete"),
     (
         Progress.UNSENT,
-        "draft, rfq, quot(e|ation), blanket, planned, requisition, to approve, unapproved, "
+        "draft, parked, rfq, quot(e|ation), blanket, planned, requisition, to approve, unapproved, "
         "not (approved|sent), (pending|awaiting|waiting|in|for) (\\w+ )?approval",
     ),
     (Progress.HELD, "hold, held, blocked, suspended, stopped"),
@@ -98,14 +98,16 @@ _PROGRESS = (
     ),
     (
         Progress.COME,
-        "received, delivered, completed?, done, finished, fulfill?ed, arrived, full, (to|pending) bill",
+        "received, receipted, delivered, completed?, done, finished, fulfill?ed, arrived, full, "
+        "(to|pending) bill",
     ),
     (Progress.BILLED, "billed, invoiced"),
     (
         Progress.OPEN,
         "open, issued, sent, placed, ordered, order, confirmed, approved, authori[sz]ed, accepted, released, "
         "acknowledged, submitted, pending, outstanding, live, active, new, change, shipped, in transit, "
-        "dispatched, in progress, processing, overdue, late, printed, purchase, item, invoice, standard",
+        "dispatched, in progress, processing, overdue, late, printed, purchase, item, invoice, standard, "
+        "normal, goods, check in, ^o$",
     ),
 )
 _PROGRESS_PATTERNS = [(progress, _any_of(phrases)) for progress, phrases in _PROGRESS]

@@ -22,6 +22,7 @@ _SPELLINGS = {
 }
 _NAME_OF = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _MEASURES = frozenset({"kg", "t", "lb", "l", "gal", "m", "sqm", "ft", "yd"})
+PACKAGING = frozenset({"box", "case", "carton", "pack", "pallet", "dozen"})
 _PIECES_IN = {"each": 1, "pair": 2, "dozen": 12, "gross": 144}
 
 
@@ -35,6 +36,11 @@ def _parsed(unit: str | None) -> tuple[str, tuple[str, ...]]:
 
 def are_same(one: str | None, other: str | None) -> bool:
     return bool(one and other) and _parsed(one) == _parsed(other)
+
+
+def is_packaging(unit: str) -> bool:
+    """Whether it is a box, a case or the like, which holds several pieces."""
+    return _parsed(unit)[0] in PACKAGING
 
 
 def is_a_measure(unit: str | None) -> bool:
