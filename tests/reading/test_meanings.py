@@ -114,6 +114,12 @@ def test_a_list_may_name_an_item_by_its_other_code():
     assert (study.rows[0].code, position(study)) == ("Hinge", 44)
 
 
+@pytest.mark.parametrize("total", ["Grand Total,,30 Nos,140", "Total,,,140", "Total,10,30 Nos,140"])
+def test_a_stock_reports_total_is_no_item(total):
+    study = read(f"Particulars,Cost,Stock,Value\nHinge,4,20 Nos,80\nLatch,6,10 Nos,60\n{total}")
+    assert [(row.code, row.on_hand) for row in study.rows] == [("Hinge", 20), ("Latch", 10)]
+
+
 def test_the_stock_of_an_items_bins_is_added_up():
     study = read("Item,Unit cost,Bin,On hand,Allocated,On order\nA,4,A1,15,5,0\nA,4,A2,10,0,0\nA,4,,0,0,24")
     assert (len(study.rows), position(study), study.checks) == (1, 44, ())

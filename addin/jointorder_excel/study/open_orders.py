@@ -167,7 +167,8 @@ def _row_of(table: Table[OrderLine], line: OrderLine, rows: list[ItemRow]) -> It
         problem = "This item is in more than one row of the item table."
         table.refuse(line, "item", problem, "Give the line its Supplier or Location.")
     elif (line.due_date or dt.date.max) < (line.order_date or dt.date.min):
-        if "order_number" in table.columns:  # an ERP keeps the day on which it was wanted, however early
+        # An ERP keeps the day on which it was wanted, however early.
+        if "order_number" in table.columns or table.header.sureness("order_date") is Sureness.GUESS:
             line.due_date = None
             table.note(
                 line, "due_date", "It is due before it was ordered, so it is taken to have no due date."

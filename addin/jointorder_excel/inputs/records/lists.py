@@ -74,8 +74,8 @@ class OrderLine(Record):
         "Invoiced", is_wary=True, **STOCK)
     unit: str | None = column(
         "Unit", "text", "What the line is counted in. A purchase unit is turned into the item's own.",
-        "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn, Unit msr",
-        beside="measure code name quantity", fits=checks.are_not_numbers)
+        "UOM, Order unit, Purchase unit; Usage unit, Unit of sale, OUn, Unit msr, Quantity UOM",
+        beside="measure code name", fits=checks.are_not_numbers)
     conversion: float | None = like(
         COLUMN["conversion"], "Quantity per unit of measure, Unit of measure conv factor, Items per unit, "
         "Num per msr", hints="conversion pack case carton",

@@ -8,11 +8,12 @@ from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, is_m
 from jointorder_excel.inputs.columns.column import NUMERIC
 from jointorder_excel.inputs.faults import Fault, Unreadable, fault_at
 from jointorder_excel.inputs.tables.header import Header
-from jointorder_excel.inputs.values.numbers import looks_numeric, parse_number
+from jointorder_excel.inputs.values.numbers import looks_numeric, parse_figure
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale|average"
 _HAS_TOTAL = re.compile(rf"^\W*(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*$", re.IGNORECASE)
 _MAY_BE_ODD = re.compile(r"tota|sum|gesamt|average|^[-=_#*`]|^$", re.IGNORECASE)
+_OF_EVERY_ITEM = ("supplier", "demand", "lead_time", "unit_cost", "on_hand")
 _RULE = re.compile(r"[-=_+ ]{2,}|```\w*")
 _FOOTNOTE = re.compile(r"^[#*(]|: |\b(?:end of|rows|records|page|generated|printed|exported|source)\b", re.I)
 
@@ -96,7 +97,7 @@ def _is_total(
     rest = _HAS_TOTAL.sub("", name).strip(" :").casefold()
     supplier = cell_text(sheet.cell(previous, header.positions.get("supplier", -1))).casefold()
     if rest in ("", "all", "items", supplier):
-        needed = [header.positions[k] for k in ("supplier", "demand", "lead_time") if k in header.positions]
+        needed = [at for each, at in header.positions.items() if each in _OF_EVERY_ITEM]
         if key != "item":
             needed = list(numeric[:1])
         if any(is_blank(sheet.cell(index, at)) and not is_blank(sheet.cell(previous, at)) for at in needed):
@@ -108,7 +109,7 @@ def _is_total(
 def _adds_up(sheet: Sheet, index: int, numeric: Sequence[int], spans: Sequence[Sequence[int]]) -> bool:
     def number(row: int, place: int, mark: str) -> float:
         try:
-            return parse_number(sheet.cell(row, place), mark) or 0.0
+            return figure.value if (figure := parse_figure(sheet.cell(row, place), mark)) else 0.0
         except Unreadable:
             return 0.0
 
