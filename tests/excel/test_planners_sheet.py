@@ -158,13 +158,13 @@ def test_a_write_that_fails_halfway_is_taken_back(workbook, monkeypatch):
     assert (everything(workbook), excel_state(workbook)) == (before, state)
     workbook.sheet("Suppliers").unprotect("")
 
-    write = pages.Page.write
+    write = pages.PageSheet.write
 
     def write_and_fail(*arguments):
         write(*arguments)
         raise editing.EditError("Excel is busy.")
 
-    monkeypatch.setattr(pages.Page, "write", write_and_fail)
+    monkeypatch.setattr(pages.PageSheet, "write", write_and_fail)
     for button in ("Solve", "Order today"):
         workbook.press(button)
         assert (everything(workbook), excel_state(workbook)) == (before, state)
