@@ -100,19 +100,18 @@ def solved(study: Study, progress: Progress) -> Outcome:
     work = partial(_with_bound, jointorder.solve, policy=study.settings.policy, seed=study.settings.seed)
     plans, bounds = zip(*each_supplier(work, study, progress, "Solving"), strict=True)
     plans = _sharing(study, plans)
-    return replace(
-        _outcome(study, plans, bounds, "Replenishment plan"), extras=partial(_extras, study, plans, progress)
-    )
+    outcome = _outcome(study, plans, bounds, "Replenishment plan")
+    return replace(outcome, extras=partial(_extras, study, outcome.plans, progress))
 
 
-def _extras(study: Study, plans: Sequence[Plan], progress: Progress) -> list[Table]:
+def _extras(study: Study, shown: Sequence[SupplierPlan], progress: Progress) -> list[Table]:
+    plans = [each.solved for each in shown]
     if not (
         study.forecasting or any(item.overall_fill_rate for plan in plans for item in plan.problem.items)
     ):
         return []
     from jointorder_excel.views import picture, seasons
 
-    shown = list(map(SupplierPlan.of, plans))
     tables = [seasons.service_table(shown, jointorder.stock_curve(plans))]
     if coming := study.forecasting:
         today = coming.timeline.day_at(coming.day) or date.today()

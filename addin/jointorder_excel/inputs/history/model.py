@@ -1,7 +1,7 @@
 """A sales history as it was read, and the bookkeeping that both of its readers share."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -148,9 +148,9 @@ class Reading:
             )
         return names if self.by_location else [""] * len(names)
 
-    def report_columns(self, header: Header, others: Iterable[int]) -> None:
+    def report_columns(self, header: Header, others: Collection[int]) -> None:
         """`others` are the places of the columns that the history's own item table takes."""
-        texts = {place: text for place, text in header.texts.items() if place not in set(others)}
+        texts = {place: text for place, text in header.texts.items() if place not in others}
         # A naming that is given for many files need not find its column in each.
         checks = [*header.checks, *header.unmet]
         report_columns(replace(header, texts=texts, checks=checks), self.settings.time_unit, self.findings)

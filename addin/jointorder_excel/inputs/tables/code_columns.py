@@ -36,9 +36,8 @@ def by_cells_alone(
 
     Small numbers may do so by chance.
     """
-    for place in (
-        at for at, own in meanings.items() if not own and at in header.others and at not in header.ignored
-    ):
+    unread = header.others.keys() - header.ignored
+    for place in (at for at, own in meanings.items() if not own and at in unread):
         rival = Rival(place, Meaning(column, Rank(Sureness.DOUBTFUL)), header.sample(place))
         if not _are_small_numbers(rival) and share_known(rival, is_known) >= _HALF:
             return [rival]

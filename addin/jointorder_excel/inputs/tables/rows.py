@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, is_missing_text
 from jointorder_excel.inputs.columns.column import NUMERIC
-from jointorder_excel.inputs.faults import Fault, Unreadable, fault_at
+from jointorder_excel.inputs.faults import Fault, fault_at
 from jointorder_excel.inputs.tables.header import Header
-from jointorder_excel.inputs.values.numbers import looks_numeric, parse_figure
+from jointorder_excel.inputs.values.numbers import looks_numeric, number_or_zero
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale|average"
 _HAS_TOTAL = re.compile(rf"^\W*(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*$", re.IGNORECASE)
@@ -108,10 +108,7 @@ def _is_total(
 
 def _adds_up(sheet: Sheet, index: int, numeric: Sequence[int], spans: Sequence[Sequence[int]]) -> bool:
     def number(row: int, place: int, mark: str) -> float:
-        try:
-            return figure.value if (figure := parse_figure(sheet.cell(row, place), mark)) else 0.0
-        except Unreadable:
-            return 0.0
+        return number_or_zero(sheet.cell(row, place), mark)
 
     return any(
         (total := number(index, place, mark))

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import product
 from typing import Any
 
@@ -10,11 +9,11 @@ from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, Column
 from jointorder_excel.inputs.columns.headers import header_concepts, meaning_of, meanings_of
 from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts
-from jointorder_excel.inputs.faults import Fault, Unreadable, quoted
+from jointorder_excel.inputs.faults import Fault, quoted
 from jointorder_excel.inputs.settings.declared import NAMING
 from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.values import checks
-from jointorder_excel.inputs.values.numbers import has_currency, parse_figure
+from jointorder_excel.inputs.values.numbers import has_currency, number_or_zero
 from jointorder_excel.inputs.values.packaging import is_packaging
 from jointorder_excel.inputs.values.statuses import Life, Progress, life_of, progress_of
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
@@ -124,15 +123,8 @@ def _numbers(cells: Sequence[Cell]) -> list[float] | None:
     given = [cell for cell in cells if not is_missing(cell)]
     if any(map(has_currency, given)) or 2 * sum(map(checks.is_number, given)) <= len(given) > 0:
         return None
-    numbers = [_number(cell) for cell in cells]
+    numbers = [number_or_zero(cell) for cell in cells]
     return numbers if max(map(abs, numbers), default=0) < _LARGEST_COUNT else None
-
-
-def _number(cell: Cell) -> float:
-    for mark in ".,":
-        with suppress(Unreadable):
-            return figure.value if (figure := parse_figure(cell, mark)) else 0.0
-    return 0.0
 
 
 def _follows_from_others(numbers: Sequence[float], header: Header) -> bool:
@@ -145,7 +137,9 @@ def _follows_from_others(numbers: Sequence[float], header: Header) -> bool:
         if each.column.counts and not each.column.key.startswith("current")
     ]
     places = [at for at in places if header.read[at].column.role == "stock"][:_MOST_TERMS]
-    rows: list[Any] = list(zip(numbers, *(map(_number, header.sample(at)) for at in places), strict=True))
+    rows: list[Any] = list(
+        zip(numbers, *(map(number_or_zero, header.sample(at)) for at in places), strict=True)
+    )
 
     def is_sum(signs: Sequence[int]) -> bool:
         sums = (

@@ -9,6 +9,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -92,6 +93,14 @@ def looks_numeric(cell: Cell) -> bool:
         return isinstance(cell, int | float) and not isinstance(cell, bool)
     parts = _split(cell)
     return parts is not None and "/" not in parts["rest"][1:]
+
+
+def number_or_zero(cell: Cell, marks: str = ".,") -> float:
+    """The cell's number under the first of these decimal marks that fits, for adding up what may be text."""
+    for mark in marks:
+        with suppress(Unreadable):
+            return figure.value if (figure := parse_figure(cell, mark)) else 0.0
+    return 0.0
 
 
 def decimal_marks_shown(cells: Iterable[Cell]) -> set[str]:
