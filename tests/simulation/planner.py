@@ -40,7 +40,7 @@ def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=
         cost = problem.joint_order_cost * trucks
         for j, (item, line) in enumerate(zip(items, advice.items, strict=True)):
             if lines[j]:
-                comes = first_open(today + timedelta(round(lead_time(item, rng))), closed)
+                comes = open_days_later(today, round(lead_time(item, rng)), closed)
                 coming[j].append((comes, line.delivery, line.units))
                 cost += item.order_cost
             net[j] += sum(units for comes, _, units in coming[j] if comes <= today)
@@ -59,6 +59,12 @@ def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=
 
 def first_open(day, closed):
     return next((last + timedelta(1) for first, last in closed if first <= day <= last), day)
+
+
+def open_days_later(day, count, closed):
+    for _ in range(count):
+        day = first_open(day + timedelta(1), closed)
+    return day
 
 
 def lead_time(item, rng):

@@ -17,7 +17,7 @@ _PLAIN_SHORTFALL = 2.0
 class Days(NamedTuple):
     """As (days, items): S, the least that an order must raise each item to, that level if the day is the last
     chance to reach it, the lead time, and the demand a day. `spreads` are the standard deviations of demand
-    in an order cycle, and `quantities` each day's Q.
+    in an order cycle, and `quantities` each day's Q. Each item is `held` off orders for so many days.
     """
 
     levels: Ints
@@ -27,6 +27,7 @@ class Days(NamedTuple):
     rates: Floats
     spreads: Floats
     quantities: Ints
+    held: Ints
 
 
 @compiled
@@ -65,7 +66,7 @@ def run_days(
     """Go on to the last day. Adds each day's `orders`, and to `totals` the units bought, delivered and on
     hand.
 
-    `rule` is a copy of the items as they began. Returns False if it needs more room for open orders.
+    `rule` has the levels that the items began with. Returns False if it needs more room for open orders.
     """
     supplier, items, nowhere = state.supplier[0], state.items, state.review_log
     for day in range(int(supplier.now), orders.size):
@@ -80,6 +81,8 @@ def run_days(
             item.can_order = own.can_order + rise * (own.can_order > NEVER)
             item.must_order = own.must_order + rise * (own.must_order > NEVER)
             item.urgent_from = own.urgent_from + rise * (own.urgent_from > NEVER)
+            if day < days.held[index]:
+                item.can_order = item.must_order = item.urgent_from = NEVER
             totals[0, day, index] -= item.position
             totals[1, day, index] -= item.net + item.demanded - item.short * item.lost_sales
         supplier.quantity_trigger = days.quantities[day]

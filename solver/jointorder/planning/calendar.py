@@ -30,6 +30,7 @@ class Calendar:
             from the last order.
         closed: the first and last day of each stretch in which nothing is ordered or delivered, in order.
         working_days: lead times pass from Monday to Friday alone, and nothing is done at weekends.
+        weekends_off: whatever the lead time counts, a delivery that falls on a weekend comes on Monday.
     """
 
     today: date
@@ -38,6 +39,7 @@ class Calendar:
     weekdays: tuple[int, ...] = ()
     closed: tuple[tuple[date, date], ...] = ()
     working_days: bool = False
+    weekends_off: bool = False
 
     def __post_init__(self) -> None:
         if not (0 < self.unit_days < math.inf and set(self.weekdays) <= set(range(7))):
@@ -72,23 +74,30 @@ class Calendar:
         return OrderTimes(np.zeros(1), 1.0, self.closures)
 
     def arrival(self, ordered: Floats | float, lead: Floats) -> Floats:
-        """When what is ordered on these days comes."""
+        """When what is ordered on these days comes. A lead time stands still while the supplier is closed."""
         days = ordered + lead
         if self.working_days:
-            days = np.where(
-                days < _FURTHEST, self._working_day(ordered, np.round(lead * _WORKING_DAYS / 7)), days
-            )
+            by_working_days = self._working_day(ordered, np.round(lead * _WORKING_DAYS / 7))
+            return np.where(days < _FURTHEST, by_working_days, days)
         for first, after in self.closures.tolist():
-            reopens = self._working_day(after, np.zeros(1)) if self.working_days else after
-            days = np.where((np.round(days) >= first) & (days < after), reopens, days)
-        return days
+            days = days + (np.round(days) >= first) * np.maximum(after - np.maximum(ordered, first), 0)
+        if self.weekends_off:
+            rounded = np.round(days)
+            open_day = self._working_day(rounded, np.zeros(1))
+            days = np.where((days < _FURTHEST) & (open_day > rounded), open_day, days)
+        return np.asarray(days)
+
+    @cached_property
+    def _working_days(self) -> np.busdaycalendar:
+        today = np.datetime64(self.today)
+        closed = (today + np.arange(*each, dtype=int) for each in self.closures.clip(0, _FURTHEST).tolist())
+        return np.busdaycalendar(holidays=np.concatenate([np.zeros(0, "M8[D]"), *closed]))
 
     def _working_day(self, start: Floats | float, later: Floats) -> Floats:
-        today, (days, count) = (
-            np.datetime64(self.today),
-            (np.minimum(each, _FURTHEST).astype(int) for each in (start, later)),
-        )
-        return (np.busday_offset(today + days, count, roll="forward") - today).astype(float)
+        today = np.datetime64(self.today)
+        days, count = (np.minimum(each, _FURTHEST).astype(int) for each in (start, later))
+        found = np.busday_offset(today + days, count, roll="forward", busdaycal=self._working_days)
+        return (found - today).astype(float)
 
     def order_times(self, problem: Problem) -> OrderTimes:
         """For order days every few weeks, the last order tells which weeks are the supplier's."""

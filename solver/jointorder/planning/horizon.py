@@ -1,8 +1,12 @@
 """How far ahead each item's position has to reach, in days from today: as a rule, and before a closure.
 
-A closure leaves a gap in the days on which goods can arrive. An order that is the last before the gap must
-last until the first delivery after it, with the usual safety stock grown by the square root of the time.
+A closure lengthens the lead time of the orders before it, and holds back those in it. Every order whose
+successor is delayed so must last until that one comes, with the usual safety stock grown by the square root
+of the time. An order day on which the stock would not last until the next one's order comes calls for an
+order.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +18,17 @@ from jointorder.problem import Problem
 
 _LONGEST_CYCLE = 3650.0  # days
 _SEARCHED = 400  # days ahead in which closures count
+
+
+class _Approach(NamedTuple):
+    """The order days before a closure. As (days, items), when an order on the following one would arrive.
+
+    `last_in_time` is each item's last day for an order that arrives before the closure, or -1.
+    """
+
+    days: Floats
+    following: Floats
+    last_in_time: Floats
 
 
 class Horizon:
@@ -37,23 +52,22 @@ class Horizon:
         lowest = np.maximum(level + (items["pack"] - 1) / 2 - self.rates * self.cycles, items["must_order"])
         self.safety = lowest - self.rates * self.leads
         self.spreads = np.sqrt(self.rates * self.lumps * self._review)
-        self._gaps = [
-            gap
-            for closure in calendar.closures.tolist()
-            if 0 < closure[0] < _SEARCHED
-            for gap in self._gaps_of(*closure)
+        self._closures = [
+            self._approach_to(closes) for closes in calendar.closures[:, 0].tolist() if 0 < closes < _SEARCHED
         ]
 
-    def _gaps_of(self, closes: float, reopens: float) -> list[tuple[Floats, Floats]]:
-        """Each item's last order day before a gap, and the day until which that order must last."""
-        days = np.unique([order_day_from(self._times, day) for day in range(int(closes))])
-        days = np.append(-1, days[days < closes])
-        after = self._calendar.arrival(order_day_from(self._times, reopens), self.leads)
-        in_time = (np.round(self._calendar.arrival(days[1:, None], self.leads) + self.delays) < closes).sum(
-            axis=0
-        )
-        is_one_gap = self.leads < reopens - closes
-        return [(days[in_time], np.where(is_one_gap, after, reopens)), (np.full(len(after), days[-1]), after)]
+    def _approach_to(self, closes: float) -> _Approach:
+        days = np.unique([order_day_from(self._times, day) for day in range(int(closes) + 1)])
+        arrivals = self._calendar.arrival(days[:, None], self.leads)
+        in_time = (np.round(arrivals + self.delays) < closes).sum(axis=0)
+        before = days[days < closes]
+        return _Approach(before, arrivals[1 : len(before) + 1], np.append(-1, days)[in_time])
+
+    def _next_arrival(self, day: float) -> Floats:
+        """Of each item's line that follows one of this day."""
+        days, which = np.unique(np.round(day + self.cycles), return_inverse=True)
+        ordered = np.array([order_day_from(self._times, each) for each in days.tolist()])
+        return self._calendar.arrival(ordered[which], self.leads)
 
     def level(self, days: Floats, rates: Floats | None = None) -> Ints:
         """The position that lasts so many days."""
@@ -63,26 +77,23 @@ class Horizon:
         ).astype(np.int64)
 
     def needs(self, day: float, rates: Floats | None = None) -> tuple[Ints, Ints]:
-        """What an order on this day must raise each item to, and the same for those that gain nothing by
-        waiting.
-        """
+        """What an order on this day must raise each item to, and the position below which it cannot wait."""
         needs, calls = np.full((2, len(self.rates)), NEVER)
-        for last, until in self._gaps:
-            if (is_last := (day <= last) & (last < day + self.cycles)).any():
-                level = np.where(is_last & (self.rates > 0), self.level(until - day, rates), NEVER)
-                is_final = self._calendar.arrival(day, self.leads) >= self._calendar.arrival(last, self.leads)
-                needs, calls = np.maximum(needs, level), np.maximum(calls, np.where(is_final, level, NEVER))
-        return needs, calls if order_day_from(self._times, day) == day else np.full_like(calls, NEVER)
+        for days, following, last_in_time in self._closures:
+            is_touched = (last_in_time < day + self.cycles) & (self.rates > 0)
+            if is_touched.any() and (day <= days).any():
+                level = self.level(self._next_arrival(day) - day, rates)
+                needs = np.maximum(needs, np.where(is_touched, level, NEVER))
+                for until in following[days == day]:
+                    level = self.level(until - day, rates)
+                    calls = np.maximum(calls, np.where(is_touched & (last_in_time <= day), level, NEVER))
+        return np.maximum(needs, calls), calls
 
     def last_chances(self) -> list[tuple[float, Ints]]:
-        """Each later day that is some item's last before a gap, with the position that those items need
-        today.
-        """
-        return sorted(
-            (
-                (day, np.where((last >= 0) & (last <= day), self.level(until), NEVER))
-                for last, until in self._gaps
-                for day in np.unique(last[last > 0]).tolist()
-            ),
-            key=lambda chance: chance[0],
-        )
+        """Each later order day that a closure may make urgent, with the position today that avoids that."""
+        return [
+            (day, np.where((last_in_time <= day) & (self.rates > 0), self.level(until), NEVER))
+            for days, following, last_in_time in self._closures
+            for day, until in zip(days.tolist(), following, strict=True)
+            if day >= max(last_in_time.min(), 1)
+        ]

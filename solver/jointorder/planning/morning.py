@@ -33,6 +33,8 @@ _SURELY = 3.5  # standard deviations of demand
 _PLAUSIBLE = 0.01  # the chance of a review that orders nothing
 # Times their usual limits, to which items are topped up in place of one whose stock is not known.
 _MAKING_UP = 2
+# Days for which a cut is respected, if the order cycle is shorter. They take in the planner's next week.
+_CUT_STANDS = 13
 _LATE = 3  # standard deviations of the lead time, beyond which a delivery is late and not just slow
 
 
@@ -46,6 +48,8 @@ class Morning:
         soonest: when each item would arrive, if it were ordered on the first order day.
         rates: the units expected each day, as (items, days). One column stands for steady demand.
         hidden: each item's units on order that do not count in its position, as they come too late.
+        cuts: the units that the triggers take each item to have beyond its position, as the planner cut them.
+        held: the days for which each item is kept off orders. `usual` are the items without holds and cuts.
         since: what has been demanded since the last order, and when that was.
     """
 
@@ -83,6 +87,8 @@ class Morning:
             raise ProblemError("Give the demand as a row of days for each item, 0 or more.")
 
         shelves = [held or Stock(0) for held in stock]
+        self.usual = state.items.copy()
+        self._follow_the_planner(shelves)
         state.items["net"] = [own.free for own in shelves]
         state.items["position"] = [own.position for own in shelves]
         self.since = self._since_order(sold)
@@ -98,6 +104,16 @@ class Morning:
         self._take_turns()
         state.restock(state.items["net"])
 
+    def _follow_the_planner(self, shelves: Sequence[Stock]) -> None:
+        """Keep the items on hold off the order, and let no line that was cut call for another."""
+        today, gone, items = self.calendar.today, self.calendar.days_since_order, self.state.items
+        self.held = np.array([((own.hold_until or today) - today).days for own in shelves], dtype=np.int64)
+        self.state.keep_off_orders((self.held > 0).tolist())
+        stands = (gone or 0) <= max(self.review, _CUT_STANDS)
+        self.cuts = np.array([max(own.cut, 0) * stands for own in shelves], dtype=np.int64)
+        for name in ("must_order", "urgent_from"):
+            items[name] -= self.cuts * (items[name] > NEVER)
+
     def _with_timer_in_days(self, rule: Rule, unit_days: float) -> Rule:
         """Without order days, T is rounded down to whole days, so that Max wait is kept."""
         timer = rule.time_trigger and rule.time_trigger * unit_days
@@ -111,7 +127,9 @@ class Morning:
         No count of sales has the lost ones, or what a limit kept off the last order, but the stock shows
         those.
         """
-        items, known = self.state.items, self.calendar.days_since_order
+        items, known = self.state.items.copy(), self.calendar.days_since_order
+        for name in ("position", "net"):
+            items[name] += self.cuts
         found = since_order(self.problem, items, self.review, known)
         sells = (items["demand"] > 0) & (items["can_order"] > NEVER)
         is_losing = sells & items["lost_sales"] & (items["net"] <= 0)

@@ -45,6 +45,10 @@ class ItemAdvice:
         soonest: when an order on the first order day would arrive.
         urgency: the item's share of it.
         usual: the units on an average line.
+        lasts_until: when the line after today's is expected to arrive, or `delivery` if none goes out today.
+        for_closure: the part of `need` that is there to last through a closure.
+        forgone: the sales to be lost before delivery, which `need` leaves out.
+        cut: what the triggers allow for of the planner's cut to the last line.
     """
 
     need: int
@@ -57,6 +61,10 @@ class ItemAdvice:
     urgency: float = 0.0
     usual: float = 0.0
     reschedulings: tuple[Rescheduling, ...] = ()
+    lasts_until: date | None = None
+    for_closure: int = 0
+    forgone: int = 0
+    cut: int = 0
 
 
 @dataclass(frozen=True)
@@ -76,6 +84,7 @@ class Advice:
         waits_for_minimum: the order is put off until `order_date`, later than its triggers would have it,
             because it is below the minimum order value and waiting for sales is better than a top-up.
         checks: the supplier's terms that cannot all hold.
+        is_last_chance: the supplier closes before another order day follows `order_date`.
     """
 
     order_now: bool
@@ -90,6 +99,7 @@ class Advice:
     lost_by_asking_daily: float
     waits_for_minimum: bool = False
     checks: tuple[str, ...] = ()
+    is_last_chance: bool = False
 
 
 def order(
@@ -142,6 +152,13 @@ def advice_for(morning: Morning) -> Advice:
         review.units > review.top_up
     )
     lines = zip(wanted.tolist(), review.units.tolist(), review.top_up.tolist(), arrivals, strict=True)
+    more = zip(
+        map(calendar.date_in, arrivals if order_day else _next_arrivals(morning).tolist()),
+        ((ready.items["order_up_to"] - state.items["order_up_to"]) * (wanted > 0)).tolist(),
+        (review.forgone * (wanted > 0)).tolist(),
+        morning.cuts.tolist(),
+        strict=True,
+    )
     is_instant = not problem.order_interval and (
         rule.quantity_trigger or any(own.calls for own in rule.levels)
     )
@@ -153,7 +170,10 @@ def advice_for(morning: Morning) -> Advice:
         sold=round(morning.since.sold),
         sold_is_certain=morning.since.certain,
         days_since_order=morning.since.elapsed,
-        items=tuple(_item_advice(morning, at, *line) for at, line in enumerate(lines)),
+        items=tuple(
+            _item_advice(morning, at, *line, *rest)
+            for at, (line, rest) in enumerate(zip(lines, more, strict=True))
+        ),
         restarts=is_review and order_day == by_triggers,
         lost_by_asking_daily=(
             lost_by_waiting(problem, rule, morning.review, 0.5)
@@ -162,6 +182,10 @@ def advice_for(morning: Morning) -> Advice:
         ),
         waits_for_minimum=order_day > by_triggers,
         checks=tuple(conflicts(problem, rule)),
+        is_last_chance=any(
+            order_day < closes <= order_day_from(morning.times, order_day + 1)
+            for closes in calendar.closures[:, 0].tolist()
+        ),
     )
 
 
@@ -170,7 +194,8 @@ def _days_to_triggers(morning: Morning) -> dict[Trigger, float]:
     problem, state = morning.problem, morning.state
     supplier, items = state.supplier, state.items
     left = morning.rule.quantity_trigger and morning.rule.quantity_trigger - int(supplier["count"])
-    curves, depths = curves_of(morning.rule.levels), (items["order_up_to"] - items["position"]).astype(float)
+    curves, depths = curves_of(morning.rule.levels), items["order_up_to"] - items["position"] - morning.cuts
+    curves[morning.held > 0, :, 1], depths = 0, depths.astype(float)
     is_urgent = curves.size and shares_at(curves, depths).sum() >= 1 - 1e-9
     return {
         "must_order": time_until_first(problem, items["position"], items["must_order"]),
@@ -189,8 +214,8 @@ def _calls(morning: Morning, by_rule: float) -> tuple[dict[Trigger, float], Ints
     items, horizon = morning.state.items, morning.horizon
     needs, calls = horizon.needs(0.0)
     chances = [(0.0, calls), *horizon.last_chances()] if morning.calendar.closed else []
-    short = (day for day, levels in chances if falls_short(items, levels, horizon.spreads))
-    days: dict[Trigger, float] = {"closure": next(short, math.inf)}
+    short = (day for day, levels in chances if falls_short(items, levels - morning.cuts, horizon.spreads))
+    days: dict[Trigger, float] = {"closure": min(short, default=math.inf)}
     arrivals = morning.calendar.arrival(by_rule, horizon.leads)
     for at in np.flatnonzero((morning.hidden > 0) & (items["can_order"] > NEVER)).tolist():
         if morning.supplies[at].run_out_day() < min(arrivals[at], morning.late(at)[-1][0]):
@@ -259,14 +284,37 @@ def _arrivals(morning: Morning, units: Ints, order_day: float) -> Floats:
     )
 
 
-def _item_advice(morning: Morning, at: int, need: int, units: int, top_up: int, arrival: float) -> ItemAdvice:
+def _next_arrivals(morning: Morning) -> Floats:
+    """When each item's next line is expected to arrive, if an order goes out today."""
+    items, horizon = morning.usual, morning.horizon
+    to_can_order = (items["order_up_to"] - items["can_order"] - 1) / np.maximum(horizon.rates, 1e-9)
+    cycles = np.maximum(morning.review * items["every"], to_can_order * (horizon.rates > 0))
+    waits, which = np.unique(
+        np.where(items["can_order"] > NEVER, cycles, math.inf).round(), return_inverse=True
+    )
+    days = np.array([timer_day(morning.times, 0.0, max(wait, 1.0)) for wait in waits.tolist()])
+    return morning.calendar.arrival(days[which], horizon.leads)
+
+
+def _item_advice(
+    morning: Morning,
+    at: int,
+    need: int,
+    units: int,
+    top_up: int,
+    arrival: float,
+    lasts_until: date | None,
+    for_closure: int,
+    forgone: int,
+    cut: int,
+) -> ItemAdvice:
     item, supply, calendar, horizon = (
         morning.problem.items[at],
         morning.supplies[at],
         morning.calendar,
         morning.horizon,
     )
-    stock, chance = supply.stock.free, 0.0
+    stock, chance, position = supply.stock.free, 0.0, int(morning.state.items["position"][at])
     for day, more in [*(line for line in supply.deliveries if line[0] < arrival), (arrival, 0)]:
         on_the_eve = chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))
         chance, stock = max(chance, on_the_eve), stock + more
@@ -278,7 +326,11 @@ def _item_advice(morning: Morning, at: int, need: int, units: int, top_up: int, 
         run_out_chance=chance,
         runs_out=calendar.date_in(supply.run_out_day() // 1),
         soonest=calendar.date_in(morning.soonest[at]),
-        urgency=morning.rule.levels[at].urgency_at(int(morning.state.items["position"][at])),
+        urgency=0.0 if morning.held[at] > 0 else morning.rule.levels[at].urgency_at(position + cut),
         usual=float(horizon.rates[at] * horizon.cycles[at]),
         reschedulings=supply.reschedulings(calendar, horizon.safety[at], horizon.cycles[at]),
+        lasts_until=lasts_until,
+        for_closure=for_closure,
+        forgone=forgone,
+        cut=cut,
     )

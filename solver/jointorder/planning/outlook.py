@@ -81,6 +81,8 @@ def outlook(
     first.supplier["now"] = MORNING
     first.supplier["reviewed"] *= not advice.restarts
     first.restock(first.items["net"], 0 if advice.restarts else None)
+    usual = morning.usual.copy()
+    usual["every"] = first.items["every"]
     orders, totals = np.zeros(count), np.zeros((3, count, len(lines)))
     excess = np.maximum(horizon.lumps - 1, 1e-9)
     for factors in rate_factors(problem.items, runs, rng):
@@ -92,7 +94,7 @@ def outlook(
             Customers((day + NOON).astype(float), item.astype(np.int32), units[day, item]),
         )
         state.supplier["draws"] = rng.integers(2**62)
-        while not run_days(state.arrays, state.times, customers, days, first.items, orders, totals):
+        while not run_days(state.arrays, state.times, customers, days, usual, orders, totals):
             state.make_room(4 * len(lines))
     orders[0], totals[0, 0] = runs * advice.order_now, runs * lines
     bought, delivered, _ = totals.reshape(3, weeks, 7, -1).sum(axis=2) / runs
@@ -133,6 +135,7 @@ def _days(morning: Morning, sales: Floats, count: int) -> Days:
         rates,
         horizon.spreads,
         quantities,
+        morning.held,
     )
 
 

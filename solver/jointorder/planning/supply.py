@@ -24,6 +24,8 @@ class Stock:
     Attributes:
         committed: on hand, but promised to a customer.
         due: the parts of `on_order` that have a date, each as its date and units.
+        cut: the units that the planner took off the item's last line. Their lack sets off no order.
+        hold_until: the item is not ordered before this day.
     """
 
     on_hand: int
@@ -31,6 +33,8 @@ class Stock:
     backorders: int = 0
     committed: int = 0
     due: tuple[tuple[date, int], ...] = ()
+    cut: int = 0
+    hold_until: date | None = None
 
     def __post_init__(self) -> None:
         if self.due and sum(units for _, units in self.due) > self.on_order:

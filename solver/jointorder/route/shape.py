@@ -28,7 +28,7 @@ from jointorder.route.levels import (
 from jointorder.route.limits import within_terms
 from jointorder.route.model import Model, levels_of, model_of
 from jointorder.route.rhythm import rhythm_of
-from jointorder.route.starts import is_far_from_paper, nearest_in_paper, starts
+from jointorder.route.starts import FORECAST_ERROR, is_far_from_paper, nearest_in_paper, starts
 from jointorder.rule import Rule
 from jointorder.search.pricing import price
 from jointorder.search.reshaping import stretched
@@ -48,8 +48,8 @@ _LITTLE_DOUBT = 0.15  # such a model is within a few per cent of each shortage
 _FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
 # Under a forecast the levels move between orders, so the stock no longer tells the count towards Q. On real
 # sales, timers that the model held to be up to 3% dearer came out 2% cheaper than Q. So a timer is preferred
-# by the first share of the cost, which is reached at the second error of demand.
-_TIMER_PREFERRED, _FORECAST_ERROR = 0.03, 0.1
+# by this share of the cost, or by less where the error of demand is under `FORECAST_ERROR`.
+_TIMER_PREFERRED = 0.03
 
 
 class Shape(NamedTuple):
@@ -72,7 +72,7 @@ def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]
     if policy == "qst" and len(found) == 2:
         counted, timed = (_least_cost(own[0].model) for _, own in found)
         error = float(np.mean([item.demand_error for item in problem.items]))
-        found = [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / _FORECAST_ERROR, 1))]]
+        found = [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / FORECAST_ERROR, 1))]]
     return [
         (start, Shape(model if lasting is problem else Model(problem, model.rule, model.corrections), doubt))
         for start, own in found

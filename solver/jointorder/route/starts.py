@@ -18,6 +18,10 @@ _SHAPING_RATES = 0.3, 0.995  # the fill rates for which a shape is made, whateve
 # Errors of demand. Below the first there is no forecast to speak of, and the second seldom moves the cost by
 # under a tenth.
 _SLIGHT_ERROR, _LARGE_ERROR = 0.01, 0.3
+FORECAST_ERROR = 0.1  # from which the step `shape` prefers a timer in full
+# With such an error, Q is not searched for among so many items, or where the count varies as that of so many
+# equal ones. On 150 random suppliers it then won twice, by 1.4% of the cost beyond that preference at most.
+_MANY_ITEMS, _MANY_ALIKE = 30, 5
 
 
 def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
@@ -27,11 +31,13 @@ def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
     Every item has demand. A plan that orders nothing is left out.
     """
     nearest, is_rough = nearest_in_paper(problem), is_far_from_paper(problem)
-    plans = [best_plan(nearest, policy, seed, is_rough)]
     # Only a count brings the order forward for an item that is at a limit.
     has_limits = any(item.maximum_order or item.shelf_life for item in problem.items)
-    has_errors = np.mean([item.demand_error for item in problem.items]) > _SLIGHT_ERROR
-    if policy == "qst" and plans[0].rule.quantity_trigger and has_errors and not has_limits:
+    error = np.mean([item.demand_error for item in problem.items])
+    may_be_timed = policy == "qst" and error > _SLIGHT_ERROR and not has_limits
+    is_timed = may_be_timed and error >= FORECAST_ERROR and _is_count_even(problem)
+    plans = [best_plan(nearest, "periodic" if is_timed else policy, seed, is_rough)]
+    if may_be_timed and plans[0].rule.quantity_trigger:
         plans.append(best_plan(nearest, "periodic", seed, is_rough))
     if policy in ("best", "urgency"):
         counted = "qs" if policy == "urgency" and not problem.max_wait else "qst"
@@ -39,6 +45,12 @@ def starts(problem: Problem, policy: str, seed: int) -> list[Plan]:
             plan = best_plan(nearest, simple, seed, is_rough)
             plans.append(replace(plan, rule=restated(plan.rule)) if policy == "urgency" else plan)
     return [plan for plan in plans if plan.order_rate]
+
+
+def _is_count_even(problem: Problem) -> bool:
+    """Whether so many items make up the count towards Q that it says little about any one of them."""
+    variances = np.array([item.demand * item.batch.dispersion for item in problem.items])
+    return len(variances) >= _MANY_ITEMS or bool(variances.sum() ** 2 >= _MANY_ALIKE * variances @ variances)
 
 
 def nearest_in_paper(problem: Problem) -> Problem:
