@@ -56,3 +56,13 @@ Public Sub JointOrderBacktest()
     Dim bridge As New JointOrderBridge
     bridge.RunButton "backtest"
 End Sub
+
+Public Sub JointOrderMinmax()
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "minmax"
+End Sub
+
+Public Sub JointOrderOwner()
+    Dim bridge As New JointOrderBridge
+    bridge.RunButton "owner"
+End Sub

@@ -61,6 +61,16 @@ Public Sub JointOrderRepeatStyle(ByVal bookName As String, ByVal sheetName As St
     Next
 End Sub
 
+' Takes off a sheet's filter, and puts a new one on the cells, if any are given.
+Public Sub JointOrderSetFilter(ByVal bookName As String, ByVal sheetName As String, ByVal cellAddress As String)
+    On Error Resume Next
+    With Workbooks(bookName).Worksheets(sheetName)
+        .AutoFilterMode = False
+        .UsedRange.EntireRow.Hidden = False
+        If cellAddress <> "" Then .Range(cellAddress).AutoFilter
+    End With
+End Sub
+
 ' A new note is too small to show a remedy.
 Public Sub JointOrderEnlargeNote(ByVal bookName As String, ByVal sheetName As String, ByVal cellAddress As String)
     On Error Resume Next

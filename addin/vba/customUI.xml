@@ -3,6 +3,12 @@
   <ribbon>
     <tabs>
       <tab id="jointorder" label="jointorder">
+        <group id="jointorder_act" label="Monday">
+          <button id="jointorder_order" tag="order" label="Order today" size="large" imageMso="TableInsert"
+                  onAction="JointOrderRibbonAction" supertip="Say what to order today, from the levels and today's stock."/>
+          <button id="jointorder_record" tag="record" label="Record order" size="large" imageMso="ReviewAcceptChange"
+                  onAction="JointOrderRibbonAction" supertip="Number and log the order as you left it, and save its files."/>
+        </group>
         <group id="jointorder_plan" label="Plan">
           <button id="jointorder_solve" tag="solve" label="Solve" size="large" imageMso="CalculateNow"
                   onAction="JointOrderRibbonAction" supertip="Fill in Q, T and S and the costs beside your items."/>
@@ -11,13 +17,13 @@
           <button id="jointorder_evaluate" tag="evaluate" label="Price my levels" size="large" imageMso="AccountingFormat"
                   onAction="JointOrderRibbonAction" supertip="Work out the cost of the Q, T and S that you typed."/>
         </group>
-        <group id="jointorder_act" label="Act">
-          <button id="jointorder_order" tag="order" label="Order today" size="large" imageMso="TableInsert"
-                  onAction="JointOrderRibbonAction" supertip="Say what to order today, from the levels and today's stock."/>
-          <button id="jointorder_record" tag="record" label="Record order" size="large" imageMso="ReviewAcceptChange"
-                  onAction="JointOrderRibbonAction" supertip="Add today's lines to Open orders, and set Last order date."/>
+        <group id="jointorder_reports" label="Reports">
           <button id="jointorder_outlook" tag="outlook" label="Outlook" size="large" imageMso="ChartTypeAreaInsertGallery"
                   onAction="JointOrderRibbonAction" supertip="Show the orders, spend and stock of the next 26 weeks."/>
+          <button id="jointorder_owner" tag="owner" label="For the owner" size="large" imageMso="ChartTypePieInsertGallery"
+                  onAction="JointOrderRibbonAction" supertip="Put stock, cash and the price of service on one page."/>
+          <button id="jointorder_minmax" tag="minmax" label="Min and Max" size="large" imageMso="ExportExcel"
+                  onAction="JointOrderRibbonAction" supertip="Find the best Min and Max for your ERP, priced beside our own rule."/>
           <button id="jointorder_report" tag="report" label="Export report" size="large" imageMso="FileSaveAs"
                   onAction="JointOrderRibbonAction" supertip="Write a report with charts beside this workbook."/>
         </group>

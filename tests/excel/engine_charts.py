@@ -19,6 +19,9 @@ class Charts(Collection):
         if chart_type.startswith("xy_scatter"):
             drawn.setDiagram(drawn.createInstance("com.sun.star.chart.XYDiagram"))
             self.sheet._sheet.Charts.getByName(name).setRanges((source._at,))
+        elif chart_type == "line":
+            drawn.setDiagram(drawn.createInstance("com.sun.star.chart.LineDiagram"))
+            drawn.Diagram.SymbolType = -3  # none
         else:
             drawn.Diagram.Stacked = chart_type.endswith("stacked")
         drawn.Diagram.Wall.FillColor = 0xFFFFFF

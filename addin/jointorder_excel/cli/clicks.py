@@ -36,7 +36,7 @@ def _welcome() -> int:
     if status == 0 and not example.exists():
         status = entry.main(["new", str(example)])
     if status == 0:
-        print(f"\nOpening {example}. Enable its macros and press Solve.")
+        print(f"\nOpening {example}. Enable its macros and press Order today.")
         print(f'If something does not work, run: "{places.this_program()}" doctor')
         _open(example)
     return status

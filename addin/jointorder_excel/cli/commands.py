@@ -8,6 +8,7 @@ from jointorder_excel.cli.parser import main_parser, overrides_of, task_parser
 from jointorder_excel.cli.running import Request, run_single, show_errors, status_of
 from jointorder_excel.cli.statuses import SUCCESS
 from jointorder_excel.cli.targets import stands_for_many
+from jointorder_excel.inputs.files.named import newest
 from jointorder_excel.outputs.errors import explain
 from jointorder_excel.tasks import TASKS
 
@@ -35,7 +36,7 @@ def _task(name: str, argv: list[str]) -> int:
     if not arguments.files:
         if "history" not in overrides:
             parser.error("name the file to read.")
-        arguments.files = [overrides["history"]]
+        arguments.files = [str(newest(overrides["history"]))]
     request = Request(name, overrides, arguments.output, arguments.json, arguments.notes)
     first = Path(arguments.files[0])
     if len(arguments.files) == 1 and not stands_for_many(first):
@@ -57,6 +58,10 @@ def _other(argv: list[str]) -> int:
 
             connect()
         return SUCCESS
+    if arguments.command == "record":
+        from jointorder_excel.cli.recording import record
+
+        return record(arguments.path, arguments.output, overrides_of(arguments), arguments.json)
     if arguments.command == "doctor":
         from jointorder_excel.desktop import doctor
 

@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from jointorder_excel.inputs.settings.declared import SETTINGS, Setting
+from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS, Setting
 from jointorder_excel.tasks import TASKS
 
 _SECTIONS = {
     "plan": "the plan",
     "levels": "the levels to price",
+    "monday": "exports and purchase orders",
     "order": "deliveries",
     "defaults": "defaults for cells that are blank or missing",
     "history": "sales history",
@@ -20,6 +21,8 @@ _ONLY_FOR = {"levels": ("evaluate", "simulate", "order", "outlook")}
 _EXAMPLES = """examples:
   jointorder new plan.xlsx                       a workbook to fill in, with an example
   jointorder solve plan.xlsx -o report.xlsx      the plan, and a report
+  jointorder order plan.xlsx -o monday.xlsx      today's order, to check and change
+  jointorder record monday.xlsx                  its purchase orders, numbered and logged
   jointorder solve exports/ -o reports/          a report for each file, and a summary
 
 `jointorder COMMAND --help` lists a command's options."""
@@ -50,6 +53,18 @@ def main_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, text in TASKS.items():
         commands.add_parser(name, help=text)
+    record = commands.add_parser(
+        "record", help="number, log and save the orders of an edited order sheet", allow_abbrev=False
+    )
+    record.add_argument(
+        "path", type=Path, metavar="ORDER", help="the workbook that `order -o` wrote, as you left it"
+    )
+    record.add_argument(
+        "-o", "--output", metavar="FOLDER", help="for the files. Default: Orders, beside ORDER"
+    )
+    record.add_argument("--json", action="store_true", help="print the orders as JSON")
+    for setting in (SETTING[key] for key in ("order_log", "layout", "our_address", "home_currency")):
+        record.add_argument(setting.flag or "", **_options(setting))
     new = commands.add_parser("new", help="write a workbook to fill in")
     new.add_argument("path", type=Path, metavar="PLAN", help="PLAN.xlsx, or PLAN.xlsm for one with buttons")
     addin = commands.add_parser("addin", help="install, check or remove the Excel add-in")

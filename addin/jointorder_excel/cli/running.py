@@ -12,15 +12,17 @@ from jointorder_excel.cli.statuses import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.targets import is_folder, report_paths
 from jointorder_excel.inputs.faults import by_kind
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.files.named import located, matches
 from jointorder_excel.inputs.records.kinds import IN_FILES
 from jointorder_excel.outputs.errors import is_the_users
 from jointorder_excel.outputs.json_text import to_json
-from jointorder_excel.outputs.saving import check_target, write_csv
+from jointorder_excel.outputs.saving import check_target, safe_name, write_csv
 from jointorder_excel.outputs.terminal import as_text, printable
 from jointorder_excel.phrases import counted
 from jointorder_excel.progress import Progress
 from jointorder_excel.views.checks import MOST_ON_TOP
 from jointorder_excel.views.outcome import Outcome
+from jointorder_excel.views.table import Table
 
 MOST_WARNINGS_SHOWN = 30
 
@@ -38,7 +40,8 @@ class Request:
     @property
     def side_files(self) -> list[Path]:
         """The sales history and the lists, if they are named. They are inputs like the others."""
-        return [Path(self.overrides[kind.key]) for kind in IN_FILES if kind.key in self.overrides]
+        names = (self.overrides[kind.key] for kind in IN_FILES if kind.key in self.overrides)
+        return [path for name in names for path in matches(name)]
 
 
 def run_single(request: Request, source: Path) -> int:
@@ -50,7 +53,8 @@ def run_single(request: Request, source: Path) -> int:
     show_warnings(request, outcome, shown=0 if request.as_json else MOST_ON_TOP)
     print(to_json(outcome.document) if request.as_json else as_text(outcome.summary))
     if target is not None:
-        print(f"Wrote {target}", file=sys.stderr)
+        for path in (target.suffix.lower() == ".csv" and _parts(outcome, target)) or [target]:
+            print(f"Wrote {path}", file=sys.stderr)
     return SUCCESS
 
 
@@ -60,19 +64,29 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
     if target is not None:
         check_target(target, inputs)
     sheets = read_sheets(source, request.overrides)
-    outcome = tasks.run(request.task, sheets, request.overrides, progress)
+    overrides = located(sheets, request.overrides, source.parent, (target or source).parent)
+    outcome = tasks.run(request.task, sheets, overrides, progress)
     if target is None:
         return outcome
-    inputs += [
-        Path(name) for key, name in outcome.study.settings.files.items() if key not in request.overrides
-    ]
-    if target.suffix.lower() == ".csv":
+    inputs += [path for name in outcome.study.settings.files.values() for path in matches(name)]
+    if target.suffix.lower() == ".csv" and outcome.parts:
+        for path, table in _parts(outcome, target).items():
+            write_csv(table, path, inputs)
+    elif target.suffix.lower() == ".csv":
         write_csv((outcome.export or outcome.tables[0]).trimmed(), target, inputs)
     else:
         from jointorder_excel.outputs.report import write_report
 
         write_report(outcome, target, inputs, progress)
     return outcome
+
+
+def _parts(outcome: Outcome, target: Path) -> dict[Path, Table]:
+    """Numbered, as two suppliers' names may be alike once they are made safe."""
+    return {
+        target.with_stem(f"{target.stem} {number} {safe_name(name)}"): table
+        for number, (name, table) in enumerate(outcome.parts, 1)
+    }
 
 
 def show_warnings(request: Request, outcome: Outcome, prefix: str = "", shown: int = 0) -> None:

@@ -9,14 +9,14 @@ from jointorder_excel.inputs.records.items import COLUMN, NEVER
 from jointorder_excel.inputs.tables.header_rows import has_no_header
 from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.numbers import looks_numeric
-from jointorder_excel.inputs.values.units import TIME_UNITS, convert
+from jointorder_excel.inputs.values.units import TIME_UNITS
 from jointorder_excel.live import blocks, formats
 from jointorder_excel.live.blocks import SPILLED, Formula
 from jointorder_excel.live.editing import Edit, EditError
 from jointorder_excel.live.entering import unnumbered
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.views.plan import TIMER
-from jointorder_excel.views.table import Column, Row
+from jointorder_excel.views.table import Column, Row, in_unit, span_unit
 from jointorder_excel.workbook.wording import NOT_SOLVED, STALE
 
 LEVEL_KEYS = {column.name: column.key for column in COLUMN.values() if column.role == "result"}
@@ -50,7 +50,7 @@ class Beside:
             raise EditError(
                 f"{self.sheet.name} has no header row for the results. Insert one above the items."
             )
-        self._timer_unit = self.time_unit
+        self._units: dict[Column, str] = {}  # of the columns that hold a length of time
         self._old_status = self._find_status()
         self.places = self._existing_places()
         self.added = [
@@ -105,7 +105,8 @@ class Beside:
 
     def shown_time(self, time: float | None) -> float | None:
         """T in the unit of its column's header."""
-        return time and convert(time, "span", self.time_unit, self._timer_unit)
+        shown: float | None = in_unit(time, self.time_unit, self._units.get(TIMER, self.time_unit))
+        return shown
 
     def write_status(self, edit: Edit, in_full: Formula, when_stale: Formula) -> None:
         """The template has a line for it above the table. Elsewhere it goes to the right of the header."""
@@ -134,24 +135,32 @@ class Beside:
             )
 
     def _heading(self, column: Column, old: Cell, has_formulas: bool) -> Cell:
-        """Our headers follow the time unit, but not above the planner's formulas. T then keeps its unit."""
-        is_timer = column is TIMER
-        if column in self.added or (old in _headings(column) and not has_formulas):
-            return column.heading(self.time_unit)
-        if is_timer:
-            self._timer_unit = self.table.units.get("time_trigger", self.time_unit)
+        """Our headers follow the time unit, but not above the planner's formulas.
+
+        A length of time is shown in days, unless its header has the time unit: formulas may rely on that.
+        """
+        is_ours = column in self.added or (old in _headings(column) and not has_formulas)
+        if column.unit != "time":
+            return column.heading(self.time_unit) if is_ours else old
+        stated = next((unit for unit in TIME_UNITS if old == column.heading(unit)), self.time_unit)
+        if is_ours:
+            self._units[column] = (
+                self.time_unit if old == column.heading(self.time_unit) else span_unit(self.time_unit)
+            )
+            return column.heading(self._units[column])
+        self._units[column] = self.table.units.get("time_trigger", stated) if column is TIMER else stated
         return old
 
     def _cells(self, column: Column, before: Mapping[int, Cell]) -> dict[int, Cell]:
         """One column's new cells by row. A row that is left out is not touched."""
-        position, top, is_timer = self.columns.index(column), self.table.header_row, column is TIMER
+        position, top = self.columns.index(column), self.table.header_row
         cells: dict[int, Cell] = {}
         for row, old in before.items():
             if row == top or isinstance(old, Formula):
                 continue
             if row in self.results:
-                value = self.results[row][position]
-                cells[row] = self.shown_time(value) if is_timer and isinstance(value, float) else value
+                unit = self._units.get(column, self.time_unit)
+                cells[row] = in_unit(self.results[row][position], self.time_unit, unit)
             elif old is None or row in self.cleared or self._has_no_input(row):
                 cells[row] = None
         return cells

@@ -34,6 +34,12 @@ def local_folder(book: xlwings.Book) -> Path | None:
     return _only_folder(listed) or _only_folder(chain(*map(_usual_places, urls)))
 
 
+def folder_for_files(book: xlwings.Book) -> Path:
+    """The workbook's own, or Documents if it has none on this computer."""
+    folders = (local_folder(book), Path.home() / "Documents", Path.home())
+    return next(place for place in folders if place and place.is_dir())
+
+
 def _only_folder(paths: Iterable[Path]) -> Path | None:
     folders = {path.parent for path in paths if path.is_absolute() and is_there(path)}
     return folders.pop() if len(folders) == 1 else None

@@ -93,6 +93,14 @@ def numbers(
             run_vba("JointOrderSetFormat", sheet, cells, f"{code}_)" if code else _INDENTED)
 
 
+def dates(sheet: xlwings.Sheet, top: int, place: int, count: int) -> None:
+    with if_possible():
+        run_vba(
+            "JointOrderSetFormat", sheet, blocks.address(top, place, top + count - 1, place), "yyyy-mm-dd"
+        )
+        blocks.block(sheet, top, place).column_width = NARROWEST
+
+
 def widths(sheet: xlwings.Sheet, left: int, characters: Sequence[float]) -> None:
     for size, run in groupby(enumerate(characters, left), lambda pair: pair[1]):
         places = [place for place, _ in run]

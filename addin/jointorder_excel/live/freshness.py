@@ -26,7 +26,8 @@ from jointorder_excel.workbook.wording import STALE
 Part = Literal["input", "result", "stock", "history"]
 _PARTS: tuple[Part, ...] = ("input", "result", "stock", "history")
 _SUM_ROW, _LAST_ROW = 2, 1_048_576
-_DAILY_SETTINGS = {SETTING[key].label.casefold() for key in ("today", "last_order_date")}
+_DAILY = "today last_order_date stock open_orders order_log our_address home_currency layout".split()
+_DAILY_SETTINGS = {SETTING[key].label.casefold() for key in _DAILY}
 _SETTINGS_WIDTH, _LONGEST_SETTING = 6, 60
 _HEADLINE_COLUMN = 10
 # A row too wide for one formula is joined in steps, for which each part has this many columns from there on.
@@ -49,13 +50,13 @@ class Watched:
 
 
 def watch_tables(
-    edit: Edit, tables: Iterable[Watched], settings: Sheet | None, open_orders: Sheet | None
+    edit: Edit, tables: Iterable[Watched], settings: Sheet | None, of_stock: Iterable[Sheet | None]
 ) -> None:
-    """Point the fingerprints at the tables as they now stand."""
+    """Point the fingerprints at the tables as they now stand. `of_stock` are lists, such as open orders."""
     texts: dict[Part, list[Terms]] = {
         "input": [],
         "result": [],
-        "stock": [_digest(open_orders)] if open_orders else [],
+        "stock": [_digest(sheet) for sheet in of_stock if sheet],
     }
     for table in tables:
         for part, lines in texts.items():

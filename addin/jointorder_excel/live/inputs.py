@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from jointorder_excel.inputs.cells import Sheet, cell_text, sheet_named
 from jointorder_excel.inputs.columns.column import TableKind
 from jointorder_excel.inputs.faults import InputError, fault_at
+from jointorder_excel.inputs.files.named import log_in, relative_files
 from jointorder_excel.inputs.records.items import ITEMS
+from jointorder_excel.inputs.records.lists import ORDER_LOG
 from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.declared import SETTINGS_NAMES, Settings
 from jointorder_excel.inputs.settings.reading import read_settings
@@ -19,6 +20,7 @@ from jointorder_excel.live.folders import local_folder
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import Memory, recall
 from jointorder_excel.live.sheets import active_sheet, all_sheets, is_visible
+from jointorder_excel.outputs.saving import is_there
 from jointorder_excel.views import columns
 
 _ITEM_TABLE_KEYS = {"item", "demand", "lead_time"}
@@ -85,16 +87,15 @@ def read_inputs(book: xlwings.Book) -> Inputs:
 
 
 def _files(book: xlwings.Book, sheets: Sequence[Sheet], settings: Settings) -> dict[str, str]:
-    """The files that the settings name from the workbook's folder, by their full paths."""
-    named = {
-        key: name
-        for key, name in settings.files.items()
-        if not (Path(name).is_absolute() or sheet_named(sheets, [name.casefold()]))
-    }
+    """The files that the settings name from the workbook's folder, and any log there, by their full paths."""
+    named = relative_files(sheets, settings)
+    if folder := local_folder(book):
+        has_log = ORDER_LOG.key not in settings.files and is_there(log_in(folder))
+        return {key: str(folder / name) for key, name in named.items()} | (
+            {ORDER_LOG.key: str(log_in(folder))} if has_log else {}
+        )
     if not named:
         return {}
-    if folder := local_folder(book):
-        return {key: str(folder / name) for key, name in named.items()}
     sheet = sheet_named(sheets, SETTINGS_NAMES)
     assert sheet
     problem = "This workbook is unsaved or in the cloud, and its folder on this computer was not found."

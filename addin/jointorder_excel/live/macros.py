@@ -16,7 +16,7 @@ from jointorder_excel import tasks
 from jointorder_excel.inputs.faults import Fault, InputError
 from jointorder_excel.live import log, marks, pages, recording, showing, triggers
 from jointorder_excel.live.editing import EditError
-from jointorder_excel.live.folders import local_folder
+from jointorder_excel.live.folders import folder_for_files
 from jointorder_excel.live.inputs import Inputs, read_inputs
 from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.lock import Busy, only_run_in
@@ -31,6 +31,7 @@ from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.workbook.buttons import LABELS
 
 _MOST_MESSAGES = 5
+_FOLLOW_THE_LEVELS = ("evaluate", "order", "outlook", "owner", "check")
 _SECONDS_BETWEEN_UPDATES = 0.25
 
 
@@ -95,9 +96,10 @@ def _act(book: xlwings.Book, name: str, progress: Progress) -> str:
     inputs = read_inputs(book)
     try:
         task = _task_to_report(book, inputs) if name == "report" else name
-        if task in ("evaluate", "order", "outlook", "check") and inputs.memory.triggers:
-            study = load_study(inputs.sheets, inputs.overrides)
-            inputs = replace(inputs, sheets=triggers.agreed(inputs.sheets, study, inputs.memory.triggers))
+        if task in _FOLLOW_THE_LEVELS and inputs.memory.triggers:
+            inputs = replace(
+                inputs, sheets=triggers.agreed(inputs.sheets, inputs.overrides, inputs.memory.triggers)
+            )
         if name == "check":
             return _check(book, inputs)
         if name == "record":
@@ -105,6 +107,8 @@ def _act(book: xlwings.Book, name: str, progress: Progress) -> str:
             return recording.record(book, inputs)
         outcome = tasks.run(task, inputs.sheets, inputs.overrides, progress)
     except InputError as error:
+        if name == "record":  # its faults are on the order's own sheet, whose colours have a meaning
+            raise EditError("\n\n".join(_first(explain(error)))) from None
         # A protected workbook takes no marks. The dialog still names the cells.
         with suppress(EditError):
             marks.show(book, error.faults, ())
@@ -112,12 +116,12 @@ def _act(book: xlwings.Book, name: str, progress: Progress) -> str:
         raise
     if name == "report":
         return _export(book, outcome, progress)
-    extras = outcome.extras()
+    extras, new_levels = outcome.extras(), outcome.new_levels and outcome.new_levels()
     if inputs.have_changed():
         raise EditError(f"The sheet was changed while jointorder was working. Press {LABELS[name]} again.")
     progress("Writing the results", 0, 1)
-    message = showing.show(book, name, outcome, extras, inputs)
-    return (_offer_csv(book, outcome) if name == "order" else "") or message
+    message = showing.show(book, name, outcome, extras, new_levels, inputs)
+    return (_offer_csv(book, outcome) if name == "minmax" else "") or message
 
 
 def _check(book: xlwings.Book, inputs: Inputs) -> str:
@@ -154,24 +158,19 @@ def _export(book: xlwings.Book, outcome: Outcome, progress: Progress) -> str:
 
 
 def _offer_csv(book: xlwings.Book, outcome: Outcome) -> str:
-    lines = outcome.export
-    if lines is None or not lines.rows:
-        return ""
-    path = _unused_path(book, "order", ".csv")
-    question = f"Also save the {counted(len(lines.rows), 'order line')} for your ERP, as\n{path}?"
+    assert outcome.export
+    path = _unused_path(book, "min and max", ".csv")
     try:
-        if _dialog(book, question, "yes_no") == "yes":
-            write_csv(lines, path)
+        if _dialog(book, f"Also save these levels for your ERP, as\n{path}?", "yes_no") == "yes":
+            write_csv(outcome.export, path)
     except SaveError as error:
         return str(error)
     return ""
 
 
 def _unused_path(book: xlwings.Book, kind: str, suffix: str) -> Path:
-    """A name that no file has yet: beside the workbook, or in Documents if that has no local folder."""
-    folders = (local_folder(book), Path.home() / "Documents", Path.home())
-    folder = next(place for place in folders if place and place.is_dir())
-    stem = f"{Path(book.name).stem} {kind}"
+    """A name that no file has yet."""
+    folder, stem = folder_for_files(book), f"{Path(book.name).stem} {kind}"
     names = (f"{stem} {number}{suffix}" if number > 1 else stem + suffix for number in count(1))
     return next(folder / name for name in names if not is_there(folder / name))
 

@@ -15,15 +15,20 @@ from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.outputs.report.styles import CREAM
 from jointorder_excel.views.page import CHART_FIGURES, Grid, Page, figures_of, places_of
-from jointorder_excel.views.table import Computed, Places, Table, Value, spelled
+from jointorder_excel.views.table import Computed, ComputedText, Places, Table, Value, spelled
 from jointorder_excel.workbook.buttons import LABELS
-from jointorder_excel.workbook.wording import PAGE_MARK
+from jointorder_excel.workbook.wording import PAGE_MARK, REPLACES
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
-_REPLACES = "{} replaces all of this sheet."
 _POINTS_PER_ROW = 14.4  # the least that Excel fits a row to
 _POINTS_ACROSS = 6.6  # for each character. It leaves room for the legend, which Excel puts beside a chart
-_CHART_TYPES = {"bars": "column_clustered", "stacked": "column_stacked", "scatter": "xy_scatter_lines"}
+_CHART_TYPES = {
+    "bars": "column_clustered",
+    "stacked": "column_stacked",
+    "lines": "line",
+    "scatter": "xy_scatter_lines",
+}
+_FORMULAS = {Computed, ComputedText}
 _CHART_PREFIX = "jointorder "
 
 
@@ -34,7 +39,7 @@ def is_page(sheet: xlwings.Sheet) -> bool:
 def written_by(sheet: xlwings.Sheet) -> str | None:
     """The name of the button whose sheet this is."""
     mark = str(sheet.range(_MARK_CELL).value)
-    return next((name for name, label in LABELS.items() if mark.endswith(_REPLACES.format(label))), None)
+    return next((name for name, label in LABELS.items() if mark.endswith(REPLACES.format(label))), None)
 
 
 def find_page(book: xlwings.Book, name: str) -> tuple[xlwings.Sheet | None, str]:
@@ -54,10 +59,11 @@ class PageSheet:
 
     def __init__(self, name: str, button: str, tables: Sequence[Table]) -> None:
         first, *rest = tables
+        self._is_hidden = first.is_hidden
         if first.new_page or not first.title:
             tables = [Table(name, (), [], name), first, *rest]
         self.page = page = Page(name, tables, margin=_STATUS_ROW - 1)
-        self._stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {_REPLACES.format(button)}"
+        self._stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {REPLACES.format(button)}"
         if page.drawings:
             page.add(Table(name, (), [], CHART_FIGURES))
         for drawing in page.drawings:
@@ -69,12 +75,25 @@ class PageSheet:
         """Find or add the sheet. A formula may name only a sheet that exists."""
         sheet, self.page.name = find_page(edit.book, self.page.name)
         self.sheet = edit.add_sheet(self.page.name) if sheet is None else sheet
+        if self._has_filter:
+            self._filter("")
+
+    @property
+    def _has_filter(self) -> bool:
+        return any(table.has_filter for table in self.page.tables)
+
+    def _filter(self, cells: str) -> None:
+        """Take off the filter, which would hide new lines, and offer one on these cells."""
+        with suppress(Exception):  # the macros of an older workbook lack it
+            run_vba("JointOrderSetFilter", self.sheet, cells)
 
     def _rows(self) -> list[list[Value]]:
         """Merging takes a call for each cell, so a note is written line by line."""
         rows: list[list[Value]] = [[] for _ in range(self.page.end - 1)]
         for text in self.page.texts:
-            rows[text.row - 1 : text.row - 1 + len(text.lines)] = [[line or None] for line in text.lines]
+            rows[text.row - 1 : text.row - 1 + len(text.lines)] = [
+                [line if type(line) in _FORMULAS else line or None] for line in text.lines
+            ]
         for grid in self.page.grids:
             table = grid.table
             body = (*table.rows, *([table.total] if table.total else []))
@@ -88,8 +107,8 @@ class PageSheet:
         rows = [[*row, *[None] * (width - len(row))] for row in own + [[]] * (height - len(own))]
         formulas: dict[int, dict[int, Cell]] = {1: {_STATUS_ROW: status}} if status else {}
         for number, row in enumerate(rows, 1):
-            for place, value in enumerate(row) if Computed in map(type, row) else ():
-                if isinstance(value, Computed):
+            for place, value in enumerate(row) if _FORMULAS & set(map(type, row)) else ():
+                if isinstance(value, Computed | ComputedText):
                     row[place] = None
                     formulas.setdefault(place + 1, {})[number] = Formula(
                         f"={spelled(value.formula, places, self.page.name)}"
@@ -99,6 +118,10 @@ class PageSheet:
 
     def dress(self) -> None:
         sheet = self.sheet
+        if is_visible(sheet) == self._is_hidden:
+            sheet.visible = not self._is_hidden
+        if self._is_hidden:
+            return
         everything = blocks.block(sheet, 1, 1, *self._size)
         everything.clear_formats()
         everything.vertical_alignment = "center"
@@ -115,11 +138,12 @@ class PageSheet:
             self._dress_tables(list(alike))
         everything.rows.autofit()
         self._offer_typing()
+        for grid in (grid for grid in self.page.grids if grid.table.has_filter):
+            self._filter(blocks.address(grid.row, 1, grid.last_row, len(grid.table.columns)))
         with suppress(Exception):  # the macros of an older workbook lack it
             run_vba("JointOrderSetPages", sheet, ",".join(map(str, self.page.new_pages[1:])))
         self._draw_charts()
-        if is_visible(sheet):
-            sheet.show_gridlines = False
+        sheet.show_gridlines = False
 
     def _dress_tables(self, grids: Sequence[Grid]) -> None:
         """Tables with the same columns. There may be one for each supplier."""

@@ -1,150 +1,158 @@
-"""Record order: the lines of the Order today sheet, as the planner left them, become open orders.
-
-It is done once.
-"""
+"""The button Record order: number and log the order as the planner left it, and save its files. Once."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
-from jointorder_excel.inputs.faults import InputError, fault_at
-from jointorder_excel.inputs.records import lists
+from jointorder_excel import tasks
+from jointorder_excel.inputs.cells import Cell, Sheet
+from jointorder_excel.inputs.files.named import ORDERS_FOLDER
 from jointorder_excel.inputs.records.items import COLUMN
-from jointorder_excel.inputs.records.lists import OrderLine
+from jointorder_excel.inputs.records.lists import OPEN_ORDERS, ORDER_LOG, OrderLine
+from jointorder_excel.inputs.tables.appending import Additions
+from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.reports import find_table
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.live import blocks, formats, marks, pages
+from jointorder_excel.live import blocks, formats, order_log, pages
 from jointorder_excel.live.blocks import Formula
-from jointorder_excel.live.editing import Edit, EditError, editing
+from jointorder_excel.live.editing import Edit, editing
+from jointorder_excel.live.folders import folder_for_files
 from jointorder_excel.live.inputs import Inputs
-from jointorder_excel.live.link import run_vba, xlwings
+from jointorder_excel.live.link import xlwings
 from jointorder_excel.live.memory import remember
-from jointorder_excel.phrases import counted
+from jointorder_excel.live.pages import PageSheet
+from jointorder_excel.outputs import order_files
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.loading import load_study
-from jointorder_excel.study.model import Group, ItemRow, Study
-from jointorder_excel.views.inputs import OPEN_ORDERS
-from jointorder_excel.views.purchase_orders import DELIVERY, ITEM, MONDAY, QUANTITY, SUPPLIER
+from jointorder_excel.study.model import Group, Study
+from jointorder_excel.tasks.record import NOTHING, recorded
+from jointorder_excel.views import purchase_orders
+from jointorder_excel.views.checks import ORDER
+from jointorder_excel.views.draft import WORKINGS, Draft, Purchase, Vendor, draft_in, read_draft
+from jointorder_excel.views.purchase_orders import PURCHASE_ORDERS
+from jointorder_excel.workbook.buttons import LABELS
 
-Line = tuple[Group, ItemRow, float, Cell]  # with its quantity and due date
+_MOST_CHECKS = 8  # that a dialog has room for
 
 
 def record(book: xlwings.Book, inputs: Inputs) -> str:
-    page = pages.find_page(book, MONDAY)[0]
-    if page is None:
+    page = pages.find_page(book, ORDER)[0]
+    if page is None or (not inputs.memory.unrecorded and pages.find_page(book, PURCHASE_ORDERS)[0] is None):
         return "There is no order to record. Press Order today first."
     if not inputs.memory.unrecorded:
-        return f"This order is recorded already. To correct it, change its lines on the {OPEN_ORDERS} sheet."
-    if lists.OPEN_ORDERS.key in inputs.settings.files and not inputs.sheet_of(lists.OPEN_ORDERS):
-        raise EditError(
-            "Your open orders come from a file, which is never written to. "
-            "Add the lines there, or clear that setting."
+        return (
+            f"This order is recorded already. To correct it, change its lines on the {ORDER_LOG.label} sheet."
         )
-    today, study = (
-        dt.date.fromisoformat(inputs.memory.unrecorded),
-        load_study(inputs.sheets, inputs.overrides),
-    )
-    lines = _typed_lines(Sheet(page.name, blocks.LiveRows(page)), study)
-    if not lines:
-        return "There is nothing to record: no line has a quantity."
-    groups = list({id(line[0]): line[0] for line in lines}.values())
-    with editing(book) as edit:
-        _add_open_orders(edit, inputs, study, list(_records(lines, today)))
-        kept = list(_restart(edit, study, groups, today))
+    study, folder = load_study(inputs.sheets, inputs.overrides), folder_for_files(book) / ORDERS_FOLDER
+    groups = {group.problem.supplier: group for group in study.groups}
+    draft = _draft(book, inputs, groups)
+    done = recorded(Sheet(page.name, blocks.LiveRows(page)), draft, study.logs, order_files.names_in(folder))
+    if not done.purchases:
+        return NOTHING
+    ordered = [(group, each) for each in done.purchases if (group := _group_of(each.vendor, groups))]
+    today, header = draft.heading.today, _open_orders(inputs, study)
+    on_sheet = _keeps_open_orders(inputs, study, header)
+    for line in done.log:
+        line.seen = today if on_sheet and line.placed else None  # type: ignore[assignment]
+    sent = PageSheet(PURCHASE_ORDERS, LABELS["order"], purchase_orders.final(done.purchases, study.settings))
+    with order_files.written(done.purchases, study.settings, folder), editing(book) as edit:
+        order_log.write(edit, inputs, study, done.log, today)
+        if on_sheet:
+            _add_open_orders(edit, inputs, header, list(_records(ordered)))
+        kept = list(_restart(edit, study, [group for group, _ in ordered], today))
+        pages.write_all(edit, [sent])
         remember(edit, replace(inputs.memory, unrecorded=""))
-    with formats.if_possible():
-        marks.show(book, study.skipped, ())
-    message = (
-        f"Recorded {counted(len(lines), 'line')} from {counted(len(groups), 'supplier')} on the "
-        f"{OPEN_ORDERS} sheet, and set Last order date to {today}. Delete each line when its goods come."
-    )
-    return message + "".join(f" Your formulas under {name} were kept." for name in dict.fromkeys(kept))
+        with formats.if_possible():
+            sent.dress()
+    counts = f"They are on the {OPEN_ORDERS.label} sheet: delete each line when its goods come."
+    said = [
+        f"{done.sentence} {counts if on_sheet else 'They count as on order until your exports show them.'}"
+        + "".join(f" Your formulas under {name} were kept." for name in dict.fromkeys(kept)),
+        f"The purchase orders and the CSV for your ERP are in\n{folder}",
+        *done.checks[:_MOST_CHECKS],
+        *[f"There are {len(done.checks) - _MOST_CHECKS:,} more."] * (len(done.checks) > _MOST_CHECKS),
+        "Save the workbook, to keep the log.",
+    ]
+    return "\n\n".join(said)
 
 
-def _typed_lines(sheet: Sheet, study: Study) -> list[Line]:
-    known = {
-        (group.problem.supplier or "All items", row.code): (group, row)
-        for group in study.groups
-        for row in group.rows
-    }
-    top = next(
-        (at for at, row in enumerate(sheet.rows) if {ITEM, QUANTITY, DELIVERY} <= set(row)), len(sheet.rows)
-    )
-    lines, faults = [], []
-    for index in range(top + 1, len(sheet.rows)):
-        places = [list(sheet.rows[top]).index(header) for header in (SUPPLIER, ITEM, QUANTITY, DELIVERY)]
-        supplier, item, quantity, due = (sheet.cell(index, place) for place in places)
-        if is_blank(item) and is_blank(quantity):
-            break
-        if not (found := known.get((cell_text(supplier), cell_text(item)))):
-            faults.append(
-                fault_at(
-                    sheet,
-                    index,
-                    places[1],
-                    "This supplier has no such item.",
-                    "Correct it, or press Order today again.",
-                )
-            )
-        elif not is_blank(quantity) and not (
-            isinstance(quantity, int | float) and quantity >= 0 and found[0].measure.is_whole(quantity)
-        ):
-            faults.append(
-                fault_at(
-                    sheet,
-                    index,
-                    places[2],
-                    "This is not a quantity.",
-                    "Type a number of units, or 0 to leave the line out.",
-                )
-            )
-        elif isinstance(quantity, int | float) and quantity:
-            lines.append((*found, quantity, due.date() if isinstance(due, dt.datetime) else due))
-    if faults:
-        raise InputError(faults)
-    return lines
+def _draft(book: xlwings.Book, inputs: Inputs, groups: Mapping[str, Group]) -> Draft:
+    """With the addresses as they are now, since a draft is where a missing one is noticed."""
+    page = pages.find_page(book, WORKINGS)[0]
+    draft = None if page is None else read_draft(Sheet(page.name, blocks.LiveRows(page)))
+    if (
+        draft is None or str(draft.heading.today) != inputs.memory.unrecorded
+    ):  # an earlier release made the sheet
+        outcome = tasks.run("order", inputs.sheets, {**inputs.overrides, "today": inputs.memory.unrecorded})
+        draft = draft_in(outcome.tables)
+    vendors = [
+        each._replace(address=group.terms.address or "", payment_terms=group.terms.payment_terms or "")
+        if (group := _group_of(each, groups))
+        else each
+        for each in draft.vendors
+    ]
+    return draft._replace(vendors=vendors)
 
 
-def _records(lines: Sequence[Line], today: dt.date) -> Iterator[OrderLine]:
+def _group_of(vendor: Vendor, groups: Mapping[str, Group]) -> Group | None:
+    return groups.get(vendor.label if vendor.name or vendor.location else "")
+
+
+def _open_orders(inputs: Inputs, study: Study) -> Header | None:
+    listed, known = inputs.sheet_of(OPEN_ORDERS), Items(study.rows, study.not_stock).known
+    return find_table(listed, OPEN_ORDERS, inputs.settings, known) if listed else None
+
+
+def _keeps_open_orders(inputs: Inputs, study: Study, header: Header | None) -> bool:
+    """Whether the planner keeps them on the sheet by hand. What an export brings is left to the ERP."""
+    listed = inputs.sheet_of(OPEN_ORDERS)
+    if header and listed and (header.sheet.rows is not listed.rows or "order_number" in header.positions):
+        return False
+    if study.stock_list and "on_order" in study.stock_list.columns:
+        return False
+    return bool(listed) or OPEN_ORDERS.key not in inputs.settings.files
+
+
+def _records(ordered: Sequence[tuple[Group, Purchase]]) -> Iterator[OrderLine]:
     """What was typed under On order gets a line too, as an item's lines take the place of that figure."""
-    for group, row, quantity, due in lines:
-        naming = {"item": row.item, "supplier": group.name or None, "location": group.location or None}
-        if row.unlisted:
-            yield OrderLine(**naming, quantity=row.unlisted.units, due_date=row.unlisted.due, unit=row.unit)
-        yield OrderLine(**naming, quantity=quantity, due_date=due, order_date=today, unit=row.unit)
+    for group, purchase in ordered:
+        rows = {row.code: row for row in group.rows}
+        for article, quantity, due in purchase.lines:
+            if row := rows.get(article.item):
+                naming = {
+                    "item": row.item,
+                    "supplier": group.name or None,
+                    "location": group.location or None,
+                }
+                if row.unlisted:
+                    yield OrderLine(
+                        **naming, quantity=row.unlisted.units, due_date=row.unlisted.due, unit=row.unit
+                    )
+                yield OrderLine(
+                    **naming,
+                    quantity=quantity,
+                    due_date=due,
+                    order_date=purchase.day,
+                    unit=row.unit,
+                    note=purchase.number,
+                )
 
 
-def _add_open_orders(edit: Edit, inputs: Inputs, study: Study, records: Sequence[OrderLine]) -> None:
+def _add_open_orders(edit: Edit, inputs: Inputs, header: Header | None, records: Sequence[OrderLine]) -> None:
     """An export's sheet may have further columns that a line needs, to be read back as it was meant."""
-    kind, known = lists.OPEN_ORDERS, Items(study.rows, study.not_stock).known
-    listed = inputs.sheet_of(kind)
-    header = listed and find_table(listed, kind, inputs.settings, known)
-    if listed and header and header.sheet.rows is not listed.rows:
-        raise EditError(
-            f"{listed.name} is laid out as a report, "
-            "with headings or cells that count for several lines, so no "
-            "line can be added to it. Enter the order where that report comes from, and export it again."
-        )
-    sheet = edit.add_sheet(OPEN_ORDERS) if listed is None else edit.book.sheets[listed.name]
-    rows = list(listed.rows) if listed else []
-    top, places = (header.last_row + 1, header.positions) if header else (1, {})
-    last = max([top, *(number for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))])
-    free, columns = len(rows[0]) if header else 0, kind.on_our_sheet
-    if "outstanding" in places:
-        columns = [each for each in columns if each.key != "quantity" or each.key in places]
+    listed, places = inputs.sheet_of(OPEN_ORDERS), header.positions if header else {}
+    sheet = edit.add_sheet(OPEN_ORDERS.label) if listed is None else edit.book.sheets[listed.name]
+    unwanted = {"quantity"} - places.keys() if "outstanding" in places else set()
+    unwanted |= {"note"} - places.keys() if header else set()
+    columns = [each for each in OPEN_ORDERS.on_our_sheet if each.key not in unwanted]
+    columns += [OPEN_ORDERS.columns[key] for key in ("outstanding", "unit") if key in places]
     for line in records:
         line.outstanding = line.quantity
-    columns += [kind.columns[key] for key in ("outstanding", "unit") if key in places]
-    for column in (each for each in columns if any(line.has(each.key) for line in records)):
-        if column.key not in places:
-            places[column.key], free = free, free + 1
-            edit.put(sheet, top, free, [[column.name]])
-        place = places[column.key] + 1
-        edit.put(sheet, last + 1, place, [[getattr(line, column.key)] for line in records])
-        if column.kind == "date":
-            _show_as_dates(sheet, last + 1, place, len(records))
+    columns = [each for each in columns if any(line.has(each.key) for line in records)]
+    additions = Additions(header, listed.rows if listed else ())
+    additions.append(columns, records)
+    order_log.add(edit, sheet, additions, columns)
 
 
 def _restart(edit: Edit, study: Study, groups: Sequence[Group], today: dt.date) -> Iterator[str]:
@@ -165,7 +173,7 @@ def _restart(edit: Edit, study: Study, groups: Sequence[Group], today: dt.date) 
             if len(typed) < len(rows):
                 yield COLUMN[key].name
             if key not in table.columns:
-                _show_as_dates(sheet, top, place, height)
+                formats.dates(sheet, top, place, height)
 
 
 def _homes(
@@ -185,11 +193,3 @@ def _homes(
             on_items += [row.row for row in group.rows]
     homes = ((suppliers, on_suppliers), (study.items, on_items))
     return [(table, rows) for table, rows in homes if table and rows]
-
-
-def _show_as_dates(sheet: xlwings.Sheet, top: int, place: int, count: int) -> None:
-    with formats.if_possible():
-        run_vba(
-            "JointOrderSetFormat", sheet, blocks.address(top, place, top + count - 1, place), "yyyy-mm-dd"
-        )
-        blocks.block(sheet, top, place).column_width = formats.NARROWEST

@@ -5,17 +5,31 @@ from dataclasses import replace
 from typing import Any
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text
+from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.settings.reading import Overrides
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.study.model import Group, Study
+from jointorder_excel.study.building import read_study
+from jointorder_excel.study.model import Group, ItemRow, Study
 
 Triggers = Mapping[str, Mapping[str, float | None]]
 
 
-def agreed(sheets: Sequence[Sheet], study: Study, written: Triggers) -> list[Sheet]:
+class _Unsold:
+    def has_sold(self, row: ItemRow) -> bool:
+        return False
+
+    is_shared = has_sold
+
+
+def agreed(sheets: Sequence[Sheet], overrides: Overrides, written: Triggers) -> list[Sheet]:
     """The sheets with every copy set to the one that differs from what was last `written`.
 
     Copies that were changed in different ways stay, and the reader names the conflict.
     """
+    try:  # without the history, which takes seconds and has nothing to say here
+        study = read_study(sheets, overrides, _Unsold(), needs_costs=False)
+    except InputError:
+        return list(sheets)  # The task meets the same faults.
     changed: dict[str, list[list[Cell]]] = {}
     for group in study.groups:
         for key, before in written.get(group.problem.supplier, {}).items():

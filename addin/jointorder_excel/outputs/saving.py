@@ -15,11 +15,19 @@ from jointorder_excel.views.table import Table, Value
 # The author in the properties of a report.
 CREATOR = "jointorder"
 
+_LONGEST_NAME = 100  # bytes, which leaves room for the folder within the 259 characters that Excel opens
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 class SaveError(Exception):
     """A file was not written, and nothing was changed. The message says what to do."""
+
+
+def safe_name(text: str) -> str:
+    """A user's text as part of a file's name, which every system takes and which stays in its folder."""
+    letters = (letter if letter.isalnum() or letter in "-_&+()," else " " for letter in text)
+    name = " ".join("".join(letters).split())
+    return name.encode()[:_LONGEST_NAME].decode(errors="ignore").strip()
 
 
 def same_file(first: Path, second: Path) -> bool:
@@ -102,13 +110,16 @@ def explained(path: Path | str, error: OSError) -> SaveError:
 def write_csv(table: Table, path: Path, inputs: Iterable[Path] = ()) -> None:
     """Headers and rows as UTF-8, with commas, decimal points and ISO dates. No title and no total row."""
     text = io.StringIO()
-    csv.writer(text).writerows([_csv_field(value) for value in row] for row in (table.headings, *table.rows))
-    content = text.getvalue()
+    csv.writer(text).writerows([csv_field(value) for value in row] for row in (table.headings, *table.rows))
+    write_text(text.getvalue(), path, inputs)
+
+
+def write_text(content: str, path: Path, inputs: Iterable[Path] = ()) -> None:
     with atomic_write(path, inputs) as file:
         # Excel needs the byte order mark to see UTF-8, but some imports trip on it: only when it matters.
         file.write(content.encode("ascii" if content.isascii() else "utf-8-sig", "replace"))
 
 
-def _csv_field(value: Value) -> Value:
+def csv_field(value: Value) -> Value:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value

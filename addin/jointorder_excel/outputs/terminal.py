@@ -32,7 +32,7 @@ def _part(part: str | Excerpt) -> str:
 
 
 def _table(table: Table, headers: Sequence[str] | None, limit: int) -> str:
-    table = table.trimmed()
+    table = table.on_screen()
     shown = [n for n, column in enumerate(table.columns) if headers is None or column.header in headers]
     rows = [*table.rows[:limit], *([table.total] if table.total else [])]
     columns = []
@@ -64,6 +64,8 @@ def _cells(values: Sequence[Value], kind: Kind) -> list[str]:
     places = (
         2 * any(size % 1 for size in sizes)
         if kind == "whole"
+        else int(kind == "tenths")
+        if kind in ("round", "tenths")
         else decimals(largest) + (kind == "number" and 0.1 <= largest < 10)
     )
     return [_shown(value, kind, places) for value in values]

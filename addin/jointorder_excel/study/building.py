@@ -21,12 +21,14 @@ from jointorder_excel.study.changes import add_changes
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.items import ItemBuilder
 from jointorder_excel.study.lead_times import measure_lead_times
-from jointorder_excel.study.levels import read_rule
+from jointorder_excel.study.levels import given_levels, read_rule
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import Group, ItemRow, Study
 from jointorder_excel.study.open_orders import add_open_orders, add_unlisted_orders
+from jointorder_excel.study.placed import add_log, read_logs
 from jointorder_excel.study.promotions import add_promotions
 from jointorder_excel.study.retiring import retire
+from jointorder_excel.study.stock_list import add_stock
 from jointorder_excel.study.suppliers import Listing, Supplier, gather_suppliers, read_suppliers
 
 Result = TypeVar("Result")
@@ -75,26 +77,32 @@ def _read(
     if unmet := _unmet_namings(items, listing, settings):
         findings.faults.clear()  # what else is wrong may only follow from these
         raise InputError(unmet)
+
+    def join(
+        kind: TableKind[AnyRecord], use: Callable[[Table[AnyRecord], Items, Settings], Result]
+    ) -> Result | None:
+        others = [sheet for sheet in sheets if sheet.name != items.sheet.name]
+        if not (table := read_list(kind, others, settings, findings, index.known)):
+            return None
+        result = use(table, index, settings)
+        table.settle()
+        return result
+
     catalogue.settle_stock(items)
+    stock_list = join(lists.STOCK_LIST, add_stock)
     units.convert_units(items)
     units.round_to_whole_units(items)
     retire(items, lambda row: bool(sold and sold.is_shared(row)))
     suppliers = gather_suppliers(items, listing, settings)
     units.check_currencies(items, listing.currencies if listing else set())
 
-    def join(
-        kind: TableKind[AnyRecord], use: Callable[[Table[AnyRecord], Items, Settings], Result]
-    ) -> Result | None:
-        if not (table := read_list(kind, sheets, settings, findings, index.known)):
-            return None
-        result = use(table, index, settings)
-        table.settle()
-        return result
-
     lead_times = join(lists.RECEIPTS, measure_lead_times)
     has_open_orders = join(lists.OPEN_ORDERS, add_open_orders) is not None
     join(lists.CHANGES, add_changes)
     join(lists.PROMOTIONS, add_promotions)
+    logs = read_logs(sheets, settings, findings)
+    for log in logs:
+        add_log(log, index, settings)
     add_unlisted_orders(items)
     _expect_sales(items.records, sold, settings.defaults.has("demand"))
     groups = _groups(suppliers, items, listing, settings, needs_costs)
@@ -112,6 +120,9 @@ def _read(
         has_open_orders,
         lead_times or (),
         tuple(not_stock),
+        frozenset(catalogue.STOCK_FIGURES) & {*items.columns, *(stock_list.columns if stock_list else ())},
+        stock_list,
+        logs,
     )
 
 
@@ -189,4 +200,5 @@ def _group(supplier: Supplier, problem: Problem, items: Table[ItemRow], listing:
         supplier.name,
         supplier.location,
         items.findings.has_working_days,
+        given_levels(supplier, items),
     )

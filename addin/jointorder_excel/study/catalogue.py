@@ -3,8 +3,10 @@ is not free. Each step changes the rows.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from jointorder_excel.inputs.cells import cell_text
+from jointorder_excel.inputs.columns.column import Record
 from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.items import COLUMN, ITEMS
@@ -17,6 +19,7 @@ from jointorder_excel.study.codes import name_key
 from jointorder_excel.study.model import ItemRow
 
 NO_SUPPLIER = "No supplier"  # the group of an export's items that name none
+STOCK_FIGURES = ("on_hand", "unusable", "committed", "on_order", "backorders")
 _FEWEST_BINS = 5  # locations, each with an item or two of its own, before they are taken for shelves
 
 
@@ -73,11 +76,7 @@ def add_up_bins(items: Table[ItemRow]) -> list[ItemRow]:
     repeated = []
     for rows in spread:
         first, *others = rows
-        for key in ("on_hand", "unusable", "committed", "on_order", "backorders"):
-            values = [getattr(row, key) for row in rows if getattr(row, key) is not None]
-            is_repeated = key not in ("on_hand", "unusable") and values == [getattr(first, key)] * len(rows)
-            repeated += [first] * bool(is_repeated and values[0])
-            setattr(first, key, sum(values[:1] if is_repeated else values) if values else None)
+        repeated += [first] * add_up(rows)
         for row in others:
             row.is_stock = False
             for key in COLUMN:
@@ -85,12 +84,27 @@ def add_up_bins(items: Table[ItemRow]) -> list[ItemRow]:
     items.findings.notes += of_items(
         "The stock of several bins or lots is added up", codes([rows[0] for rows in spread])
     )
-    text = "What is on order or promised is the same in each bin's row, so it is counted once"
-    items.findings.checks += of_items(
-        text, codes(list(dict.fromkeys(repeated))), "If it is not the item's total, keep one row."
-    )
+    items.findings.checks += counted_once(codes(repeated))
     items.records = [row for row in items.records if row.is_stock]
     return [row for rows in spread for row in rows[1:]]
+
+
+def add_up(rows: Sequence[Record], may_repeat: bool = True) -> bool:
+    """Give the first row the stock of all. Gives whether a figure was in each alike, and was counted once."""
+    first, has_repeats = rows[0], False
+    for key in STOCK_FIGURES:
+        values = [getattr(row, key) for row in rows if getattr(row, key) is not None]
+        is_repeated = (
+            may_repeat and key not in ("on_hand", "unusable") and values == [getattr(first, key)] * len(rows)
+        )
+        has_repeats |= bool(is_repeated and values[0] and len(rows) > 1)
+        setattr(first, key, sum(values[:1] if is_repeated else values) if values else None)
+    return has_repeats
+
+
+def counted_once(names: Sequence[str]) -> list[str]:
+    text = "What is on order or promised is the same in each bin's row, so it is counted once"
+    return of_items(text, names, "If it is not the item's total, keep one row.")
 
 
 def drop_bins(items: Table[ItemRow]) -> None:
@@ -150,14 +164,17 @@ def _fill_suppliers(items: Table[ItemRow]) -> None:
         items.findings.checks += of_items(text, codes(without), "Give each its supplier.")
 
 
-def settle_stock(items: Table[ItemRow]) -> None:
-    """Stock that is headed as available or unrestricted has had the rest taken off already."""
+def settle_stock(items: Table[Any]) -> list[str]:
+    """Stock that is headed as available or unrestricted has had the rest taken off already.
+
+    Gives the keys of what it is net of.
+    """
     said = header_concepts(items.header.text("on_hand"), ITEMS)
     is_free = not said.isdisjoint(("available", "free"))
-    net_of = [
+    taken_off = [
         key for key in ("committed", "unusable") if is_free or (key == "unusable" and "unrestricted" in said)
     ]
-    if net_of := [key for key in net_of if key in items.columns]:
+    if net_of := [key for key in taken_off if key in items.columns]:
         names = listing([COLUMN[key].name for key in net_of])
         items.findings.notes.append(
             f'{items.sheet.name}: "{items.header.text("on_hand")}" is taken as net of {names}.'
@@ -168,3 +185,4 @@ def settle_stock(items: Table[ItemRow]) -> None:
         if row.unusable and row.on_hand is not None and row.unusable > row.on_hand:
             remedy = f"If On hand leaves them out already, set {items.header.naming('Unusable=')}."
             items.check(row, "unusable", "More units are unusable than are on hand, so none counts.", remedy)
+    return taken_off

@@ -4,9 +4,10 @@ import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import jointorder
-from jointorder import SetAside
+from jointorder import Sales, SetAside
 from jointorder_excel.inputs.faults import some
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.history.timeline import Timeline
@@ -38,7 +39,7 @@ _SAYINGS = {
 
 def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool = True) -> Study:
     settings = study.settings
-    today, unit_days = settings.today or dt.date.today(), DAYS[settings.time_unit]
+    today, unit_days = settings.day, DAYS[settings.time_unit]
     timeline = joined.estimates.history.timeline if joined else Timeline(1.0, today - dt.timedelta(1))
     start, end = (joined.estimates.start, joined.estimates.end) if joined else (0.0, 1.0)
     day, checks = max(timeline.time_of(today), end) if timeline.first_day else end, []
@@ -53,7 +54,7 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
     forecast = jointorder.forecast(
         evidence, start, end, today=day, hold=settings.replan_every or 0, plain=plain
     )
-    coming = Forecasting(forecast, rows_of(study), day, timeline, unit_days)
+    coming = Forecasting(forecast, rows_of(study), day, timeline, unit_days, (start, end) if joined else None)
     groups = [
         _with_demand(group, coming, rows, needs_costs)
         for group, rows in zip(study.groups, coming.rows, strict=True)
@@ -67,7 +68,7 @@ def forecast_study(study: Study, joined: Joined | None = None, needs_costs: bool
     if joined:
         ahead = f" It is a forecast from {timeline.day_at(day) or 'its end'}, and stock allows for its error."
         notes.insert(0, f"Demand is estimated from {joined.estimates.account}{ahead * (not plain)}")
-        _add_oddities(groups, coming, joined)
+        _add_histories(groups, coming, joined)
         live = {at: row for at, row in rows.items() if not row.retired}
         notes += _bases(live, coming, settings.time_unit)
         oddities = [each for row in live.values() for each in row.oddities]
@@ -94,7 +95,8 @@ def _carried_on(moved: Sequence[ItemRow]) -> list[str]:
     )
 
 
-def _add_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> None:
+def _add_histories(groups: Sequence[Group], coming: Forecasting, joined: Joined) -> None:
+    """Give each row its `sales` and its `oddities`."""
     by_place, timeline = dict[int, list[SetAside]](), coming.timeline
     for each in coming.forecast.set_aside:
         by_place.setdefault(each.row, []).append(each)
@@ -109,6 +111,8 @@ def _add_oddities(groups: Sequence[Group], coming: Forecasting, joined: Joined) 
                 if own and own.free and (lines := own.free.between(*window)).times.size:
                     found.append(set_aside.of_free_lines(row.code, lines, timeline))
             row.oddities = tuple(found)
+            parts = [own.sales for _, own in sources.get(row.row, ()) if own]
+            row.sales = reduce(Sales.plus, parts) if parts else None
 
 
 def _bases(rows: Mapping[int, ItemRow], coming: Forecasting, time_unit: str) -> Iterator[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank, sheet_named
 from jointorder_excel.inputs.faults import Fault, InputError, NoCodeMatches, RowFaults, some
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.files.named import newest
 from jointorder_excel.inputs.findings import in_words, of_items, sentences
 from jointorder_excel.inputs.history.finding import read_history
 from jointorder_excel.inputs.history.model import History, Key, key_of
@@ -48,7 +49,7 @@ def join(sheets: Sequence[Sheet], overrides: Overrides | None, *, needs_costs: b
     """Read the history and the item table, which is the history's own sheet if there is no other."""
     settings = read_settings(sheets, overrides)
     path = settings.files.get(HISTORY.key)
-    source = read_sheets(path, overrides, settings.encoding) if path else sheets
+    source = read_sheets(newest(path), overrides, settings.encoding) if path else sheets
     is_alone = len(source) == len(sheets) == 1 and source[0].rows == sheets[0].rows
     apart = [sheet for sheet in sheets if not (is_alone or sheet_named([sheet], HISTORY.sheets))]
     tables = [header for sheet in apart if (header := _item_header(sheet, settings))]

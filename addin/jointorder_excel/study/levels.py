@@ -9,6 +9,16 @@ from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import ItemRow
 from jointorder_excel.study.suppliers import Listing, Supplier
 
+NO_LEVEL = "S is missing."
+
+
+def given_levels(supplier: Supplier, items: Table[ItemRow]) -> tuple[Levels | None, ...]:
+    """Each row's own, or None where it has no S or they are faulty."""
+    found = (
+        None if row.order_up_to is None else _levels(row, items, supplier.measure) for row in supplier.rows
+    )
+    return tuple(each if isinstance(each, Levels) else None for each in found)
+
 
 def read_rule(
     supplier: Supplier, items: Table[ItemRow], listing: Listing | None
@@ -53,7 +63,7 @@ def _levels(row: ItemRow, items: Table[ItemRow], measure: Measure) -> Levels | l
     if row.retired:
         return Levels(0, None)
     if row.order_up_to is None and (row.demand or row.may_sell):
-        return fault("order_up_to", "S is missing.", "Type the level, or solve first.")
+        return fault("order_up_to", NO_LEVEL, "Type the level, or solve first.")
     for key in ("order_up_to", "can_order", "must_order"):
         if isinstance(level := getattr(row, key), float) and not measure.is_whole(level):
             return fault(key, f"{COLUMN[key].name} is not a whole number.", "Type a whole number.")

@@ -8,10 +8,15 @@ from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.reading import Overrides, read_settings
 from jointorder_excel.study.building import read_study
 from jointorder_excel.study.model import Study
+from jointorder_excel.study.placed import with_placed_orders
 
 
 def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> Study:
     """Read the study. A history is used if the settings name one, or a sheet called History has sales."""
+    return with_placed_orders(_forecast(sheets, overrides))
+
+
+def _forecast(sheets: Sequence[Sheet], overrides: Overrides | None) -> Study:
     try:
         settings = read_settings(sheets, overrides)
     except InputError:

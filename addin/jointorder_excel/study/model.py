@@ -3,12 +3,13 @@
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
-from jointorder import Calendar, Problem, Rule
+from jointorder import Calendar, Levels, Problem, Rule
 from jointorder_excel.inputs.faults import Fault, InputError
 from jointorder_excel.inputs.findings import ColumnUse
 from jointorder_excel.inputs.records.items import ItemRecord, SupplierRecord, SupplierTerms
+from jointorder_excel.inputs.records.lists import LogLine, OrderLine, StockLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
 from jointorder_excel.inputs.values.prospects import Earlier
@@ -16,6 +17,9 @@ from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.study.ahead import Forecasting
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.set_aside import Oddity
+
+if TYPE_CHECKING:  # it is slow to import
+    from jointorder import Sales
 
 
 class OpenOrder(NamedTuple):
@@ -61,6 +65,11 @@ class ItemRow(ItemRecord):
         earlier: its Forecast ahead, if that still counts.
         typed_demand: the Demand that was typed beside a history. `as_typed` is that if a forecast moved it.
         oddities: what was set aside of its history.
+        sales: its history with that of the items that it replaces, in the planner's units.
+        is_uncounted: there is a Stock list, and it does not give the item's stock.
+        listed: its lines among the open orders, whatever has become of them.
+        logged: its lines in the order log. `unseen` are those that count as on order by the log alone.
+        cut: what the planner took off its line of the supplier's last order.
     """
 
     is_stock: bool = True
@@ -77,6 +86,12 @@ class ItemRow(ItemRecord):
     typed_demand: float | None = None
     as_typed: float | None = None
     oddities: tuple[Oddity, ...] = ()
+    sales: "Sales | None" = None
+    is_uncounted: bool = False
+    listed: tuple[OrderLine, ...] = ()
+    logged: tuple[LogLine, ...] = ()
+    unseen: tuple[LogLine, ...] = ()
+    cut: float = 0.0
 
     @property
     def code(self) -> str:
@@ -97,7 +112,7 @@ class Group:
         measure: turns the planner's quantities into those of the problem, and back.
         supplier_row: its row on the Suppliers sheet.
         rule: the typed levels, or None with the reasons in `rule_faults`.
-        has_levels: whether any S is typed.
+        has_levels: whether any S is typed. `given` are each row's levels, where they are complete.
         name, location: which the problem's supplier joins in one label.
         has_working_days: nothing is ordered or delivered at weekends.
     """
@@ -113,6 +128,7 @@ class Group:
     name: str
     location: str
     has_working_days: bool
+    given: tuple[Levels | None, ...]
 
     def calendar(self, today: dt.date, time_unit: str, last_order: dt.date | None = None) -> Calendar:
         weekdays = self.terms.order_days.weekdays if self.terms.order_days else ()
@@ -130,6 +146,8 @@ class Study:
         skipped: why each row was left out by Skip bad rows.
         doubts: the cells that the checks and notes are about.
         not_stock: the rows of services, kits and the like, and an item's further bins.
+        stock_columns: the keys of the stock figures that the item table or the Stock list has.
+        logs: the order log, on a sheet and in a file. `newly_seen` are its orders that need no longer count.
         forecasting: where the demand came from, if not from the item table alone.
     """
 
@@ -145,6 +163,10 @@ class Study:
     has_open_orders: bool
     lead_times: tuple[LeadTimes, ...]
     not_stock: tuple[ItemRow, ...]
+    stock_columns: frozenset[str]
+    stock_list: Table[StockLine] | None
+    logs: tuple[Table[LogLine], ...]
+    newly_seen: tuple[str, ...] = ()
     forecasting: Forecasting | None = None
 
     @property

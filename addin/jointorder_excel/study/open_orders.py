@@ -26,15 +26,16 @@ _UNSURE = {
 }
 
 
-def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -> int:
-    """Give each row its `open_orders`, and give the number of lines that are on order."""
-    _settle_columns(table, settings.today or dt.date.today())
+def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -> Table[OrderLine]:
+    """Give each row its `open_orders`, and as `listed` all its lines but those that were never sent."""
+    _settle_columns(table, settings.day)
     left_out: dict[str, list[OrderLine]] = defaultdict(list)
     is_export = "order_number" in table.columns and any(items.of_code(line.item) for line in table.records)
-    count = 0
     for line in table.records:
         progress = Progress.CLOSED if line.closed or line.is_not_ours else progress_of(line.status or "")
         found, rows = items.of_code(line.item), items.find(line)
+        for each in rows if progress is not Progress.UNSENT else ():
+            each.listed += (line,)
         if progress >= Progress.COME or (found and not rows):
             table.refused.pop(line.row, None)  # nothing else on such a line matters
             left_out[_GONE if progress >= Progress.COME else "not of stock"].append(line)
@@ -59,7 +60,6 @@ def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -
             units = round(units * factor, 9)
             order = OpenOrder(units if has_fraction(units) else round(units), line.due_date, line.order_date)
             row.open_orders += (order,)
-            count += 1
     for reason, lines in left_out.items():
         numbers = [str(line.row) for line in lines if line.row not in table.refused]
         if numbers:
@@ -68,7 +68,7 @@ def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -
                 f"{some(numbers)})."
             )
             table.findings.notes.append(f"{table.sheet.name}: {said}")
-    return count
+    return table
 
 
 def _settle_columns(table: Table[OrderLine], today: dt.date) -> None:

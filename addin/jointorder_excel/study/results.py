@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 _QUANTITIES = frozenset(
     "demand pack_size minimum_order maximum_order smallest_line order_up_to can_order must_order "
     "quantity_trigger on_hand on_order backorders committed free position order_size need units top_up "
-    "usual".split()
+    "usual for_closure forgone cut".split()
 )
 
 
@@ -238,6 +238,10 @@ class LineAdvice(NamedTuple):
     urgency: float
     usual: float
     reschedulings: tuple[OrderChange, ...]
+    lasts_until: dt.date | None
+    for_closure: float
+    forgone: float
+    cut: float
 
     @classmethod
     def of(cls, advice: ItemAdvice, measure: Measure) -> LineAdvice:

@@ -40,4 +40,6 @@ def _stock(rows: Sequence[ItemRow], measure: Measure, unit_days: float) -> Stock
         measure.count(sum(row.backorders or 0 for row in rows)),
         measure.count(sum(row.committed or 0 for row in rows)),
         due,
+        measure.count(rows[0].cut),
+        rows[0].hold_until,
     )

@@ -24,6 +24,8 @@ TASKS = {
     "sensitivity": "show how the plan moves with the costs, lead time and demand",
     "order": "say what to order today",
     "outlook": "show the orders, spend and stock of the next 26 weeks",
+    "minmax": "find the best Min and Max for an ERP, and price them beside our own rule",
+    "owner": "put stock, cash and the price of service on one page",
     "fit": "estimate demand from a sales history",
     "backtest": "replay the sales history to see whether the plan would have worked",
 }

@@ -1,6 +1,7 @@
 """What to order today."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import jointorder
@@ -15,21 +16,14 @@ _SOLVES = 0.1  # that a supplier's advice takes as long as
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study, given, of_plans = today.prepared(sheets, overrides, progress)
+    ready = today.prepared(sheets, overrides, progress)
+    study, given = ready.study, ready.given
     found = planning.each_supplier(jointorder.order, study, progress, "Checking stock", "qst", _SOLVES, given)
-    orders = [
-        SupplierOrder.of(group, *each[:3], advice)
-        for group, each, advice in zip(study.groups, given, found, strict=True)
-    ]
-    checks = list(order_checks.checks(study, orders))
-    if study.forecasting and (
-        typed := [
-            (group.problem, each.rule)
-            for group, each in zip(study.groups, given, strict=True)
-            if group.has_levels
-        ]
-    ):
-        problems, rules = zip(*typed, strict=True)
-        checks += order_checks.stale_levels(problems, rules, jointorder.relevelled(problems, rules))
-    outcome = monday.outcome(study.saying(checks, order_checks.notes(study, orders)), orders)
-    return today.with_checks(outcome, of_plans, study, found)
+    orders = [SupplierOrder.of(study, *each) for each in zip(study.groups, given, found, strict=True)]
+    # What is wrong with today's figures comes before the doubts that every week has.
+    checks = *order_checks.on_the_files(study), *study.checks, *order_checks.checks(study, orders, ready.gaps)
+    study = replace(study, checks=()).saying(checks, order_checks.notes(study, orders))
+    outcome = replace(
+        monday.outcome(study, orders, ready.source), new_levels=today.new_levels(ready, progress)
+    )
+    return today.with_checks(outcome, ready, found)

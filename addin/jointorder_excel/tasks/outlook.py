@@ -7,8 +7,9 @@ import jointorder
 from jointorder import Outlook, Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.progress import Progress
+from jointorder_excel.study.morning import Today
 from jointorder_excel.tasks import planning, today
-from jointorder_excel.views import outlook
+from jointorder_excel.views import order_checks, outlook
 from jointorder_excel.views.outcome import Outcome
 
 WEEKS = 26
@@ -17,20 +18,22 @@ _ITEM_RUNS, _FEWEST_RUNS, _MOST_RUNS = (50_000, 10, 400)
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
-    study, given, of_plans = today.prepared(sheets, overrides, progress)
-    runs = min(max(_ITEM_RUNS // sum(len(group.rows) for group in study.groups), _FEWEST_RUNS), _MOST_RUNS)
-    jobs = [(each, runs, study.settings.seed) for each in given]
-    found = planning.each_supplier(_outlook, study, progress, "Looking ahead", "qst", 0.3, jobs)
-    outcome = outlook.outcome(
-        study,
-        [each.rule for each in given],
-        [each.stock for each in given],
-        given[0].calendar.today,
-        found,
-        runs,
+    ready = today.prepared(sheets, overrides, progress)
+    study, given = ready.study.saying(order_checks.on_the_files(ready.study)), ready.given
+    found, runs = looked_ahead(ready, progress)
+    rules, stock = [each.rule for each in given], [each.stock for each in given]
+    return today.with_checks(
+        outlook.outcome(study, rules, stock, study.settings.day, found, runs), ready, found
     )
-    return today.with_checks(outcome, of_plans, study, found)
 
 
-def _outlook(problem: Problem, given: today.Today, runs: int, seed: int) -> Outlook:
+def looked_ahead(ready: today.Prepared, progress: Progress) -> tuple[list[Outlook], int]:
+    """Each supplier's outlook, and the number of runs behind it."""
+    study = ready.study
+    runs = min(max(_ITEM_RUNS // len(study.rows), _FEWEST_RUNS), _MOST_RUNS)
+    jobs = [(each, runs, study.settings.seed) for each in ready.given]
+    return planning.each_supplier(_outlook, study, progress, "Looking ahead", "qst", 0.3, jobs), runs
+
+
+def _outlook(problem: Problem, given: Today, runs: int, seed: int) -> Outlook:
     return jointorder.outlook(problem, *given, weeks=WEEKS, runs=runs, seed=seed)

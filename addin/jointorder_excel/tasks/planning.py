@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,6 +13,7 @@ from jointorder_excel.inputs.records.items import in_our_words
 from jointorder_excel.progress import Progress
 from jointorder_excel.study.model import Study
 from jointorder_excel.study.results import SupplierPlan, SupplierRule
+from jointorder_excel.study.stamps import stamped
 from jointorder_excel.tasks.pool import map_jobs
 from jointorder_excel.views import checks, plan_charts, summary
 from jointorder_excel.views.outcome import Outcome
@@ -30,6 +30,7 @@ _SECONDS = {
     "best": (0.8, 0.01),
     "urgency": (1.2, 0.01),
 }
+_PLAN = "Replenishment plan"
 _SECONDS_OTHERWISE = (0.2, 0.004)
 
 
@@ -100,8 +101,15 @@ def solved(study: Study, progress: Progress) -> Outcome:
     work = partial(_with_bound, jointorder.solve, policy=study.settings.policy, seed=study.settings.seed)
     plans, bounds = zip(*each_supplier(work, study, progress, "Solving"), strict=True)
     plans = _sharing(study, plans)
-    outcome = _outcome(study, plans, bounds, "Replenishment plan")
+    study = stamped(study, [plan.rule for plan in plans], study.settings.policy)
+    outcome = _outcome(study, plans, bounds, _PLAN)
     return replace(outcome, extras=partial(_extras, study, outcome.plans, progress))
+
+
+def shown(study: Study, plans: Sequence[Plan], progress: Progress) -> Outcome:
+    """Plans that were made on the way to another result."""
+    bounds = each_supplier(jointorder.lower_bound, study, progress, "Pricing", "qs")
+    return _outcome(study, plans, bounds, _PLAN)
 
 
 def _extras(study: Study, shown: Sequence[SupplierPlan], progress: Progress) -> list[Table]:
@@ -114,7 +122,7 @@ def _extras(study: Study, shown: Sequence[SupplierPlan], progress: Progress) -> 
 
     tables = [seasons.service_table(shown, jointorder.stock_curve(plans))]
     if coming := study.forecasting:
-        today = coming.timeline.day_at(coming.day) or date.today()
+        today = coming.timeline.day_at(coming.day) or study.settings.day
         months = seasons.month_starts(today)
         by_month = [coming.ahead([plan.problem for plan in plans], (month - today).days) for month in months]
         later = each_supplier(

@@ -8,6 +8,7 @@ from jointorder_excel.phrases import counted
 from jointorder_excel.views.outcome import Outcome
 
 MOST_ON_TOP = 6  # more would push the results off the first screen
+ORDER = "Order today"
 
 
 def about(supplier: str, checks: Iterable[str]) -> list[str]:
@@ -20,16 +21,20 @@ def of_plans(plans: Iterable[Plan]) -> tuple[str, ...]:
 
 
 def on_top(outcome: Outcome) -> Outcome:
-    """The outcome with its checks under the headline, and at the head of its warnings."""
+    """The outcome with its checks under the headline, and at the head of its warnings.
+
+    Above the lines of an order, on which a buyer acts, stand all of them.
+    """
     study = outcome.study.saying(outcome.checks)
     lines = [f"Check: {check}" for check in study.checks[:MOST_ON_TOP]]
     if more := len(study.checks) - len(lines):
         lines.append(f"The warnings have {counted(more, 'more check')}.")
     first, (opening, *rest) = outcome.tables[0], outcome.summary
+    on_sheet = [f"Check: {check}" for check in study.checks] if outcome.tables[0].name == ORDER else lines
     return replace(
         outcome,
         study=study,
-        tables=(replace(first, notes=(*first.notes[:1], *lines, *first.notes[1:])), *outcome.tables[1:]),
+        tables=(replace(first, notes=(*first.notes[:1], *on_sheet, *first.notes[1:])), *outcome.tables[1:]),
         document=outcome.document | {"warnings": list(study.warnings), "checks": list(study.checks)},
         summary=[opening, *[lines] * bool(lines), *rest],
     )

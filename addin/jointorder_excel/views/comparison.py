@@ -111,7 +111,7 @@ def _totals_table(comparisons: Sequence[SupplierComparison], unit: str) -> Table
     )
     verdict = (
         f'The cheapest policy{allowed} is "{cheapest}", at {money(costs[cheapest].total)} per {unit} '
-        f"({words.accuracy(plans[cheapest])})."
+        f"({words.basis(plans[cheapest])})."
     )
     if alone and costs["qst"].total:
         savings = [percent(1 - costs[cheapest].total / other) for other in (costs["qst"].total, alone)]

@@ -11,6 +11,7 @@ from jointorder_excel.inputs.columns.column import Record
 from jointorder_excel.inputs.records import lists
 from jointorder_excel.inputs.records.items import COLUMN, ItemRecord, SupplierTerms
 from jointorder_excel.inputs.settings.declared import FORMAT_VERSION, SETTINGS
+from jointorder_excel.inputs.settings.layouts import Layout
 from jointorder_excel.study.model import Group, Study
 from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS, item_results, supplier_results
@@ -36,6 +37,7 @@ def items_table(study: Study, plans: Sequence[SupplierPlan] = ()) -> Table:
     naming = [key for key in _NAMING if any(getattr(row, key) for row in rows)]
     results = [row for plan in plans for row in item_results(plan)]
     after = _used(own, rows, levels=not plans)
+    after += ["solved"] * bool(plans and any(row.solved for row in study.rows))
     table = _table(ITEMS, study, rows, naming, ITEM_RESULTS if plans else (), results, after)
     typed = [row.as_typed for row in study.rows]
     if all(demand is None for demand in typed):
@@ -123,6 +125,8 @@ def settings_table(study: Study) -> Table:
         "seed": str(settings.seed),
         "format_version": str(FORMAT_VERSION),
     } | ({"fill_rate_counts": "lines"} if settings.fill_rate_counts == "lines" else {})
+    values |= {"layout": settings.layout.text} if settings.layout != Layout() else {}
+    values |= {key: text for key in ("our_address", "home_currency") if (text := getattr(settings, key))}
     columns = (Column("Setting"), Column("Value"), Column("Meaning", "sentence"))
     rows = [
         (setting.label, values[setting.key], setting.help) for setting in SETTINGS if setting.key in values

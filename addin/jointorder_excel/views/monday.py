@@ -5,81 +5,85 @@ from dataclasses import replace
 from datetime import date
 
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.phrases import amount, counted, money
+from jointorder_excel.phrases import amount, counted
 from jointorder_excel.study.model import Study
 from jointorder_excel.study.results import OrderChange
-from jointorder_excel.views import order_tables, purchase_orders
+from jointorder_excel.study.sources import sources_of
+from jointorder_excel.views import layouts, order_checks, order_lines, order_tables, purchase_orders, workings
+from jointorder_excel.views.checks import ORDER
 from jointorder_excel.views.document import study_document
+from jointorder_excel.views.draft import draft_tables
 from jointorder_excel.views.inputs import lead_times_table
-from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, long_date, total
+from jointorder_excel.views.line_figures import RECENT_WEEKS
+from jointorder_excel.views.order_lines import name_of
+from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, total
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
-from jointorder_excel.views.purchase_orders import MONDAY, name_of
-from jointorder_excel.views.table import Column, Table
-from jointorder_excel.views.words import POLICY_NAMES
+from jointorder_excel.views.table import Column, ComputedText, Table, cells
+from jointorder_excel.views.words import long_date
 
-_MOST_SUPPLIERS_SHOWN = 12
+_MOST_SUPPLIERS_SHOWN, _MOST_LINES_SHOWN = 12, 20
 _NAMING = (Column("Supplier"), Column("Item"))
 
 
-def outcome(study: Study, orders: Sequence[SupplierOrder]) -> Outcome:
-    today, ordering = orders[0].calendar.today, [order for order in orders if order.lines]
-    title, notes = f"What to order on {long_date(today)}", (_headline(orders), _source(orders, study))
-    first = Table(MONDAY, (), [], title, notes)
+def outcome(study: Study, orders: Sequence[SupplierOrder], source: str) -> Outcome:
+    """`source` says where the levels come from."""
+    today, ordering = study.settings.day, [order for order in orders if order.lines]
+    draft, advised = order_lines.drafted(study, orders)
+    on_sheet = order_lines.checked_first(advised)
+    lines = [each.line for each in on_sheet]
+    purchases = draft.purchases(lines)
+    said, risks = workings.headline(purchases, len(orders)), _risks(orders)
+    about = list(filter(None, (risks, order_checks.ages(study), source)))
+    title = f"What to order on {long_date(today)}"
+    notes = ComputedText(said, cells(workings.SUMS, "headline", 0)), " ".join(about)
+    first = Table(ORDER, (), [], title, notes)
     if ordering:
         missing = _missing_measures([line for order in ordering for line in order.lines])
-        first = replace(purchase_orders.totals_table(ordering), title=title, notes=notes, footnotes=missing)
+        totals = order_lines.totals_table(ordering, has_others=len(ordering) < len(orders))
+        first = replace(totals, title=title, notes=notes, footnotes=missing)
     alarms = [table for table in (_running_out(orders), _to_put_off(orders)) if table.rows]
-    rest = [table for table in (_waiting(orders), lead_times_table(study, MONDAY)) if table.rows]
+    rest = [table for table in (_waiting(orders), lead_times_table(study, ORDER)) if table.rows]
     tables = (
-        *(first, *[purchase_orders.lines_table(ordering)] * bool(ordering), *alarms, *rest),
-        *(order_tables.lines_table(orders), order_tables.stock_table(orders)),
-        *purchase_orders.purchase_orders(ordering),
+        *(first, order_lines.lines_table(on_sheet, draft), *alarms, *rest),
+        *purchase_orders.drafts(purchases, draft, study.settings),
+        order_tables.stock_table(orders),
+        *draft_tables(draft),
+        workings.sums_table(purchases, len(orders)),
+        *(workings.places_table(lines), workings.slots_table(purchases, lines)),
     )
-    document = study_document(study, list(map(order_tables.document, orders)), today=today, headline=notes[0])
-    brief = _brief(orders, f"{long_date(today)}. {' '.join(notes)}") + [
+    document = study_document(
+        study,
+        list(map(order_tables.document, orders)),
+        today=today,
+        headline=f"{said} {risks}".strip(),
+        sources=[each._asdict() for each in sources_of(study)],
+    )
+    brief = _brief(orders, " ".join([f"{long_date(today)}.", said, *about])) + [
         [f"{table.title}:", Excerpt(table, limit=10)] for table in alarms
     ]
+    files = layouts.order_files(draft.purchases(each.line for each in advised), study.settings)
     return Outcome(
         study,
         (),
         tables,
         document,
         brief,
-        order_tables.erp_table(orders),
-        spills=(order_tables.decisions_table(orders),),
+        files[0][1],
+        spills=(order_tables.decisions_table(orders), order_tables.lines_table(orders)),
+        parts=tuple((purchase.vendor.label, table) for purchase, table in files if purchase),
     )
 
 
-def _headline(orders: Sequence[SupplierOrder]) -> str:
-    lines, text = [line for order in orders for line in order.lines], "Nothing to order today."
-    if lines:
-        value = total(lines, "value")
-        whom = (
-            f" from {sum(bool(order.lines) for order in orders):,} of {len(orders):,} suppliers"
-            if len(orders) > 1
-            else ""
-        )
-        text = (
-            f"Order {counted(len(lines), 'line')}{'' if value is None else f' worth {money(value)}'}{whom}."
-        )
+def _risks(orders: Sequence[SupplierOrder]) -> str:
     if not (risky := [(order, line) for order in orders for line in order.items if line.at_risk]):
-        return text
-    text += f" {counted(len(risky), 'item')} {'is' if len(risky) == 1 else 'are'} out or about to run out."
+        return ""
+    text = f"{counted(len(risky), 'item')} {'is' if len(risky) == 1 else 'are'} out or about to run out."
     if short := round(sum(order.short_by_waiting(line) for order, line in risky if not order.lines)):
         text += (
             f" Waiting for the next order, as the plan does, leaves about {counted(short, 'more unit')} "
             "short than ordering at once."
         )
     return text
-
-
-def _source(orders: Sequence[SupplierOrder], study: Study) -> str:
-    solved = f"planned just now: {POLICY_NAMES[study.settings.policy]}"
-    if all(order.group.has_levels for order in orders):
-        return "The levels are those in the file."
-    if any(order.group.has_levels for order in orders):
-        return f"The levels are those in the file or, where it has none, {solved}."
-    return f"The file has no levels, so they were {solved}."
 
 
 def _missing_measures(lines: Sequence[OrderItem]) -> tuple[str, ...]:
@@ -98,7 +102,7 @@ def _running_out(orders: Sequence[SupplierOrder]) -> Table:
         for order, line in sorted(pairs, key=lambda pair: pair[1].runs_out or date.max)
     ]
     columns = (*_NAMING, Column("Alarm"), Column("Runs out", "date"), Column("What you can do", "sentence"))
-    return Table(MONDAY, columns, rows, "What will run out")
+    return Table(ORDER, columns, rows, "What will run out")
 
 
 def _remedy(order: SupplierOrder, line: OrderItem) -> str:
@@ -142,7 +146,7 @@ def _to_put_off(orders: Sequence[SupplierOrder]) -> Table:
         if each.action == "put_off" and line.row.on_hand is not None
     ]
     return Table(
-        MONDAY, (*_NAMING, Column("What you can do", "sentence")), rows, "Open orders that are not needed yet"
+        ORDER, (*_NAMING, Column("What you can do", "sentence")), rows, "Open orders that are not needed yet"
     )
 
 
@@ -153,11 +157,33 @@ def _waiting(orders: Sequence[SupplierOrder]) -> Table:
         if not order.lines
     ]
     return Table(
-        MONDAY,
+        ORDER,
         (_NAMING[0], Column("Next order", "date"), Column("Why", "sentence")),
         rows,
         "Suppliers that can wait",
     )
+
+
+def _in_brief(order: SupplierOrder) -> Table:
+    """Lines with a check come first, so that they are among those shown."""
+    columns = (
+        *(Column("Item"), Column("Order quantity", "whole"), Column("Value", "money", optional=True)),
+        *(Column(name, "whole") for name in ("On hand", "On order")),
+        Column(f"Sold in {RECENT_WEEKS} weeks", "whole", optional=True),
+        *(Column("Forecast", "whole"), Column("Until", "date"), Column("Safety stock", "whole")),
+        *(Column("Weeks of cover", "tenths"), Column("Delivery", "date")),
+    )
+    rows = [
+        (
+            *(line.item.name, line.ordered, line.amount("value"), line.stock.on_hand, line.stock.on_order),
+            *(line.figures.sold_recently, line.figures.forecast, line.advice.lasts_until, line.safety_stock),
+            *(line.weeks_of_cover, line.advice.delivery),
+        )
+        for line, _ in sorted(zip(order.items, order.checks, strict=True), key=lambda pair: not pair[1])
+        if line.ordered
+    ]
+    sums = "Total", sum(line.ordered for line in order.lines), total(order.lines, "value")
+    return Table(ORDER, columns, rows, total=(*sums, *[None] * (len(columns) - len(sums))))
 
 
 def _brief(orders: Sequence[SupplierOrder], headline: str) -> Brief:
@@ -168,21 +194,12 @@ def _brief(orders: Sequence[SupplierOrder], headline: str) -> Brief:
         lead = f"Supplier {order.supplier}: {verdict}" if order.supplier else verdict.capitalize()
         text: list[str | Excerpt] = [f"{lead}. {order.reason}"]
         if order.lines:
-            table = order_tables.lines_table([order])
-            headers = [
-                "Item",
-                "Description",
-                "Order quantity",
-                "Packs",
-                "Of which top-up",
-                "Delivery",
-                "Value",
-                "Weight",
-                "Volume",
+            text.append(Excerpt(_in_brief(order)))
+            pairs = zip(order.items, order.checks, strict=True)
+            checked = [
+                f"Check {line.item.name}: {' '.join(own)}" for line, own in pairs if own and line.ordered
             ]
-            text.append(
-                Excerpt(replace(table, total=table.total and (None, "Total", *table.total[2:])), headers)
-            )
+            text += checked[:_MOST_LINES_SHOWN]
         parts.append(text)
     if more := len(orders) - len(shown):
         parts.append([f"... and {counted(more, 'more supplier')}. Use -o or --json to see all."])

@@ -3,25 +3,29 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from jointorder import Problem, Rule
 from jointorder_excel.inputs.faults import Fault, some
+from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.items import COLUMN
 from jointorder_excel.inputs.tables.column_report import missing_column
 from jointorder_excel.phrases import amount, counted
-from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import Group, Study
-from jointorder_excel.study.results import ItemFacts, SupplierRule
+from jointorder_excel.study.sources import sources_of
+from jointorder_excel.study.staleness import Gap, has_own_triggers, own_levels
 from jointorder_excel.views.order_words import OrderItem, SupplierOrder
+from jointorder_excel.views.words import POLICY_NAMES
 
 _FILL_WORTH_A_WARNING = 0.005
 _ABOVE_USUAL, _ABOVE_STOCK = 3, 20  # times: an order so much larger than either is remarked on
 _LONG_COVER = 183  # days of demand. A smaller order is no surprise, however bare the shelves
-_STALE, _STALE_CUSTOMERS = 0.3, 3  # a typed S that is off by this share, and by what so many customers take
+_OLD_STOCK = 3  # days, so that Friday's export will do on Monday
+_OLD_SALES = 6  # days beyond its last period. A history that lacks more is last week's export
 
 
 def faults(study: Study, today: date) -> Iterator[Fault]:
-    if "on_hand" not in study.items.columns:
-        yield missing_column(study.items.header, ["on_hand"], "Add one with today's stock.")
+    if "on_hand" not in study.stock_columns:
+        yield missing_column(
+            study.items.header, ["on_hand"], "Add one with today's stock, or name a Stock file (--stock)."
+        )
     for group in study.groups:
         if (last := group.terms.last_order_date) and last > today:
             yield _supplier_fault(
@@ -44,7 +48,7 @@ def _supplier_fault(study: Study, group: Group, key: str, problem: str, remedy: 
 
 def blank_stock(study: Study) -> list[Fault]:
     """Items that might need ordering and have no On hand. A blank is not taken for an empty shelf."""
-    if "on_hand" not in study.items.columns:
+    if study.stock_list or "on_hand" not in study.items.columns:
         return []
     return [
         study.items.fault(
@@ -59,7 +63,7 @@ def blank_stock(study: Study) -> list[Fault]:
     ]
 
 
-def checks(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
+def checks(study: Study, orders: Sequence[SupplierOrder], gaps: Sequence[Gap]) -> Iterator[str]:
     yield from _stock_checks(study)
     yield from filter(None, map(_large_order, orders))
     if overdue := [
@@ -92,12 +96,13 @@ def checks(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
     short = [order.name for order in orders if order.below_minimum]
     if short:
         yield f"The order from {some(short)} is below the minimum order value, and no item can top it up."
+    yield from _stale_levels(gaps)
 
 
 def notes(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
     for key in ("on_order", "backorders"):
         blank = [row.code for row in study.rows if row.on_hand is not None and not row.has(key)]
-        if blank and key in study.items.columns and not (key == "on_order" and study.has_open_orders):
+        if blank and key in study.stock_columns and not (key == "on_order" and study.has_open_orders):
             yield f"{COLUMN[key].name} is blank, and taken as 0, for {some(blank)}."
     undated = [order.name for order in orders if order.calendar.last_order is None and _needs_date(order)]
     if undated:
@@ -107,7 +112,7 @@ def notes(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
         )
     planned = [order.name for order in orders if not order.group.has_levels]
     if 0 < len(planned) < len(orders):
-        yield f"The file has no levels for {some(planned)}, so they were planned just now."
+        yield f"The levels for {some(planned)} were planned just now."
 
 
 def _large_order(order: SupplierOrder) -> str:
@@ -137,35 +142,89 @@ def _large_order(order: SupplierOrder) -> str:
     )
 
 
-def stale_levels(problems: Sequence[Problem], typed: Sequence[Rule], wanted: Sequence[Rule]) -> list[str]:
-    gaps = [
-        (gap, f"{item.name} has {amount(old.order_up_to)} and needs about {amount(new.order_up_to)}")
-        for problem, *rules in zip(problems, typed, wanted, strict=True)
-        for item, old, new in zip(
-            (ItemFacts.of(item, Measure.of(problem)) for item in problem.items),
-            *(SupplierRule.of(rule, problem).levels for rule in rules),
-            strict=True,
+def _stale_levels(gaps: Sequence[Gap]) -> Iterator[str]:
+    if gaps:
+        named = some(
+            [f"{gap.row.code} has {amount(gap.has)} and needs about {amount(gap.needs)}" for gap in gaps], 3
         )
-        if (gap := abs(new.order_up_to - old.order_up_to))
-        > max(
-            _STALE * max(new.order_up_to, old.order_up_to),
-            _STALE_CUSTOMERS * item.dispersion,
-            item.smallest_line,
-        )
-    ]
-    named = some([text for _, text in sorted(gaps, reverse=True)], 3)
-    return (
-        [
+        yield (
             f"The levels in the file are stale for {counted(len(gaps), 'item')}, as demand has moved: "
-            f"{named}. Solve again."
-        ]
-        if gaps
-        else []
+            f"{named}. They are kept, as they may be your own. Solve again to replace them."
+        )
+
+
+def source_of_levels(study: Study, is_planned: Sequence[bool], why_stale: str, policy: str) -> str:
+    solved = f"planned just now: {POLICY_NAMES[policy]}"
+    if why_stale:
+        typed = [name for group in study.groups if group.has_levels for name in _typed_levels(group)]
+        return (
+            f"The levels were planned again, as {why_stale}."
+            + f" Yours are kept for {some(typed)}." * bool(typed)
+        )
+    if not any(is_planned):
+        return "The levels are those in the file."
+    if not all(is_planned):
+        return f"The levels are those in the file or, where it has none, {solved}."
+    return f"The file has no levels, so they were {solved}."
+
+
+def _typed_levels(group: Group) -> list[str]:
+    rows = zip(group.rows, group.given, own_levels(group), strict=True)
+    triggers = [f"the Q and T of {group.problem.supplier or 'the supplier'}"] * (not has_own_triggers(group))
+    return [*triggers, *(row.code for row, given, is_own in rows if given and not (is_own or row.retired))]
+
+
+def on_the_files(study: Study) -> Iterator[str]:
+    """Exports that are old, or that lack items."""
+    today, coming = study.settings.day, study.forecasting
+    for source in (each for each in sources_of(study) if each.saved):
+        if (
+            source.until
+            and coming
+            and coming.day - (coming.window or (0, 0))[1] > _OLD_SALES + coming.timeline.period
+        ):
+            yield (
+                f"The sales in {source.name} end on {source.until}, "
+                f"{counted((today - source.until).days, 'day')} ago. Export them again."
+            )
+        elif not source.until and (source.age or 0) > _OLD_STOCK:
+            yield (
+                f"{source.name} is {counted(source.age or 0, 'day')} old. "
+                f"Export the {source.label.lower()} again."
+            )
+    missing = [
+        row for row in study.rows if row.is_uncounted and not row.retired and (row.demand or row.on_hand)
+    ]
+    name = study.stock_list.sheet.name if study.stock_list else ""
+    yield from of_items(
+        f"Missing from {name}, and so not ordered",
+        [row.code for row in missing if row.on_hand is None],
+        "If the export leaves out what is sold out, type 0 under On hand in the item table.",
+    )
+    yield from of_items(
+        f"Missing from {name}, so On hand is that of the item table",
+        [row.code for row in missing if row.on_hand is not None],
     )
 
 
+def ages(study: Study) -> str:
+    """Where the stock, the open orders and the sales come from, in a line."""
+    parts = []
+    for source in sources_of(study):
+        age = (
+            None
+            if source.age is None
+            else {0: "today", 1: "yesterday"}.get(source.age, f"{source.age:,} days ago")
+        )
+        said = source.name, age and f"saved {age}", f"up to {source.until}" if source.until else ""
+        parts.append(f"{source.label}: {', '.join(filter(None, said))}.")
+    if unseen := sorted({line.order_number or "" for row in study.rows for line in row.unseen}):
+        parts.append(f"On order by the log: {some(unseen)}.")
+    return " ".join(parts)
+
+
 def _stock_checks(study: Study) -> Iterator[str]:
-    if "on_order" not in study.items.columns and not study.has_open_orders:
+    if "on_order" not in study.stock_columns and not study.has_open_orders:
         yield (
             "There is no On order column. Anything already ordered and not yet delivered is ordered again. "
             "Add one, even if it is blank, or give the Open orders (--open-orders)."

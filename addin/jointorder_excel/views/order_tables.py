@@ -1,10 +1,11 @@
-"""Today's orders in full: as tables, a CSV for an ERP and JSON."""
+"""Today's orders in full: as tables and as JSON."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, long_date, total
+from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, total
 from jointorder_excel.views.table import Column, Row, Table
+from jointorder_excel.views.words import long_date
 
 DECISIONS, LINES, STOCK = "Order decisions", "Order lines", "Stock check"
 
@@ -147,33 +148,6 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
     return Table(STOCK, columns, rows, title="Stock, and the risk of running out", notes=(note,))
 
 
-def erp_table(orders: Sequence[SupplierOrder]) -> Table:
-    """The lines under columns that never change, so that an import can be set up once."""
-    has_locations = any(order.group.location for order in orders)
-    headers = (
-        "Supplier, Item, Description, Quantity, Packs, Pack size, Unit cost, Value, Weight, Volume, Top-up, "
-        "Order date, Delivery date"
-    )
-    rows = [
-        (
-            order.group.name or None,
-            *_naming(order, line)[1:],
-            line.advice.units,
-            line.packs,
-            line.item.pack_size,
-            line.item.unit_cost,
-            *(line.amount(measure) for measure in MEASURES),
-            line.advice.top_up,
-            order.calendar.today,
-            line.advice.delivery,
-            *[order.group.location] * has_locations,
-        )
-        for order in orders
-        for line in order.lines
-    ]
-    return Table(LINES, tuple(map(Column, [*headers.split(", "), *["Location"] * has_locations])), rows)
-
-
 def document(order: SupplierOrder) -> dict[str, Any]:
     advice = order.advice
     return {
@@ -188,8 +162,11 @@ def document(order: SupplierOrder) -> dict[str, Any]:
         "T": order.rule.time_trigger,
         "last_order_date": order.calendar.last_order,
         "days_since_order": advice.days_since_order,
-        "units_since_order": order.sold,
-        "units_since_order_estimated": not advice.sold_is_certain,
+        "units_since_order": order.really_sold if order.history else order.sold,
+        "units_since_order_estimated": not (
+            order.history.is_exact if order.history else advice.sold_is_certain
+        ),
+        "count_towards_Q": order.sold,
         "totals": {
             **dict(zip(("units", *MEASURES), _totals(order.lines), strict=True)),
             "top_up_value": order.top_up_value,
@@ -215,15 +192,24 @@ def document(order: SupplierOrder) -> dict[str, Any]:
                 "can_order": line.levels.can_order,
                 "must_order": line.levels.must_order,
                 "position": line.position,
-                "quantity": line.advice.units if advice.order_now else 0,
+                "quantity": line.ordered,
                 "run_out_chance": line.run_out_chance,
                 "at_risk": line.at_risk,
                 "run_out_date": line.runs_out,
                 "urgency": line.levels.urgency,
                 "urgency_today": line.advice.urgency if line.levels.urgency else None,
                 "open_orders_to_change": [each._asdict() for each in line.advice.reschedulings],
+                "on_hand": None if line.position is None else line.stock.on_hand,
+                "on_order": line.stock.on_order,
+                "sold_recently": line.figures.sold_recently,
+                "lasts_until": line.advice.lasts_until,
+                "sold_last_year": line.figures.sold_last_year,
+                "forecast": line.figures.forecast,
+                "safety_stock": line.safety_stock,
+                "weeks_of_cover": line.weeks_of_cover,
+                "checks": order.checks[at],
             }
-            for line in order.items
+            for at, line in enumerate(order.items)
         ],
     }
 

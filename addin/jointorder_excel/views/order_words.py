@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from jointorder import Advice, Calendar, Rule, Stock
+import numpy as np
+
+from jointorder import Advice, Calendar, Stock
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.values.dates import WEEKDAYS
 from jointorder_excel.phrases import amount, counted, listing, money
-from jointorder_excel.study.model import Group, ItemRow
+from jointorder_excel.study.model import Group, ItemRow, Study
+from jointorder_excel.study.morning import Today
 from jointorder_excel.study.results import (
     ItemFacts,
     ItemLevels,
@@ -21,6 +23,9 @@ from jointorder_excel.study.results import (
     OrderChange,
     SupplierRule,
 )
+from jointorder_excel.study.sold import Sold, sold_since_order
+from jointorder_excel.views.line_figures import Figures, line_checks
+from jointorder_excel.views.words import long_date
 
 _NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must hear of a stockout by then
 MEASURES = ("value", "weight", "volume")
@@ -36,7 +41,7 @@ def run_out_date(stock: ItemStock, first_short: date | None, today: date) -> dat
 
 @dataclass(frozen=True)
 class OrderItem:
-    """One item today. It is a line of the order if the supplier orders and `advice.units` is above 0."""
+    """One item today. `ordered` is its line of today's order: `advice.units`, or 0 if the supplier waits."""
 
     item: ItemFacts
     row: ItemRow
@@ -45,6 +50,32 @@ class OrderItem:
     advice: LineAdvice
     by_truck: bool
     today: date
+    ordered: float
+    figures: Figures
+
+    @property
+    def safety_stock(self) -> float | None:
+        forecast = self.figures.forecast
+        return None if forecast is None else round(self.levels.order_up_to - forecast, 6)
+
+    @property
+    def adjustment(self) -> float:
+        """What the need is beyond S less the position. `why` has the reasons."""
+        return round(self.advice.need - (self.levels.order_up_to - self.stock.position), 6)
+
+    @property
+    def for_packs(self) -> float:
+        """What packs, and the item's minimum and maximum order, add to the need."""
+        return round(self.advice.units - self.advice.top_up - self.advice.need, 6)
+
+    @property
+    def weeks_of_cover(self) -> float | None:
+        weekly = self.figures.weekly
+        return None if self.position is None or not weekly else (self.position + self.ordered) / weekly
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.row.hold_until and self.row.hold_until > self.today)
 
     @property
     def position(self) -> float | None:
@@ -85,7 +116,11 @@ class OrderItem:
     def at_risk(self) -> bool:
         """Customers are waiting, or will be before a delivery, too soon to leave for next week."""
         advice = self.advice
-        if self.row.on_hand is None or not (self.is_stocked and advice.runs_out and advice.soonest):
+        if (
+            self.row.on_hand is None
+            or self.is_held
+            or not (self.is_stocked and advice.runs_out and advice.soonest)
+        ):
             return self.row.on_hand is not None and self.stock.free < 0
         is_bare = self.stock.free <= 0 and not self.stock.on_order
         is_near = advice.runs_out < min(advice.delivery or date.max, advice.soonest + _NOTICE)
@@ -102,6 +137,8 @@ class OrderItem:
             return self.row.retired.capitalize()
         if self.row.on_hand is None:
             return "Stock not known"
+        if self.is_held:
+            return f"On hold until {self.row.hold_until}"
         if self.at_risk:
             return (
                 "Customers waiting"
@@ -124,9 +161,11 @@ class OrderItem:
         if not advice.need:
             return fill.capitalize()
         reasons = []
-        if advice.need > self.levels.order_up_to - self.stock.position + 1e-9:
-            reasons.append("an open order that comes too late" if self.late else "the closure")
-        if advice.need < self.levels.order_up_to - self.stock.position - 1e-9:
+        if advice.for_closure:
+            reasons.append("the closure")
+        if self.adjustment - advice.for_closure + advice.forgone > 1e-6:
+            reasons.append("an open order that comes too late")
+        if advice.forgone:
             reasons.append("less the sales lost before it arrives")
         if advice.units - advice.top_up < advice.need:
             reasons.append(f"cut to the maximum order {amount(item.maximum_order or 0)}")
@@ -141,20 +180,22 @@ class OrderItem:
 
 @dataclass(frozen=True)
 class SupplierOrder:
-    """`sold` is that of the advice, in the planner's units."""
+    """`sold` is the advice's count towards Q, in the planner's units. `history` is what has really sold."""
 
     group: Group
     rule: SupplierRule
     calendar: Calendar
     advice: Advice
     sold: float
+    history: Sold | None
     items: list[OrderItem]
 
     @classmethod
-    def of(
-        cls, group: Group, rule: Rule, stock: Sequence[Stock | None], calendar: Calendar, advice: Advice
-    ) -> SupplierOrder:
+    def of(cls, study: Study, group: Group, given: Today, advice: Advice) -> SupplierOrder:
+        rule, stock, calendar, _, demand = given
         problem, measure, today = group.problem, group.measure, calendar.today
+        if demand is None:
+            demand = np.array([[item.demand / calendar.unit_days] for item in problem.items])
         shown = SupplierRule.of(rule, problem)
         items = [
             OrderItem(
@@ -165,12 +206,23 @@ class SupplierOrder:
                 LineAdvice.of(own, measure),
                 problem.has_trucks,
                 today,
+                measure.units(own.units) if advice.order_now else 0,
+                Figures.of(
+                    row,
+                    own.lasts_until and (own.lasts_until - today).days,
+                    measure.units(daily),
+                    study.forecasting,
+                )
+                if not row.retired
+                else Figures(None, np.zeros(2)),
             )
-            for item, row, levels, held, own in zip(
-                problem.items, group.rows, shown.levels, stock, advice.items, strict=True
+            for item, row, levels, held, own, daily in zip(
+                problem.items, group.rows, shown.levels, stock, advice.items, demand, strict=True
             )
         ]
-        return cls(group, shown, calendar, advice, measure.units(advice.sold), items)
+        return cls(
+            group, shown, calendar, advice, measure.units(advice.sold), sold_since_order(study, group), items
+        )
 
     @property
     def supplier(self) -> str | None:
@@ -183,6 +235,12 @@ class SupplierOrder:
     @cached_property
     def lines(self) -> list[OrderItem]:
         return [line for line in self.items if line.advice.units] if self.advice.order_now else []
+
+    @cached_property
+    def checks(self) -> list[list[str]]:
+        """Each item's reasons to look at it twice."""
+        is_priced = any(line.item.unit_cost is not None for line in self.items)
+        return [list(line_checks(line, is_priced)) for line in self.items]
 
     @property
     def top_up_value(self) -> float:
@@ -208,11 +266,10 @@ class SupplierOrder:
         advice = line.advice
         if not (advice.runs_out and advice.soonest and advice.delivery):
             return 0.0
-        return (
-            max((advice.delivery - max(advice.runs_out, advice.soonest)).days, 0)
-            * line.item.demand
-            / self.calendar.unit_days
+        first, last = (
+            (day - line.today).days for day in (max(advice.runs_out, advice.soonest), advice.delivery)
         )
+        return max(line.figures.expected(last) - max(line.figures.expected(first), line.stock.position), 0)
 
     @property
     def below_minimum(self) -> bool:
@@ -253,7 +310,9 @@ class SupplierOrder:
             but = "the supplier is closed" if is_closed else "today is not an order day"
             return f"{_sentence(f'{reached}, but {but}')} Order on {when}."
         if advice.expected_trigger == "closure":
-            return f"Order on {when}, the last chance before the supplier closes."
+            if advice.is_last_chance:
+                return f"Order on {when}, the last chance before the supplier closes."
+            return f"Order on {when}: {self._closure}, which delays what is ordered after that."
         state = f"{reached}, but no item is low enough to order" if reached else listing(self._progress())
         if advice.restarts and "timer" not in advice.reached:
             state += ". The count starts again: set Last order date to today"
@@ -286,11 +345,7 @@ class SupplierOrder:
         if trigger == "urgency":
             return self._urgency
         if trigger == "closure":
-            first, last = next(days for days in self.calendar.closed if days[0] > self.calendar.today)
-            return (
-                f"the supplier is closed from {first} to {last}, and this order must last until it delivers "
-                "again"
-            )
+            return f"{self._closure}, and the stock must last until a later order can come"
         if trigger == "late_delivery":
             late = [line.item.name for line in self.items if line.late]
             return f"what is on order of {some(late, 3)} comes too late"
@@ -298,11 +353,17 @@ class SupplierOrder:
             line.item.name
             for line in self.items
             if None not in (line.levels.must_order, line.position)
-            and line.stock.position <= (line.levels.must_order or 0)
+            and not line.is_held
+            and line.stock.position + line.advice.cut <= (line.levels.must_order or 0)
         ]
         if len(urgent) == 1:
             return f"item {urgent[0]} is at or below its must-order level"
         return f"items {some(urgent, 3)} are at or below their must-order levels"
+
+    @property
+    def _closure(self) -> str:
+        first, last = next(days for days in self.calendar.closed if days[0] > self.calendar.today)
+        return f"the supplier is closed from {first} to {last}"
 
     def _progress(self) -> list[str]:
         rule, parts = self.rule, []
@@ -311,7 +372,8 @@ class SupplierOrder:
         if rule.time_trigger is not None:
             parts.append(f"it is {self._days_gone} since the last order (T = {self._timer})")
         if any(levels.must_order is not None for levels in rule.levels):
-            parts.append("no item is at its must-order level")
+            is_excused = any(line.advice.cut or line.is_held for line in self.items)
+            parts.append("no item is at its must-order level" + ", but for your cuts and holds" * is_excused)
         if any(levels.urgency for levels in rule.levels):
             parts.append(self._urgency)
         return parts
@@ -333,14 +395,26 @@ class SupplierOrder:
         )
 
     @property
+    def really_sold(self) -> float | None:
+        """Since the last order, as the planner or the history has counted it."""
+        typed = self.group.terms.units_since_order
+        return typed if self.history is None else self.history.units(self.group.measure)
+
+    @property
     def _sold(self) -> str:
-        advice, units = self.advice, counted(self.sold, "unit")
-        if advice.sold_is_certain and self.group.terms.units_since_order is None:
-            return f"stock is {units} below the order-up-to levels"
-        verb = "has" if self.sold == 1 else "have"
-        return (
-            f"{'' if advice.sold_is_certain else 'about '}{units} {verb} been demanded since the last order"
-        )
+        """What was counted, and from what."""
+        sold, units = self.really_sold, counted(self.sold, "unit")
+        by_stock = f"stock is {units} below the order-up-to levels"
+        if not self.advice.sold_is_certain or sold is not None:
+            by_stock = f"judged by the stock against the order-up-to levels, the count is about {units}"
+        elif any(line.advice.cut for line in self.items):
+            by_stock += ", apart from your cuts"
+        if sold is None:
+            return by_stock
+        about = "about " * bool(self.history and not self.history.is_exact)
+        verb = f"{'has' if sold == 1 else 'have'} {'sold' if self.history else 'been demanded'}"
+        said = f"{about}{counted(sold, 'unit')} {verb} since the last order"
+        return said if self.sold <= sold + 0.5 else f"{said}, but {by_stock}"
 
     @property
     def _days_gone(self) -> str:
@@ -360,10 +434,6 @@ def total(lines: Iterable[OrderItem], measure: str) -> float | None:
     if not amounts or None in amounts:
         return None
     return float(f"{math.fsum(amount or 0 for amount in amounts):.14g}")
-
-
-def long_date(day: date) -> str:
-    return f"{WEEKDAYS[day.weekday()]} {day.isoformat()}"
 
 
 def _sentence(text: str) -> str:

@@ -32,10 +32,12 @@ class Outcome:
         document: what `--json` prints, with a "warnings" key.
         summary: what the terminal shows.
         export: what `-o FILE.csv` writes, if it is not the first table.
+        parts: what it writes instead, each with an ending for the file's name, if one file will not do.
         appendix: builds tables that only a report shows and that take time to work out.
         extras: likewise, for a report and a workbook.
         spills: tables that only a worksheet function shows.
         checks: missed targets and terms that cannot all hold. `tasks.run` adds them to the study's.
+        new_levels: gives the plans that were made on the way, for a workbook to keep.
     """
 
     study: Study
@@ -48,6 +50,8 @@ class Outcome:
     extras: Callable[[], Sequence[Table]] = tuple
     spills: tuple[Table, ...] = ()
     checks: tuple[str, ...] = ()
+    parts: tuple[tuple[str, Table], ...] = ()
+    new_levels: "Callable[[], Outcome | None] | None" = None
 
     def table(self, name: str) -> Table:
         """The first table of that name."""

@@ -19,13 +19,14 @@ from jointorder_excel.views.order_words import run_out_date
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.picture import picture_tables
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
+from jointorder_excel.views.words import short_date
 
 SHEET = "Outlook"
 _WEEKS_UNORDERED = 4  # stock is not called excess if more is likely to be ordered within so many
 _NAMING = (Column("Supplier", optional=True), Column("Item"), Column("Description", optional=True))
 
 
-class _Line(NamedTuple):
+class ItemLine(NamedTuple):
     """One item, in the planner's units.
 
     `excess` is on hand beyond the most that an order would bring it to, and what is left of its season.
@@ -64,7 +65,7 @@ def outcome(
         [group.problem.supplier or "All items" for group in study.groups],
     )
     spending, stocking = ("Spend", "Stock value") if priced else ("Units ordered", "Units in stock")
-    lines = [_lines(study, at, rules[at], stock[at], found[at], today) for at in range(len(found))]
+    lines = [item_lines(study, at, rules[at], stock[at], found[at], today) for at in range(len(found))]
     items = [line for own in lines for line in own]
     spare = sorted((line for line in items if line.excess > 0), key=lambda line: -(line.value or 0))
     notes = [
@@ -87,13 +88,13 @@ def outcome(
         Column(f"{stocking} at the end", "money"),
     )
     totals = np.column_stack([orders.sum(axis=1), spend.sum(axis=1), held[:, -1]])
-    numbers = list(range(1, len(weeks) + 1))
+    dates = list(map(short_date, weeks))
 
     def chart(title: str, values: np.ndarray) -> Chart:
         series = Series(title, values.sum(axis=0).tolist())
-        return Chart(title, "bars", numbers, (series,), "Weeks from today", x_kind="whole")
+        return Chart(title, "bars", dates, (series,), "Week from")
 
-    charts = chart(f"{spending} each week", spend), replace(chart(stocking, held), kind="scatter")
+    charts = chart(f"{spending} each week", spend), replace(chart(stocking, held), kind="lines")
     suppliers = Table(
         SHEET,
         (Column("Supplier"), *measures),
@@ -184,9 +185,9 @@ def outcome(
     )
 
 
-def _lines(
+def item_lines(
     study: Study, at: int, rule: Rule, stock: Sequence[Stock | None], found: Outlook, today: date
-) -> list[_Line]:
+) -> list[ItemLine]:
     group, lines = study.groups[at], []
     soon = found.bought[:_WEEKS_UNORDERED].sum(axis=0).tolist()
     levels = SupplierRule.of(rule, group.problem).levels
@@ -203,7 +204,7 @@ def _lines(
         excess *= bought < item.smallest_line / 2
         value = None if item.unit_cost is None else excess * item.unit_cost
         lines.append(
-            _Line(
+            ItemLine(
                 (group.problem.supplier or None, item.name, row.description or None),
                 row.on_hand,
                 row.on_order or 0,
@@ -230,7 +231,7 @@ def _document(
     orders: Any,
     spend: Any,
     held: Any,
-    lines: Sequence[_Line],
+    lines: Sequence[ItemLine],
     bought: Any,
 ) -> dict[str, Any]:
     return {

@@ -6,7 +6,7 @@ Rows count from 1. Widths and distances across are in characters.
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from jointorder_excel.views.table import Chart, Column, Places, Row, Table, Value
+from jointorder_excel.views.table import Chart, Column, ComputedText, Places, Row, Table, Value
 from jointorder_excel.views.widths import PAGE_WIDTH, runs_on, widths_of, wrapped
 
 CHART_FIGURES = "The figures behind the charts"
@@ -58,7 +58,7 @@ class Page:
 
     def __init__(self, name: str, tables: Sequence[Table], margin: int = 0) -> None:
         """`margin` rows are left free under the first title."""
-        self.name, self.tables, self._margin = name, [table.trimmed() for table in tables], margin
+        self.name, self.tables, self._margin = name, [table.on_screen() for table in tables], margin
         self.widths = widths = widths_of(self.tables)
         self.span = next((n for n in range(1, len(widths)) if sum(widths[:n]) > _SCREEN_WIDTH), len(widths))
         self.texts: list[Text] = []
@@ -84,7 +84,8 @@ class Page:
             self._draw(table.charts, may_break=False)
             self.breaks.append(self.end)
         if table.columns:
-            covered = len(self.widths) - len(table.columns) if runs_on(table, len(self.widths)) else 0
+            end = self.span if self.span > len(table.columns) else len(self.widths)
+            covered = end - len(table.columns) if runs_on(table, len(self.widths)) else 0
             self.grids.append(Grid(self.end, table, covered))
             self.end = self.grids[-1].last_row + 1
         self._write("gap", *[""] * bool(table.footnotes))
@@ -95,7 +96,8 @@ class Page:
 
     def _write(self, role: Role, *texts: str) -> None:
         for text in texts:
-            lines = wrapped(text, sum(self.widths[: self.span])) if role == "note" else [text]
+            wraps = role == "note" and not isinstance(text, ComputedText)
+            lines = wrapped(text, sum(self.widths[: self.span])) if wraps else [text]
             self.texts.append(Text(self.end, role, text, lines))
             self.end += len(lines)
 
@@ -107,7 +109,8 @@ class Page:
             self.breaks += [self.end] * (may_break or end > 2)
             rows = max(round(_CHART_ROWS * width / PAGE_WIDTH), _CHART_ROWS)
             rows = min(
-                rows + _ROWS_FOR_A_CURVE * (len(pair) == 1 and pair[0].kind == "scatter"), _MOST_CHART_ROWS
+                rows + _ROWS_FOR_A_CURVE * (len(pair) == 1 and pair[0].kind in ("scatter", "lines")),
+                _MOST_CHART_ROWS,
             )
             for number, chart in enumerate(pair):
                 left = number * (width + 1) / 2

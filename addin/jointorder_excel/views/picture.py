@@ -5,6 +5,7 @@ The planner picks the item from a drop-down. The charts follow by plain formulas
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from jointorder import Outlook
 from jointorder_excel.study.model import Study
 from jointorder_excel.study.results import rows_in_units
 from jointorder_excel.views.table import Chart, Column, Computed, Series, Table, cells
+from jointorder_excel.views.words import short_date
 
 SHEET, DATA_SHEET = "Item picture", "Item picture data"
 BAND = 0.8
@@ -26,43 +28,30 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
     names = [row.code + f" ({group.problem.supplier})" * (twice[row.code] > 1) for group, row in rows]
     figures = _demand(study, len(rows))
     if outlooks:
-        weeks = np.arange(1.0, len(outlooks[0].orders) + 1)
-        figures["stock"] = {
-            "Stock": (weeks, np.hstack([each.on_hand for each in outlooks]).T),
-            "Deliveries": (weeks, np.hstack([each.delivered for each in outlooks]).T),
+        days = _WEEK * np.arange(len(outlooks[0].orders))
+        figures["Projected stock and deliveries in each week"] = {
+            "Stock": (days, np.hstack([each.on_hand for each in outlooks]).T),
+            "Deliveries": (days, np.hstack([each.delivered for each in outlooks]).T),
         }
     shown = sorted(np.argsort([-(row.demand or 0) for _, row in rows], kind="stable")[:_MOST_ITEMS].tolist())
     first = max(shown, key=lambda at: rows[at][1].demand or 0)
-    columns, blocks, charts, picked = (
-        [Column("Item")],
-        [],
-        [],
-        f"EXACT({cells('pictures', 'Item')},{cells('picked', 'Item', 0)})",
-    )
+    columns, blocks, charts = [Column("Item")], [], []
+    picked = f"EXACT({cells('pictures', 'Item')},{cells('picked', 'Item', 0)})"
     for title, lines in figures.items():
-        series = []
-        for name, (x, units) in lines.items():
-            headers, units = [f"{name} {place:+.4g}" for place in x.tolist()], units.round(1)
-            values = [
-                Computed(value, f"SUMPRODUCT({picked}*{cells('pictures', header)})")
-                for header, value in zip(headers, units[first].tolist(), strict=True)
-            ]
-            series.append(Series(name, values, x.round(1).tolist()))
+        along, series = np.unique(np.concatenate([days for days, _ in lines.values()])).tolist(), []
+        for name, (days, units) in lines.items():
+            headers, units = [f"{name} {day:+.0f}" for day in days.tolist()], units.round(1)
+            values = {
+                day: Computed(value, f"SUMPRODUCT({picked}*{cells('pictures', header)})")
+                for day, header, value in zip(days.tolist(), headers, units[first].tolist(), strict=True)
+            }
+            series.append(Series(name, list(map(values.get, along))))
             columns += [Column(header, "number") for header in headers]
             blocks.append(units[shown])
-        title = "Projected stock and deliveries" if title == "stock" else title
-        charts.append(
-            Chart(
-                title,
-                "scatter",
-                series[0].x or (),
-                tuple(series),
-                "Weeks from today",
-                "Units",
-                "whole",
-                "whole",
-            )
-        )
+        dates = [
+            short_date(_today(study, is_outlook="Stock" in lines) + timedelta(round(day))) for day in along
+        ]
+        charts.append(Chart(title, "lines", dates, tuple(series), "From", "Units", y_kind="number"))
     notes = ["Pick an item in the yellow cell, or type its code."]
     notes += [f"Low and High hold {BAND:.0%} of what may happen. Times with no record show no sales."] * bool(
         study.forecasting
@@ -80,22 +69,29 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
             charts=tuple(charts),
             key="picked",
         ),
-        Table(DATA_SHEET, tuple(columns), data, key="pictures"),
+        Table(DATA_SHEET, tuple(columns), data, key="pictures", is_hidden=True),
     ]
 
 
+def _today(study: Study, is_outlook: bool) -> date:
+    """The forecast of an old history starts where that ends."""
+    coming = None if is_outlook else study.forecasting
+    return (coming and coming.timeline.day_at(coming.day)) or study.settings.day
+
+
 def _demand(study: Study, count: int) -> dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]:
+    """By chart and line: the first day of each step, counted from today, and each item's units."""
     if not (coming := study.forecasting):
         return {}
     forecast, periods = coming.forecast, coming.forecast.periods
     together = _WEEKS_A_STEP if periods.length == _WEEK and periods.raw.shape[1] > _STEPS_BACK else 1
     step, back = periods.length * together, min(periods.raw.shape[1] // together, _STEPS_BACK)
     sold = periods.raw[:count, -back * together :].reshape(count, back, together).sum(axis=2)
-    past = (forecast.end - coming.day + step * (np.arange(-back, 0) + 0.5)) / _WEEK
+    past = forecast.end - coming.day + step * np.arange(-back, 0)
     edges = step * np.arange(_STEPS_AHEAD + 1)
     band = forecast.band(range(count), coming.day + edges, BAND)
     lines = {
-        name: ((edges[1:] - step / 2) / _WEEK, rows_in_units(study, units))
+        name: (edges[:-1], rows_in_units(study, units))
         for name, units in zip(("Forecast", "Low", "High"), band, strict=True)
     }
     return {

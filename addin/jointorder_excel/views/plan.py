@@ -29,6 +29,7 @@ BASIS = Column("Basis", "text", "How the cost was found: exact, numerical or sim
 ERROR = Column("Margin of error", "money", "A numerical cost's tolerance, or half a 95% interval.", "rate")
 
 URGENCY = Column("Urgency", "text", COLUMN["urgency"].help, optional=True)
+AS_SOLVED = Column(COLUMN["solved"].name, "text", COLUMN["solved"].help)
 ITEM_RESULTS = (
     QUANTITY,
     TIMER,

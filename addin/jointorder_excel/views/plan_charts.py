@@ -9,7 +9,7 @@ from jointorder import Costs
 from jointorder_excel.study.results import SupplierPlan
 from jointorder_excel.views.plan import PART_NAMES, cost_parts
 from jointorder_excel.views.summary import SUMMARY, costliest
-from jointorder_excel.views.table import Chart, Series, Table
+from jointorder_excel.views.table import Chart, Series, Table, in_unit, span_unit
 from jointorder_excel.views.words import supplier_name
 
 MOST_BARS = 10
@@ -39,6 +39,7 @@ def curve_charts(plan: SupplierPlan, time_unit: str) -> list[Chart]:
     if not plan.cost.total or plan.is_measured:
         return []
     rule, cost, curves = plan.rule, plan.cost, jointorder.cost_curves(plan.solved)
+    shown = span_unit(time_unit)
     blank = Chart("", "scatter", (), (), y_title=f"Cost per {time_unit}")
     charts = [
         _curve(
@@ -48,10 +49,10 @@ def curve_charts(plan: SupplierPlan, time_unit: str) -> list[Chart]:
             (rule.quantity_trigger, cost.total),
         ),
         _curve(
-            replace(blank, title=title_for(plan, "cost against T"), x_title=f"T ({time_unit}s)"),
+            replace(blank, title=title_for(plan, "cost against T"), x_title=f"T ({shown}s)"),
             "With the best S",
-            curves.against_time,
-            (rule.time_trigger, cost.total),
+            [(in_unit(timer, time_unit, shown), total) for timer, total in curves.against_time],
+            (in_unit(rule.time_trigger, time_unit, shown), cost.total),
         ),
     ]
     # The service curve solves the supplier again for each point, so it waits for a sign of interest.

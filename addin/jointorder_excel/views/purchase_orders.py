@@ -1,189 +1,126 @@
-"""Today's lines with quantities that the planner may change, and the totals and purchase orders that follow
-them.
-"""
+"""Purchase orders: as they are sent, and as drafts that follow the planner's edits to today's lines."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from jointorder_excel.views.order_words import MEASURES, SupplierOrder, long_date, total
-from jointorder_excel.views.table import Column, Computed, Row, Table, Value, cells
+from jointorder_excel.inputs.settings.declared import Settings
+from jointorder_excel.views import workings
+from jointorder_excel.views.draft import Article, Draft, Line, Purchase
+from jointorder_excel.views.table import Column, Row, Table, Value, cells, computed
+from jointorder_excel.views.words import long_date
 
-MONDAY, PURCHASE_ORDERS = "Order today", "Purchase orders"
-# Record order finds them by these.
-SUPPLIER, ITEM, QUANTITY, DELIVERY = ("Supplier", "Item", "Order quantity", "Delivery")
-_TYPED = "typed lines"
+PURCHASE_ORDERS = "Purchase orders"
+# Each with the field of the article that it rests on. It is left out if no article has one.
+_COLUMNS = {
+    Column("Item", width=16): "item",
+    Column("Supplier item code", width=16): "supplier_code",
+    Column("Description", "sentence", width=36): "description",
+    Column("Cases", "whole"): "case",
+    Column("Units per case", "whole"): "case",
+    Column("Quantity", "whole", width=11): "item",
+    Column("Unit"): "unit",
+    Column("Unit cost", "price", width=12): "unit_cost",
+    Column("Value", "money", width=15): "unit_cost",
+    Column("Deliver by", "date"): "item",
+}
 
 
-def name_of(order: SupplierOrder) -> str:
-    return order.supplier or "All items"
+def final(purchases: Sequence[Purchase], settings: Settings) -> list[Table]:
+    """One for each supplier, on a page of its own."""
+    kept = _used([line.article for purchase in purchases for line in purchase.lines])
+    return [
+        _table(purchase, settings, kept, list(map(_row, purchase.lines)), _units(purchase), purchase.value)
+        for purchase in purchases
+    ]
 
 
-def lines_table(orders: Sequence[SupplierOrder]) -> Table:
-    """Weights and volumes are shown where a truck makes them matter."""
-    columns = (
-        *(Column(SUPPLIER), Column(ITEM), Column("Description", optional=True)),
-        Column(QUANTITY, "whole", "Type over it to order more or less. The totals follow.", is_editable=True),
-        *(
-            Column("Pack size", "whole", optional=True),
-            Column("Value", "money", optional=True),
-            Column(DELIVERY, "date"),
-        ),
-        *(Column(name, "number", optional=True) for name in ("Weight", "Volume")),
+def drafts(purchases: Sequence[Purchase], draft: Draft, settings: Settings) -> list[Table]:
+    """Each has room for a few more lines, and its rows are the slots of the workings."""
+    orders = {purchase.vendor.order for purchase in purchases}
+    kept, tables, first = _used([each for each in draft.articles if each.order in orders]), [], 0
+    for purchase in purchases:
+        lines, order = [*purchase.lines, *[None] * workings.SPARE_LINES], purchase.vendor.order
+        rows = [_following(line, slot) for slot, line in enumerate(lines, first)]
+        units = computed(_units(purchase), workings.sum_for(order, "quantity"))
+        value = None if purchase.value is None else computed(purchase.value, workings.sum_for(order, "value"))
+        table = _table(purchase, settings, kept, rows, units, value)
+        state = "A draft. Record order gives it its number, and saves it as a file to send."
+        count = workings.count_for(order)
+        full = f'IF({count}>{len(lines)},"Not all its lines fit here. Record order writes them all.",'
+        note = str(state), f'{full}IF({count}=0,"Nothing is ordered.","{state}"))'
+        tables.append(replace(table, notes=(computed(*note), *table.notes)))  # type: ignore[arg-type]
+        first += len(lines)
+    return tables or [Table(PURCHASE_ORDERS, (), [], PURCHASE_ORDERS, ("No order is advised today.",))]
+
+
+def _used(articles: Sequence[Article]) -> list[bool]:
+    return [any(getattr(each, field) not in (None, "") for each in articles) for field in _COLUMNS.values()]
+
+
+def _units(purchase: Purchase) -> float:
+    return round(sum(line.quantity for line in purchase.lines), 6)
+
+
+def _row(line: Line) -> Row:
+    article = line.article
+    return (
+        *(article.item, article.supplier_code, article.description),
+        *(article.case and line.packs, article.case, line.quantity, article.unit),
+        *(article.unit_cost, line.value, line.due),
     )
-    rows: list[Row] = []
-    for order, line in ((each, line) for each in orders for line in each.lines):
-        quantity, problem = cells(_TYPED, QUANTITY, len(rows)), order.group.problem
-        value, weight, volume = (
-            Computed(line.amount(measure) or 0, f"{quantity}*{line.each(measure) or 0!r}") if shown else None
-            for measure, shown in zip(
-                MEASURES,
-                (line.item.unit_cost is not None, problem.truck_weight, problem.truck_volume),
-                strict=True,
-            )
-        )
-        pack = line.item.pack_size if line.item.is_packed else None
-        rows.append(
-            (
-                name_of(order),
-                line.item.name,
-                line.row.description or None,
-                line.advice.units,
-                pack,
-                value,
-                line.advice.delivery,
-                weight,
-                volume,
-            )
-        )
+
+
+def _following(line: Line | None, slot: int) -> Row:
+    place, ref = (cells(workings.SLOTS, name, slot) for name in ("place", "ref"))
+    quantity, value, due = (
+        f"INDEX({cells(workings.PLACES, name)},{place})" for name in ("quantity", "value", "due")
+    )
+    item, code, description, unit, case, cost = (
+        workings.of_article(name, ref)
+        for name in ("item", "supplier_code", "description", "unit", "case", "unit_cost")
+    )
+    formulas = (
+        *(f'{text}&""' for text in (item, code, description)),
+        *(f'IF(N({case})=0,"",{shown})' for shown in (f"{quantity}/{case}", case)),
+        *(quantity, f'{unit}&""', f'IF(ISNUMBER({cost}),{cost},"")', value, due),
+    )
+    values = _row(line) if line else [None] * len(formulas)
+    return tuple(
+        computed(now, f'IF({ref}=0,"",{formula})') for now, formula in zip(values, formulas, strict=True)
+    )
+
+
+def _table(
+    purchase: Purchase,
+    settings: Settings,
+    kept: Sequence[bool],
+    rows: Sequence[Row],
+    units: Value,
+    value: Value,
+) -> Table:
+    def shown(row: Sequence[Value]) -> Row:
+        return tuple(each for each, is_kept in zip(row, kept, strict=True) if is_kept)
+
+    vendor = purchase.vendor
+    parts = {
+        "To": _in_one_line(f"{vendor.name};{vendor.address}"),
+        "From": _in_one_line(settings.our_address or ""),
+        "Deliver to": vendor.location,
+        "Order date": long_date(purchase.day),
+        "Currency": vendor.currency or settings.home_currency,
+        "Payment terms": vendor.payment_terms,
+    }
+    title = " ".join(filter(None, ("Purchase order", purchase.number, vendor.name and f"to {vendor.name}")))
     return Table(
-        MONDAY,
-        columns,
-        rows,
-        "The lines",
-        ("Change any yellow quantity, send the purchase orders, and press Record order.",),
-        key=_TYPED,
+        PURCHASE_ORDERS,
+        tuple(column for column, is_kept in zip(_COLUMNS, kept, strict=True) if is_kept),
+        list(map(shown, rows)),
+        title,
+        tuple(f"{name}: {text}" for name, text in parts.items() if text),
+        shown(("Total", None, None, None, None, units, None, None, value, None)),
+        new_page=True,
     )
 
 
-def totals_table(orders: Sequence[SupplierOrder]) -> Table:
-    columns = (
-        *(
-            Column(SUPPLIER),
-            Column("Lines", "whole"),
-            Column("Units", "whole"),
-            Column("Value", "money", optional=True),
-        ),
-        Column(
-            "Short of the minimum",
-            "money",
-            "What the order lacks of the supplier's minimum order value.",
-            optional=True,
-        ),
-        *(
-            Column("Trucks", "whole", optional=True),
-            Column("Last truck", "share", "How full it is.", optional=True),
-            Column("Why", "sentence"),
-        ),
-    )
-    rows: list[Row] = []
-    for at, order in enumerate(orders):
-        problem, own = (
-            order.group.problem,
-            f"--EXACT({cells(_TYPED, SUPPLIER)},{cells('totals', SUPPLIER, at)})",
-        )
-        sums = {
-            header: f"SUMPRODUCT({own},{cells(_TYPED, header)})"
-            for header in (QUANTITY, "Value", "Weight", "Volume")
-        }
-        value, least = total(order.lines, "value"), problem.minimum_order_value
-        trucks: list[Value] = [None, None]
-        if order.load is not None and order.trucks:
-            holds = (("Weight", problem.truck_weight), ("Volume", problem.truck_volume))
-            load, count = (
-                f"MAX({','.join(f'{sums[name]}/{most!r}' for name, most in holds if most)})",
-                cells("totals", "Trucks", at),
-            )
-            trucks = [
-                Computed(order.trucks, f"MAX(ROUNDUP({load}-1E-9,0),1)"),
-                Computed(order.load - order.trucks + 1, f"{load}-{count}+1"),
-            ]
-        rows.append(
-            (
-                name_of(order),
-                Computed(len(order.lines), f"SUMPRODUCT({own},--({cells(_TYPED, QUANTITY)}>0))"),
-                Computed(round(sum(line.advice.units for line in order.lines), 6), sums[QUANTITY]),
-                None if value is None else Computed(value, sums["Value"]),
-                Computed(max(least - value, 0), f"MAX({least!r}-{cells('totals', 'Value', at)},0)")
-                if least and value is not None
-                else None,
-                *trucks,
-                order.reason,
-            )
-        )
-    table = Table(MONDAY, columns, rows, key="totals")
-    return with_total(table, ("Lines", "Units", "Value")) if len(rows) > 1 else table
-
-
-def with_total(table: Table, headers: Sequence[str]) -> Table:
-    def summed(header: str) -> Value:
-        values: list[Any] = table.values(header)
-        return (
-            Computed(round(sum(values), 9), f"SUM({cells(table.key, header)})")
-            if header in headers and None not in values
-            else None
-        )
-
-    return replace(table, total=("Total", *(summed(column.header) for column in table.columns[1:])))
-
-
-def purchase_orders(orders: Sequence[SupplierOrder]) -> list[Table]:
-    """One for each supplier, on a page of its own.
-
-    If the lines were sorted since, a quantity shows an error.
-    """
-    columns = (
-        Column(ITEM),
-        Column("Description"),
-        Column("Quantity", "whole"),
-        Column("Unit"),
-        Column("Unit cost", "money"),
-        Column("Value", "money"),
-        Column("Deliver by", "date"),
-    )
-    tables, first = [], 0
-    for number, order in enumerate(orders):
-        key, rows = f"purchase order {number}", []
-        for at, line in enumerate(order.lines):
-            same = f"EXACT({cells(_TYPED, ITEM, first + at)},{cells(key, ITEM, at)})"
-            quantity = Computed(line.advice.units, f"IF({same},{cells(_TYPED, QUANTITY, first + at)},NA())")
-            value = line.amount("value")
-            value = (
-                None
-                if value is None
-                else Computed(value, f"{cells(key, 'Quantity', at)}*{cells(key, 'Unit cost', at)}")
-            )
-            rows.append(
-                (
-                    line.item.name,
-                    line.row.description or None,
-                    quantity,
-                    line.row.unit,
-                    line.item.unit_cost,
-                    value,
-                    line.advice.delivery,
-                )
-            )
-        notes = (
-            f"Ordered on {long_date(order.calendar.today)}.",
-            *[f"Deliver to {order.group.location}."] * bool(order.group.location),
-        )
-        title = f"Purchase order to {order.group.name}" if order.group.name else "Purchase order"
-        tables.append(
-            with_total(
-                Table(PURCHASE_ORDERS, columns, rows, title, notes, key=key, new_page=True),
-                ("Quantity", "Value"),
-            )
-        )
-        first += len(rows)
-    return tables or [Table(PURCHASE_ORDERS, (), [], PURCHASE_ORDERS, ("There is nothing to order today.",))]
+def _in_one_line(address: str) -> str:
+    return ", ".join(filter(None, map(str.strip, address.replace("\n", ";").split(";"))))

@@ -9,6 +9,7 @@ from jointorder_excel.study.results import SupplierPlan, SupplierRule
 from jointorder_excel.views.summary import SUMMARY, overall_fill_rate
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
 
+BY_MONTH = "Levels by month"
 MONTHS = 12
 
 
@@ -59,7 +60,7 @@ def levels_table(
         "About what Solve would give on the first of each month, if nothing new were learnt. "
         "Solve again when the time comes."
     )
-    return Table("Levels by month", columns, rows, f"The levels for the next {MONTHS} months", (note,))
+    return Table(BY_MONTH, columns, rows, f"The levels for the next {MONTHS} months", (note,))
 
 
 def service_table(plans: Sequence[SupplierPlan], curve: Sequence[StockPoint]) -> Table:

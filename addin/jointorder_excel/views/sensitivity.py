@@ -17,10 +17,10 @@ from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.plan import BASIS, ERROR, OPTIONAL_TIMER, QUANTITY, TIMER
 from jointorder_excel.views.plan_charts import service_charts, title_for
 from jointorder_excel.views.summary import costliest, overall_fill_rate
-from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table
+from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table, in_unit, span_unit
 
 if TYPE_CHECKING:
-    from jointorder import Sensitivity
+    from jointorder import Plan, Sensitivity
 
 INPUT_NAMES = {
     "joint_order_cost": "Joint order cost",
@@ -42,6 +42,9 @@ _KEPT = Column("Cost of keeping today's plan", "money", "Today's plan under the 
 _EXTRA = Column("Extra cost of keeping it", "money", "What not planning again would cost.", "rate")
 _EXTRA_SHARE = Column("Extra as a share", "share", "Of the best cost.")
 _KEPT_FILL = Column("Fill rate if kept", "share", "Of today's plan under the changed input.")
+_IF_KEPT = Column("If kept", optional=True)
+_MISSES = "Misses a target"
+_SLIGHT = 0.01  # of a fill rate
 _LEVELS = Column("Sum of S", "whole", "The order-up-to levels of all items added up.")
 
 
@@ -60,6 +63,7 @@ class Case:
     kept_fill_rate: float
     basis: str
     error: float
+    misses_a_target: bool
 
 
 @dataclass(frozen=True)
@@ -86,11 +90,28 @@ def digest(sensitivity: Sensitivity) -> Digest:
             kept.fill_rate,
             best.basis,
             best.error,
+            _misses_a_target(kept, best),
         )
         for key, (best, kept) in plans.items()
         for rule in [SupplierRule.of(best.rule, best.problem)]
     }
     return Digest(SupplierPlan.of(base), {key: cases[key] for key in _in_order(list(cases))})
+
+
+def _misses_a_target(kept: Plan, best: Plan) -> bool:
+    """Whether the kept plan is plainly short of a target that the best one comes nearer to."""
+    rows = zip(best.problem.items, kept.items, best.items, strict=True)
+    if any(
+        item.demand
+        and old.fill_rate + old.fill_rate_error + _SLIGHT < min(item.fill_rate_target or 0, new.fill_rate)
+        for item, old, new in rows
+    ):
+        return True
+    return (
+        any(item.has_target for item in best.problem.items)
+        and kept.fill_rate + _SLIGHT < best.fill_rate
+        and kept.cost.total < best.cost.total
+    )
 
 
 def _in_order(keys: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:
@@ -108,8 +129,9 @@ def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Tab
             case.time_trigger,
             case.optional_timer,
             sum(case.levels),
-            *_keeping(case.cost, case.kept_cost),
+            *_keeping(case.cost, case.kept_cost, case.misses_a_target),
             case.kept_fill_rate,
+            _MISSES if case.misses_a_target else None,
             case.basis,
             case.error,
         )
@@ -132,6 +154,7 @@ def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Tab
             _LEVELS,
             *costs,
             _KEPT_FILL,
+            _IF_KEPT,
             BASIS,
             ERROR,
         ),
@@ -145,8 +168,10 @@ def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Tab
     return every_case, _risks_table(digests, keys, unit), _levels_table(digests, keys)
 
 
-def _keeping(best: float, kept: float) -> tuple[float, float, float, float]:
-    return best, kept, kept - best, kept / best - 1 if best else 0.0
+def _keeping(best: float, kept: float, misses: bool) -> tuple[float, float, float | None, float | None]:
+    """A plan that misses a target buys less, so its cost does not compare. Nor is keeping ever a saving."""
+    extra = max(kept - best, 0.0)
+    return (best, kept, None, None) if misses else (best, kept, extra, extra / best if best else 0.0)
 
 
 def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], unit: str) -> Table:
@@ -157,16 +182,18 @@ def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], u
         if key[1] in OFF_BY_A_QUARTER:
             cases = list(zip((each.cases.get(key) for each in digests), today, strict=True))
             best = math.fsum(case.cost if case else cost for case, cost in cases)
-            figures[key] = _keeping(best, math.fsum(case.kept_cost if case else cost for case, cost in cases))
+            kept = math.fsum(case.kept_cost if case else cost for case, cost in cases)
+            figures[key] = _keeping(best, kept, any(case and case.misses_a_target for case, _ in cases))
     notes = [f"Today's plan costs {money(math.fsum(today))} per {unit}."]
     charts: tuple[Chart, ...] = ()
     if figures:
-        (name, factor), (*_, extra, share) = max(figures.items(), key=lambda pair: pair[1][2])
+        (name, factor), (*_, extra, share) = max(figures.items(), key=lambda pair: pair[1][2] or 0)
         notes[0] += (
             f" The cost depends most on getting {INPUT_NAMES[name].lower()} right: if it is 25% "
-            f"{'higher' if factor > 1 else 'lower'} than you gave, keeping the plan costs {money(extra)} "
-            f"({percent(share)}) more than planning again."
-        )
+            f"{'higher' if factor > 1 else 'lower'} than you gave, "
+            f"keeping the plan costs {money(extra or 0)} "
+            f"({percent(share or 0)}) more than planning again."
+        ) * bool(extra)
         names = list(dict.fromkeys(name for name, _ in figures))
         series = tuple(
             Series(label, [figures[name, factor][3] for name in names])
@@ -175,18 +202,24 @@ def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], u
         labels = [INPUT_NAMES[name] for name in names]
         charts = (Chart("Extra cost of keeping today's plan", "bars", labels, series, y_kind="share"),)
     fill_rates = {key: _kept_fill_rate(digests, key) for key in figures}
-    if fill_rates and any(each.base.has_targets for each in digests):
-        name, factor = min(fill_rates, key=fill_rates.__getitem__)
+    if missing := [key for key, costs in figures.items() if costs[2] is None]:
+        name, factor = min(missing, key=fill_rates.__getitem__)
         notes.append(
-            "Keeping the plan can look cheap because it misses a fill rate target. With "
+            "Where keeping the plan misses a fill rate target, its cost does not compare. With "
             f"{INPUT_NAMES[name].lower()} at {factor:.0%} it serves "
             f"{percent(fill_rates[name, factor])} of units."
         )
     return Table(
         "If an input is off",
-        (*_CHANGE, _BEST, _KEPT, _EXTRA, _EXTRA_SHARE, _KEPT_FILL),
+        (*_CHANGE, _BEST, _KEPT, _EXTRA, _EXTRA_SHARE, _KEPT_FILL, _IF_KEPT),
         [
-            (INPUT_NAMES[name], factor, *costs, fill_rates[name, factor])
+            (
+                INPUT_NAMES[name],
+                factor,
+                *costs,
+                fill_rates[name, factor],
+                _MISSES if costs[2] is None else None,
+            )
             for (name, factor), costs in figures.items()
         ],
         title="What it costs to keep today's plan if an input is off by 25%",
@@ -215,12 +248,17 @@ def _levels_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]]) 
 
 def _charts(each: Digest, unit: str) -> tuple[Chart, ...]:
     names = list(dict.fromkeys(name for name, _ in each.cases))
-    factors = sorted({factor for _, factor in each.cases})
+    factors, shown = sorted({factor for _, factor in each.cases}), span_unit(unit)
     measures: tuple[tuple[str, str, Kind, Callable[[Case], float | None]], ...] = (
         ("best cost", f"Cost per {unit}", "money", lambda case: case.cost),
         ("best Q", "Q (units)", "whole", lambda case: case.quantity_trigger),
-        ("best T", f"T ({unit}s)", "number", lambda case: case.time_trigger),
-        ("T if you want one,", f"T ({unit}s)", "number", lambda case: case.optional_timer),
+        ("best T", f"T ({shown}s)", "number", lambda case: in_unit(case.time_trigger, unit, shown)),
+        (
+            "T if you want one,",
+            f"T ({shown}s)",
+            "number",
+            lambda case: in_unit(case.optional_timer, unit, shown),
+        ),
         ("best S", "Sum of S (units)", "whole", lambda case: sum(case.levels)),
     )
     charts = []
@@ -247,7 +285,7 @@ def service_tables(plans: Sequence[SupplierPlan], unit: str, progress: Progress)
 def outcome(study: Study, digests: Sequence[Digest]) -> Outcome:
     unit, plans = study.settings.time_unit, tuple(each.base for each in digests)
     tables = every_case, risks, _ = sensitivity_tables(digests, unit)
-    shown = (*_CHANGE, QUANTITY, TIMER, _LEVELS, _BEST, _EXTRA_SHARE, _KEPT_FILL)
+    shown = (*_CHANGE, QUANTITY, TIMER, _LEVELS, _BEST, _EXTRA_SHARE, _KEPT_FILL, _IF_KEPT)
     brief: Brief = [risks.notes, [Excerpt(every_case, [column.header for column in shown], 40)]]
     if len(digests) > 1:
         brief[1:] = [Excerpt(risks)], ["Use -o or --json to see each supplier's Q, T and S in each case."]
@@ -267,6 +305,7 @@ def sensitivity_document(each: Digest) -> dict[str, Any]:
             "cost": case.cost,
             "kept_cost": case.kept_cost,
             "kept_fill_rate": case.kept_fill_rate,
+            "kept_misses_a_target": case.misses_a_target,
             "basis": case.basis,
             "error": case.error,
         }

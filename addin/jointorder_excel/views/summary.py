@@ -42,6 +42,12 @@ def overall_fill_rate(plans: Sequence[SupplierPlan], rates: Sequence[float] = ()
     return served / math.fsum(demands) if any(demands) else 1.0
 
 
+def stock_value(plans: Sequence[SupplierPlan]) -> float | None:
+    """On average. None unless there is stock, and all of it has a price."""
+    values = [plan.stock_value for plan in plans if any(result.on_hand for result in plan.items)]
+    return math.fsum(value or 0.0 for value in values) if values and None not in values else None
+
+
 def outcome(study: Study, plans: tuple[SupplierPlan, ...], bounds: Sequence[float], title: str) -> Outcome:
     unit = study.settings.time_unit
     rules, breakdown = summary_tables(study, plans, bounds, title)
@@ -91,7 +97,7 @@ def summary_tables(
         notes=tuple(_headline(study, plans)),
         total=("Total", *_totals(plans), None, None, None) if len(plans) > 1 else None,
         time_unit=unit,
-        footnotes=tuple(_advice(plans, bounds, unit)),
+        footnotes=(*_advice(plans, bounds, unit), *words.accuracy(plans)),
     )
     return [rules, _breakdown(Costs.sum(plan.cost for plan in plans), unit)]
 
@@ -104,15 +110,14 @@ def _totals(plans: Sequence[SupplierPlan]) -> tuple[float, float, int]:
 def _headline(study: Study, plans: Sequence[SupplierPlan]) -> list[str]:
     cost, fill_rate, items = _totals(plans)
     scope = counted(items, "item") + (f" from {len(plans):,} suppliers" if len(plans) > 1 else "")
-    values = [plan.stock_value for plan in plans if any(result.on_hand for result in plan.items)]
     text = (
         f"The plan for {scope} costs {money(cost)} per {study.settings.time_unit} "
-        f"({words.accuracy(plans)}) and serves {percent(fill_rate)} of units from stock."
+        f"({words.basis(plans)}) and serves {percent(fill_rate)} of units from stock."
     )
     if (by_lines := line_fill_rate(plans)) and percent(by_lines) != percent(fill_rate):
         text += f" It serves {percent(by_lines)} of order lines in full."
-    if values and None not in values:
-        text += f" The stock is worth {money(math.fsum(value or 0.0 for value in values))} on average."
+    if (value := stock_value(plans)) is not None:
+        text += f" The stock is worth {money(value)} on average."
     policies = sorted({words.POLICY_NAMES.get(plan.policy, plan.policy) for plan in plans})
     lines = [text, f"Policy: {'; '.join(policies)}."]
     if len(plans) > MOST_SUPPLIERS:

@@ -7,15 +7,20 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from jointorder_excel.inputs.cells import column_letter
+from jointorder_excel.inputs.values.dates import EXCEL_EPOCH
+from jointorder_excel.inputs.values.units import DAYS
 
 Value = str | int | float | date | None
 Row = tuple[Value, ...]
 
-# "sentence" is text that wraps. "share" is 0 to 1, shown as a percentage.
-Kind = Literal["text", "sentence", "whole", "number", "money", "share", "date"]
+# "sentence" is text that wraps. "share" is 0 to 1, shown as a percentage. "whole" shows a fraction
+# where there is one and "round" never does. "price" is money that is shown with all its decimals.
+Kind = Literal["text", "sentence", "whole", "round", "tenths", "number", "money", "price", "share", "date"]
+
+_CELLS = re.compile(r"\{([^|]+)\|([^|]+)\|(-?\d*|\*)\}")
 
 
 class Computed(float):
@@ -32,12 +37,33 @@ class Computed(float):
         return number
 
 
+class ComputedText(str):
+    """Likewise for text. As a note it must fit on one line."""
+
+    formula: str
+
+    def __new__(cls, text: str, formula: str = "") -> ComputedText:
+        shown = super().__new__(cls, text)
+        shown.formula = formula
+        return shown
+
+
+def computed(value: Value, formula: str) -> Computed | ComputedText:
+    """A blank is empty text, and a date its day number."""
+    if isinstance(value, date):
+        return Computed((value - EXCEL_EPOCH.date()).days, formula)
+    return Computed(value, formula) if isinstance(value, int | float) else ComputedText(value or "", formula)
+
+
 # By its key: a table's sheet, the row of its header, and the table.
 Places = Mapping[str, tuple[str, int, "Table"]]
 
 
-def cells(key: str, header: str, row: int | None = None) -> str:
-    """A column of the table with this key, or one row of it counted from 0."""
+def cells(key: str, header: str, row: int | Literal["*"] | None = None) -> str:
+    """A column of the table with this key, or one row of it counted from 0, with its header as -1.
+
+    "*" takes in the header and the row below the table, so that it stays whole whatever rows are deleted.
+    """
     return f"{{{key}|{header}|{'' if row is None else row}}}"
 
 
@@ -47,10 +73,11 @@ def spelled(formula: str, places: Places, on: str = "") -> str:
     def address(found: re.Match[str]) -> str:
         sheet, top, table = places[found[1]]
         letter, name = column_letter(table.position(found[2]) + 1), sheet.replace("'", "''")
-        rows = [top + 1 + int(found[3])] if found[3] else [top + 1, top + len(table.rows)]
+        ends = {"": [top + 1, top + len(table.rows)], "*": [top, top + len(table.rows) + 1]}
+        rows = ends.get(found[3]) or [top + 1 + int(found[3])]
         return f"'{name}'!" * (sheet != on) + ":".join(f"${letter}${row}" for row in rows)
 
-    return re.sub(r"\{([^|]+)\|([^|]+)\|(\d*)\}", address, formula)
+    return _CELLS.sub(address, formula)
 
 
 @dataclass(frozen=True)
@@ -59,26 +86,29 @@ class Column:
 
     Attributes:
         unit: "rate" for a figure per time unit and "time" for a length of time, so that the heading can
-            name the unit.
+            name the unit. "days" is a length of time in days, whatever the time unit.
         is_input: the column repeats what the planner gave, and is not a result.
         optional: a report leaves the column out when it is blank throughout.
         is_editable: the planner is meant to type in it, or to pick from `choices`, which are `cells`.
+        width: in characters, where its values do not tell.
     """
 
     header: str
     kind: Kind = "text"
     help: str = ""
-    unit: Literal["rate", "time"] | None = None
+    unit: Literal["rate", "time", "days"] | None = None
     is_input: bool = False
     optional: bool = False
     is_editable: bool = False
     choices: str = ""
+    width: float = 0.0
 
     def heading(self, time_unit: str | None) -> str:
         """The header with its unit, as in "Total cost (per year)" and "T (years)"."""
         if not (self.unit and time_unit):
             return self.header
-        return f"{self.header} (per {time_unit})" if self.unit == "rate" else f"{self.header} ({time_unit}s)"
+        units = {"rate": f"per {time_unit}", "time": f"{time_unit}s", "days": "days"}
+        return f"{self.header} ({units[self.unit]})"
 
 
 @dataclass(frozen=True)
@@ -95,13 +125,13 @@ class Chart:
     """A chart with its own data.
 
     Attributes:
-        kind: "bars" side by side, "stacked" bars, or "scatter" lines over numbers, in which a series
-            of one point is a marker.
+        kind: "bars" side by side, "stacked" bars, "lines" over categories such as dates, or "scatter" lines
+            over numbers, in which a series of one point is a marker.
         x: the categories, or the numbers along a scatter chart.
     """
 
     title: str
-    kind: Literal["bars", "stacked", "scatter"]
+    kind: Literal["bars", "stacked", "lines", "scatter"]
     x: Sequence[str] | Sequence[float]
     series: tuple[Series, ...]
     x_title: str = ""
@@ -122,6 +152,8 @@ class Table:
         key: what formulas call it.
         naming_columns: how many of the first columns each printed page repeats.
         new_page: it is printed from the top of a page.
+        is_hidden: its sheet is only there for other sheets' formulas.
+        has_filter: its header offers to sort and filter, although its sheet has other tables too.
     """
 
     name: str
@@ -136,6 +168,8 @@ class Table:
     key: str = ""
     naming_columns: int = 1
     new_page: bool = False
+    is_hidden: bool = False
+    has_filter: bool = False
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -149,6 +183,21 @@ class Table:
         """One column, top to bottom."""
         position = self.position(header)
         return [row[position] for row in self.rows]
+
+    def on_screen(self) -> Table:
+        """The table as people read it: trimmed, and with lengths of time in days rather than years."""
+        table, unit = self.trimmed(), self.time_unit
+        times = {at for at, column in enumerate(table.columns) if column.unit == "time"}
+        if not (times and unit and (shown := span_unit(unit)) != unit):
+            return table
+        columns = (
+            replace(column, unit="days") if at in times else column for at, column in enumerate(table.columns)
+        )
+        rows = [
+            tuple([in_unit(value, unit, shown) if at in times else value for at, value in enumerate(row)])
+            for row in table.rows
+        ]
+        return replace(table, columns=tuple(columns), rows=rows)
 
     def trimmed(self) -> Table:
         """The table without the optional columns that are blank."""
@@ -165,6 +214,19 @@ class Table:
             rows=[tuple([row[position] for position in kept]) for row in self.rows],
             total=self.total and tuple(self.total[position] for position in kept),
         )
+
+
+def span_unit(time_unit: str) -> str:
+    """The unit in which people read a length of time: 7 days, and not 0.0192 years."""
+    return "day" if DAYS[time_unit] > DAYS["week"] else time_unit
+
+
+def in_unit(time: Any, unit: str, shown: str) -> Any:
+    """A length of time in another unit, and anything else as it is."""
+    if unit == shown or not isinstance(time, int | float):
+        return time
+    converted = time * DAYS[unit] / DAYS[shown]
+    return float(round(converted)) if math.isclose(converted, round(converted), rel_tol=1e-14) else converted
 
 
 def finite(number: float | None) -> float | None:

@@ -19,8 +19,10 @@ def number_format(kind: Kind, values: Sequence[Value]) -> str:
     # Goods sold by measure.
     if kind == "whole" and any(isinstance(value, float) and value % 1 for value in values):
         return "General"
-    if kind in ("date", "whole"):
+    if kind in ("date", "whole", "round"):
         return "yyyy-mm-dd" if kind == "date" else "#,##0"
+    if kind in ("price", "tenths"):
+        return "#,##0.00####" if kind == "price" else "#,##0.0"
     sample = values[:: len(values) // 200 + 1]
     sizes = sorted(abs(value) for value in sample if isinstance(value, int | float) and value)
     typical = sizes[len(sizes) // 2] if sizes else 1.0
@@ -44,11 +46,7 @@ def wrapped(text: str, width: float) -> list[str]:
 
 def runs_on(table: Table, sheet_columns: int) -> bool:
     """Whether the last column is a sentence that takes the rest of a wider table's columns."""
-    return (
-        0 < len(table.columns) < sheet_columns
-        and table.columns[-1].kind == "sentence"
-        and len(table.rows) < 50
-    )
+    return 0 < len(table.columns) < sheet_columns and table.columns[-1].kind == "sentence"
 
 
 def widths_of(tables: Sequence[Table]) -> list[float]:
@@ -75,13 +73,15 @@ def widths_of(tables: Sequence[Table]) -> list[float]:
 
 def _width(column: Column, heading: str, values: Sequence[Value]) -> float:
     """Room for the widest value, and for the heading on two lines."""
+    if column.width:
+        return column.width
     longest: float = max((len(value) for value in values if isinstance(value, str)), default=0)
     longest = min(longest, SENTENCE_WIDTH) if column.kind == "sentence" else min(longest * 1.1, TEXT_WIDTH)
-    if any(isinstance(value, date) for value in values[:100]):
+    if column.kind == "date" or any(isinstance(value, date) for value in values[:100]):
         longest = max(longest, 10)
     largest = max((abs(value) for value in values if isinstance(value, int | float)), default=None)
     if largest is not None:
-        places = number_format(column.kind, values).partition(".")[2]
+        places = number_format(column.kind, values).partition(".")[2].rstrip("#")
         whole = f"{largest * 100 if column.kind == 'share' else largest:,.0f}"
         longest = max(longest, len(whole) + len(places) + 1.5)
     words = max(map(len, heading.split()), default=0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 from jointorder_excel.inputs.values.dates import WEEKDAYS, OrderDays
 from jointorder_excel.inputs.values.units import DAYS
@@ -37,6 +38,15 @@ def duration(time: float, time_unit: str) -> str:
     if time_unit == "hour" or days < 1:
         return counted(days * 24, "hour")
     return counted(round(days) if days >= _WHOLE_DAYS else days, "day")
+
+
+def long_date(day: date) -> str:
+    return f"{WEEKDAYS[day.weekday()]} {day.isoformat()}"
+
+
+def short_date(day: date) -> str:
+    """As in "5 Jan 27", for the axis of a chart."""
+    return f"{day.day} {day:%b %y}"
 
 
 def supplier_name(plan: SupplierPlan) -> str:
@@ -120,10 +130,20 @@ def timer_advice(plan: SupplierPlan, time_unit: str) -> str:
     return f"No timer is best. If you want one, T = {wait} is the shortest that costs at most 0.1% more."
 
 
-def accuracy(plans: Sequence[SupplierPlan]) -> str:
-    """How the plans' total cost was found, and how far off it may be. Errors are added: the cautious way."""
-    bases = {plan.basis for plan in plans}
+def basis(plans: Sequence[SupplierPlan]) -> str:
+    """How the plans' total cost was found: the roughest way among them."""
+    return next(
+        each
+        for each in ("simulated", "numerical", "exact")
+        if each == "exact" or any(plan.basis == each for plan in plans)
+    )
+
+
+def accuracy(plans: Sequence[SupplierPlan]) -> list[str]:
+    """A footnote on how far off that total may be, unless it is exact. Errors are added: the cautious way."""
     error = money(math.fsum(plan.error for plan in plans))
-    if "simulated" in bases:
-        return f"simulated, 95% interval +/- {error}"
-    return f"numerical, within {error}" if "numerical" in bases else "exact"
+    said = {
+        "simulated": [f"The cost is simulated, with a 95% interval of +/- {error}."],
+        "numerical": [f"The cost is numerical, with a tolerance of {error}."],
+    }
+    return said.get(basis(plans), [])

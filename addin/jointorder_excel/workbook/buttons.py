@@ -19,12 +19,14 @@ class Button:
 
 
 BUTTONS = (
+    Button("order", "Order today"),
+    Button("record", "Record order"),
     Button("solve", "Solve"),
     Button("check", "Check data"),
     Button("evaluate", "Price my levels"),
-    Button("order", "Order today"),
-    Button("record", "Record order"),
     Button("outlook", "Outlook"),
+    Button("owner", "For the owner"),
+    Button("minmax", "Min and Max"),
     Button("report", "Export report"),
     Button("compare", "Compare"),
     Button("sensitivity", "Sensitivity"),

@@ -63,9 +63,9 @@ def starter(today: date) -> Example:
         "Type or paste your items over the example. Yellow cells are yours; hover over a header for help.",
         _ITEMS,
         _records(
-            "supplier joint_order_cost order_days last_order_date max_wait",
-            (_BOLTS, 85, "Mon-Fri", today - timedelta(70), 70),
-            (_SEALS, 40, "Tuesdays", today - timedelta(6), None),
+            "supplier joint_order_cost order_days last_order_date max_wait address payment_terms",
+            (_BOLTS, 85, "Mon-Fri", today - timedelta(70), 70, "1 Forge Lane; Exampleton", "30 days"),
+            (_SEALS, 40, "Tuesdays", today - timedelta(6), None, "8 Dock Road; Sampleby", "60 days"),
         ),
         sales=sales,
         open_orders=_records(

@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+from zipfile import ZipFile
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
@@ -13,6 +14,7 @@ from jointorder_excel.inputs.columns.column import Column
 from jointorder_excel.inputs.records import lists
 from jointorder_excel.inputs.records.items import COLUMN
 from jointorder_excel.inputs.settings.declared import SETTINGS, Setting, Settings
+from jointorder_excel.views.checks import ORDER
 from jointorder_excel.views.inputs import ITEMS, SETTINGS_SHEET, SUPPLIERS
 from jointorder_excel.views.plan import ITEM_RESULTS, SUPPLIER_RESULTS
 from jointorder_excel.views.table import Column as ResultColumn
@@ -20,7 +22,7 @@ from jointorder_excel.views.words import POLICY_NAMES, POLICY_USES
 from jointorder_excel.workbook.buttons import BUTTONS
 from jointorder_excel.workbook.examples import Example, Record
 from jointorder_excel.workbook.styles import INPUT_FORMATS, RESULT_FORMATS, STALE_LOOK, Styles, validation
-from jointorder_excel.workbook.wording import NOT_SOLVED, STALE
+from jointorder_excel.workbook.wording import NOT_SOLVED, PAGE_MARK, REPLACES, STALE
 
 Band = tuple[str, Sequence[Column | ResultColumn]]
 
@@ -34,11 +36,26 @@ _WIDTHS = {
     "Order days": 14,
     "Rule": 110,
     "Closed": 26,
+    "Address": 40,
+    "Payment terms": 14,
 }
 _WIDTHS |= {"Backorder cost": 11, "Backorders": 11, "Minimum order": 11, "Minimum order value": 11}
 _WIDTHS |= {"Last order date": 11, "Q": 7, "S": 7, "T": 8, "Every": 7, "Can order": 7, "Must order": 7}
 _BUTTON_WIDTH, _BUTTON_STEP = 98, 103  # in pixels: the first one fits the frozen column
+_BESIDE_THE_TITLE = 520  # pixels, which the longest title of an order leaves free
+_OTHER_BUTTONS = ("solve", "outlook", "owner", "minmax", "report", "compare", "sensitivity")
+_STEPS = (
+    "To see how it works, press Order today now: the workbook holds an example.",
+    "",
+    "Once: put your items on Items and your suppliers on Suppliers, and name your exports on Settings.",
+    "",
+    "Each Monday:",
+    "1. Save your system's exports of stock, open orders and sales beside this workbook.",
+    "2. Press Order today, and check the lines.",
+    "3. Press Record order. It numbers the orders, and saves the files to send.",
+)
 _SECTIONS = {
+    "monday": "Your exports, and the purchase orders",
     "plan": "The plan",
     "defaults": "Defaults for blank cells",
     "order": "Deliveries",
@@ -48,7 +65,7 @@ _SECTIONS = {
 }
 _ONLY_FOR_TEXT_FILES = ("encoding", "separator")
 _MORE = "Optional"  # a band that is folded away, until its + is clicked
-_FOLDED_SECTIONS = ("defaults", "order", "reading")
+_FOLDED_SECTIONS = ("defaults", "order", "history", "reading")
 _PRESET = {"replan_every": "4 weeks"}
 _SALES = (
     Column("Date", "date", "The day of the sale.", key="date"),
@@ -58,7 +75,7 @@ _SALES = (
 _LISTS: dict[Any, tuple[str, Sequence[str]]] = {  # those that have a sheet, with its advice and buttons
     lists.OPEN_ORDERS: (
         "What is ordered and has not come yet. Delete a line when its goods arrive.",
-        ("order", "record"),
+        ("order",),
     ),
     lists.CHANGES: ("What you know and the history does not, such as a customer won or lost.", ()),
     lists.PROMOTIONS: ("Past promotions teach the lift, and planned ones get it.", ()),
@@ -86,7 +103,7 @@ _ITEM_BANDS: tuple[Band, ...] = (
         _inputs(
             "category status replaced_by committed unusable due_date lost_sales lead_time_spread "
             "maximum_order "
-            "shelf_life location preferred unit always_stock as_is"
+            "shelf_life location preferred unit always_stock as_is hold_until supplier_code solved"
         ),
     ),
 )
@@ -95,6 +112,7 @@ _SUPPLIER_BANDS: tuple[Band, ...] = (
     ("If it applies", _inputs("max_wait minimum_order_value order_days")),
     ("For Order today", _inputs("last_order_date units_since_order")),
     ("Results", SUPPLIER_RESULTS),
+    ("For purchase orders", _inputs("address payment_terms")),
     (_MORE, _inputs("closed truck_weight truck_volume")),
 )
 
@@ -109,27 +127,19 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
         writer = _Writer(book, with_macros)
         if example.about:
             writer.about(example)
-        item_buttons = (
-            "solve",
-            "check",
-            "evaluate",
-            "order",
-            "record",
-            "outlook",
-            "report",
-            "compare",
-            "sensitivity",
-        )
+        if with_macros:
+            writer.order_today()
+        item_buttons = ("order", "solve", "check", "evaluate")
         writer.table(
             writer.page(ITEMS, example.title, example.advice, item_buttons), _ITEM_BANDS, example.items
         )
         advice = "One row for each supplier named on the Items sheet. Its items are ordered together."
-        sheet = writer.page(SUPPLIERS, SUPPLIERS, advice, item_buttons[:4])
+        sheet = writer.page(SUPPLIERS, SUPPLIERS, advice, _OTHER_BUTTONS)
         writer.table(sheet, _SUPPLIER_BANDS, example.suppliers)
         writer.settings()
         advice = (
-            "Optional. "
-            "Paste your sales lines here, and every button takes demand from them and not from Items."
+            "Optional. Sales pasted here give the demand. Right-click a tab and choose Unhide for Promotions "
+            "and Forecast changes."
         )
         writer.lines(
             writer.page("History", "History", advice, ("fit", "backtest")),
@@ -139,9 +149,25 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
         for kind, (advice, buttons) in _LISTS.items():
             sheet = writer.page(kind.label, kind.label, f"Optional. {advice}", buttons)
             writer.lines(sheet, kind.on_our_sheet, example.open_orders if kind is lists.OPEN_ORDERS else ())
+            if kind is not lists.OPEN_ORDERS:
+                sheet.hide()
         if with_macros:
             _add_macros(book)
-    return content.getvalue()
+    return _with_fixed_buttons(content) if with_macros else content.getvalue()
+
+
+def _with_fixed_buttons(content: io.BytesIO) -> bytes:
+    """XlsxWriter ties a button to the cells under it, whose widths change with each order.
+
+    In a drawing, these two elements say that it does not move or size with them.
+    """
+    button, fixed = b'<x:ClientData ObjectType="Button">', io.BytesIO()
+    with ZipFile(content) as parts, ZipFile(fixed, "w") as package:
+        for part in parts.infolist():
+            package.writestr(
+                part, parts.read(part).replace(button, button + b"<x:MoveWithCells/><x:SizeWithCells/>")
+            )
+    return fixed.getvalue()
 
 
 def _add_macros(book: xlsxwriter.Workbook) -> None:
@@ -176,16 +202,30 @@ class _Writer:
         )
         if buttons and not self.with_macros:
             sheet.write(_BUTTON_ROW, 0, _NO_MACROS, self.style("advice"))
-        shown = [button for button in BUTTONS if button.name in buttons and self.with_macros]
-        for number, button in enumerate(shown):
-            place = {
-                "x_offset": 2 + number * _BUTTON_STEP,
-                "y_offset": 4,
-                "width": _BUTTON_WIDTH,
-                "height": 32,
-            }
-            sheet.insert_button(_BUTTON_ROW, 0, {"macro": button.macro, "caption": button.label, **place})
+        if self.with_macros:
+            self._buttons(sheet, _BUTTON_ROW, buttons, left=2, top=4, height=32)
         return sheet
+
+    def _buttons(self, sheet: Any, row: int, names: Sequence[str], left: int, top: int, height: int) -> None:
+        for number, button in enumerate(each for each in BUTTONS if each.name in names):
+            place = {
+                "x_offset": left + number * _BUTTON_STEP,
+                "y_offset": top,
+                "width": _BUTTON_WIDTH,
+                "height": height,
+            }
+            sheet.insert_button(row, 0, {"macro": button.macro, "caption": button.label, **place})
+
+    def order_today(self) -> None:
+        """The sheet that Order today fills, with its buttons on the right of the title."""
+        sheet = self.book.add_worksheet(ORDER)
+        sheet.hide_gridlines(2)
+        sheet.set_row(0, 24)
+        sheet.write(0, 0, ORDER, self.style("title"))
+        sheet.write(1, 0, f"{PAGE_MARK}. {REPLACES.format(ORDER)}", self.style("advice"))
+        for row, step in enumerate(_STEPS, 3):
+            sheet.write(row, 0, step, self.style("advice", font_size=12))
+        self._buttons(sheet, 0, ("order", "record", "solve"), left=_BESIDE_THE_TITLE, top=1, height=29)
 
     def table(self, sheet: Any, bands: Sequence[Band], records: Sequence[Record]) -> None:
         sheet.write(_STATUS_ROW, 0, f"{NOT_SOLVED} Solve fills in the blue columns.", self.style("status"))
@@ -255,7 +295,13 @@ class _Writer:
         level = next((each for each in COLUMN.values() if each.name == column.header), None)
         look = self.style("level" if level else "result", RESULT_FORMATS.get(column.kind, "General"))
         sheet.set_column(place, place, _WIDTHS.get(column.header, 11.5), look)
-        self._header(sheet, place, column.heading(Settings.time_unit), column.help, "result")
+        self._header(
+            sheet,
+            place,
+            column.heading("day" if column.unit == "time" else Settings.time_unit),
+            column.help,
+            "result",
+        )
         self._check(sheet, place, level)
 
     def settings(self) -> None:
@@ -263,7 +309,8 @@ class _Writer:
             'A blank takes the usual value. A value may name its unit, as in "2 weeks" or "25% per year".'
         )
         sheet = self.page(SETTINGS_SHEET, SETTINGS_SHEET, advice, ())
-        sheet.set_column(0, 1, 22)
+        sheet.set_column(0, 0, 22)
+        sheet.set_column(1, 1, 34)
         sheet.set_column(2, 2, 105)
         sheet.fit_to_pages(1, 0)
         sheet.outline_settings(symbols_below=False)

@@ -68,13 +68,20 @@ class SupplierTerms(Record):
         "Truck volume", "number",
         "The Volume that one truck or container holds. The joint order cost is then paid for each.",
         "Container volume", hints="truck container", has_default=True)
+    address: str | None = column(
+        "Address", "text", "The supplier's address, for the purchase order. Put ; between its lines.",
+        "Supplier address, Vendor address", role="stock", since=3)
+    payment_terms: str | None = column(
+        "Payment terms", "text",
+        'Such as "30 days", "Net 30 end of month" or "Prepaid", for purchase orders and cash by month.',
+        "Terms of payment, Payment terms code, Payment term", "Terms", role="stock", since=3)
     last_order_date: dt.date | None = column(
         "Last order date", "date", "The day of the last order from this supplier.",
         "Last order, Last ordered, Date of last order, Last PO date", role="stock", has_default=True)
     units_since_order: float | None = column(
         "Sold since last order", "whole",
         "Units of all this supplier's items demanded since the last order. If blank, it is worked out "
-        "from S and today's stock.", **STOCK)
+        "from the history, or else from S and today's stock.", **STOCK)
     quantity_trigger: float | None = column(
         "Q", "whole", "Order when this many units, of all the supplier's items together, have been demanded.",
         "Quantity trigger", role="result", symbol="Q", positive=True, **COUNT)
@@ -97,6 +104,10 @@ class ItemRecord(SupplierTerms):
     other_code: str | None = column(
         "Other code", "text", "A second code, by which the other tables may name the item.",
         "", "SKU, Custom SKU, Item code, Code; Barcode, UPC, EAN")
+    supplier_code: str | None = column(
+        "Supplier item code", "code", "The supplier's own code for the item, for the purchase order.",
+        "Supplier SKU, Supplier part number; Supplier product code, Supplier article number",
+        role="stock", since=3)
     supplier: str | None = column(
         "Supplier", "code",
         "Items with the same supplier are ordered together. Without this column all items are one group.",
@@ -198,6 +209,9 @@ class ItemRecord(SupplierTerms):
         beside="name code")
     always_stock: bool | None = column(
         "Always stock", "flag", "yes: its target is met, however long the stock may lie.", since=3)
+    hold_until: dt.date | None = column(
+        "Hold until", "date", "The item is not ordered before this day.", "On hold until",
+        role="stock", since=3)
     as_is: bool | None = column(
         "History as is", "flag", "yes: no gap or burst of its sales is set aside.", since=3)
     replaced_by: str | None = column(
@@ -331,6 +345,10 @@ class ItemRecord(SupplierTerms):
         "Urgency", "urgency",
         "Each position with its urgency, such as 40:0%; 10:30%; 0:100%. "
         "An order is due when they add up to 100%.", role="result")
+    solved: str | None = column(
+        "As solved", "text",
+        "Solve notes here which levels are its own. Order today plans those again when they are stale. "
+        "Clear the cell to keep the item's levels as they are.", role="result")
 # fmt: on
 
 
@@ -366,7 +384,7 @@ ITEMS = TableKind(
     ItemRecord,
     ("items", "item list", "item table"),
     beside="item",
-    passed_over=f"{SUPPLIERS_CODES}, Stock location, Order quantity, Source, "
+    passed_over="Supplier item name, Stock location, Order quantity, Source, "
     "Published, Stock in, Stock out, In, Out, Quantity in, Quantity out, Stock cost",
     shared=("handle", "description", "supplier", "status"),
     watch=("on_hand", "on_order", "unusable"),

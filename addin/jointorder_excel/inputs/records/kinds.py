@@ -8,7 +8,9 @@ from jointorder_excel.inputs.records import items, lists, sales
 KINDS: tuple[TableKind[Any], ...] = (
     items.ITEMS,
     items.SUPPLIERS,
+    lists.STOCK_LIST,
     lists.OPEN_ORDERS,
+    lists.ORDER_LOG,
     lists.RECEIPTS,
     lists.CHANGES,
     lists.PROMOTIONS,

@@ -4,11 +4,12 @@ import datetime as dt
 from operator import itemgetter
 
 from jointorder_excel.inputs.columns.column import Record, TableKind, column, joined, like
-from jointorder_excel.inputs.records.items import COLUMN, ITEM, STOCK, SUPPLIERS_CODES
+from jointorder_excel.inputs.records.items import COLUMN, ITEM, ITEMS, STOCK, SUPPLIERS_CODES
 from jointorder_excel.inputs.values import checks
 
 EXAMPLE = "Example"  # the Note of a new workbook's line, which is harmless once its item is typed over
 _BESIDE = "item line"
+_BARE_STOCK = COLUMN["on_hand"].doubtfully.removeprefix("Quantity, ")
 
 # fmt: off
 _SUPPLIER = like(COLUMN["supplier"], loosely="Supplier/Supplying plant, Source name, Partner, Card name")
@@ -89,6 +90,36 @@ class OrderLine(Record):
         "PO number, PO, Purchasing document, Document number, Order reference", "Order, Num, ID, Reference")
 
 
+class StockLine(Record):
+    item: str | None = like(ITEM)
+    on_hand: float | None = like(COLUMN["on_hand"], loosely="Quantity", doubtfully=_BARE_STOCK)
+    location: str | None = like(COLUMN["location"], help="Locations that the item table lacks are added up.")
+    on_order: float | None = like(COLUMN["on_order"])
+    committed: float | None = like(COLUMN["committed"])
+    backorders: float | None = like(COLUMN["backorders"])
+    unusable: float | None = like(COLUMN["unusable"], since=1)
+    due_date: dt.date | None = like(COLUMN["due_date"])
+    bin: str | None = like(COLUMN["bin"])
+    unit: str | None = like(COLUMN["unit"], help="What the stock is counted in. It must be the item's Unit.")
+
+
+class LogLine(Record):
+    item: str | None = like(ITEM, doubtfully="")
+    advised: float | None = column("Advised", "whole", "What Order today advised.", **STOCK)
+    placed: float | None = column(
+        "Placed", "whole", "What was ordered. Set it to 0 if the line was called off.", **STOCK)
+    order_number: str | None = column("Order number", "text", "The next order's follows the highest.")
+    order_date: dt.date | None = column("Order date", "date", _ORDER_DATE.help)
+    due_date: dt.date | None = column("Due date", "date", "When it is to arrive.")
+    supplier: str | None = column("Supplier", "code", "From whom it was ordered.")
+    location: str | None = column("Location", "text", "For where it was ordered.")
+    unit_cost: float | None = column("Unit cost", "number", "The price on the purchase order.")
+    position: float | None = column(
+        "Position before", "whole", "The item's position when it was ordered.", least=-STOCK["most"], **STOCK)
+    seen: bool | None = column(
+        "Seen", "mark", "yes, or a date: your stock or open orders have shown the line, so only they count.")
+
+
 class Receipt(Record):
     item: str | None = like(ITEM, loosely="Item description")
     supplier: str | None = like(_SUPPLIER)
@@ -130,9 +161,19 @@ class PromotionLine(Record):
     location: str | None = like(COLUMN["location"])
 
 
+STOCK_LIST = TableKind(
+    "stock", "Stock", StockLine, ("stock",), "item on_hand",
+    "A file or sheet of Item and On hand, which wins over the item table. With a *, as in stock*.csv, "
+    "the newest such file is taken.", "monday", beside="item",
+    passed_over=f"{SUPPLIERS_CODES}, {ITEMS.passed_over}, Min, Max, Reorder point, Reorder level, Pack size",
+    watch=ITEMS.watch, since=3)
+ORDER_LOG = TableKind(
+    "order_log", "Order log", LogLine, ("order log",), "item placed order_number order_date",
+    "The CSV file in which the command line logs orders. Blank: Order log.csv in the folder Orders, "
+    "if there is one. The Order log sheet counts too.", since=3)
 OPEN_ORDERS = TableKind(
     "open_orders", "Open orders", OrderLine, ("open orders",), "item quantity|outstanding",
-    "A file of Item, Quantity and Due date. Blank: the Open orders sheet.", beside=_BESIDE,
+    "A file of Item, Quantity and Due date. Blank: the Open orders sheet.", "monday", beside=_BESIDE,
     passed_over=f"{SUPPLIERS_CODES}, Line number, Stock unit, Stock UOM, Reserved quantity, Total quantity, "
     "Open balance, Net, Gross, Deliver to",
     shared=("order_number", "status", "closed", "supplier", "order_date"),

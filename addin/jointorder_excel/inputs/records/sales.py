@@ -68,10 +68,10 @@ class SalesLine(Record):
 HISTORY = TableKind(
     "history", "History", SalesLine, ("history", "sales", "sales history"),
     f"item {'|'.join(TIME_KEYS)} quantity",
-    "A file of past sales to estimate demand from.", "history", beside="item line",
+    "A file of past sales to estimate demand from. Blank: the History sheet.", "monday", beside="item line",
     passed_over=f"{SUPPLIERS_CODES}, Line number, Item type, Product type, Stock location",
     shared=("order_number", "date", "status", "location"))
 IN_STOCK = replace(
-    HISTORY, key="in_stock", label="In stock", sheets=("in stock",),
+    HISTORY, key="in_stock", label="In stock", sheets=("in stock",), section="history",
     help="A file like the history, with yes or no for each period. Blank: the In stock sheet.")
 # fmt: on

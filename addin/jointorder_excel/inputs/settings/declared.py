@@ -13,6 +13,7 @@ from jointorder_excel.inputs.columns.column import Column, TableKind
 from jointorder_excel.inputs.faults import Fault, Unreadable
 from jointorder_excel.inputs.records.items import COLUMN, ITEMS, ItemRecord
 from jointorder_excel.inputs.records.kinds import IN_FILES, KINDS
+from jointorder_excel.inputs.settings.layouts import SYSTEMS, Layout, parse_layout
 from jointorder_excel.inputs.values.checks import YES_NO
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.inputs.values.numbers import parse_number
@@ -67,6 +68,9 @@ class Settings:
     history_sales: str | None = None
     replan_every: float | None = None
     fill_rate_counts: str = "units"
+    layout: Layout = field(default_factory=Layout)
+    our_address: str | None = None
+    home_currency: str | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     namings: Mapping[str, tuple[Naming, ...]] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
@@ -74,6 +78,11 @@ class Settings:
     options: frozenset[str] = frozenset()
     choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     refused: tuple[Fault, ...] = ()
+
+    @property
+    def day(self) -> dt.date:
+        """The day to plan and order for."""
+        return self.today or dt.date.today()
 
     def chosen(self, kind: TableKind[Any]) -> list[Naming]:
         """The choices on the Columns sheet for this kind of table. "not Status" turns that column off."""
@@ -107,7 +116,7 @@ class Setting:
     @property
     def default(self) -> Any:
         """The value when it is not given."""
-        return None if self.column or self.table else getattr(Settings, self.key)
+        return None if self.column or self.table else getattr(Settings, self.key, None)
 
 
 def _one_of(label: str, meanings: Mapping[str, Any], choices: tuple[str, ...]) -> Parser:
@@ -269,6 +278,12 @@ SETTINGS = (
     _setting("today", "plan", "The day to plan and order for. Blank: the computer's date.",
              _date, metavar="DATE"),
     *map(_file, IN_FILES),
+    _setting("our_address", "monday", "Your name and address, for purchase orders. Put ; between its lines.",
+             _text, metavar="TEXT"),
+    _setting("home_currency", "monday", "Named on the purchase orders of suppliers that have no Currency.",
+             _text, metavar="NAME"),
+    _setting("layout", "monday", f"The system that CSV files are for: {', '.join(SYSTEMS)}. Or your own "
+             'headers: "Item=SKU; Quantity=Qty".', lambda cell, _: parse_layout(cell)),
     _setting("replan_every", "history", 'How long levels last before they are planned again, such as '
              '"4 weeks". A backtest does the same.', _days, metavar="TIME"),
     _setting("history_sheet", "history", "The sheet that holds the past sales.", _text, metavar="NAME"),

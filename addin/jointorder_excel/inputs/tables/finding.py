@@ -7,9 +7,11 @@ from jointorder_excel.inputs.cells import Sheet, is_empty, sheet_named
 from jointorder_excel.inputs.columns.column import AnyRecord, TableKind
 from jointorder_excel.inputs.faults import Fault, InputError, file_error, some
 from jointorder_excel.inputs.files import read_sheets
+from jointorder_excel.inputs.files.named import newest
 from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.records.kinds import KINDS
+from jointorder_excel.inputs.records.lists import STOCK_LIST
 from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.declared import COLUMNS_NAMES, SETTINGS_NAMES, Settings, naming_remedy
 from jointorder_excel.inputs.tables.code_columns import Known
@@ -18,11 +20,11 @@ from jointorder_excel.inputs.tables.header import Header
 from jointorder_excel.inputs.tables.reports import find_table
 from jointorder_excel.inputs.tables.table import Table, read_table
 
-# The names of the sheets that hold neither items nor sales.
+# The names of the sheets that hold neither items nor sales. One called Stock may well be the item table.
 SIDE_NAMES = (
     *SETTINGS_NAMES,
     *COLUMNS_NAMES,
-    *(name for kind in KINDS if kind not in (ITEMS, HISTORY) for name in kind.sheets),
+    *(name for kind in KINDS if kind not in (ITEMS, HISTORY, STOCK_LIST) for name in kind.sheets),
 )
 _CHOOSE = "Name the right one with the setting Sheet (--sheet), or rename it Items."
 
@@ -70,7 +72,7 @@ def sheet_of(kind: TableKind[Any], sheets: Sequence[Sheet], settings: Settings) 
         return sheet_named(sheets, kind.sheets)
     if (own := sheet_named(sheets, [path.casefold()])) and not own.separator:
         return own
-    found = read_sheets(path, otherwise=settings.encoding)
+    found = read_sheets(newest(path), otherwise=settings.encoding)
     if named := sheet_named(found, kind.sheets):
         return named
     tables = [

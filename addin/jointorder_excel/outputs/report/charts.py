@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from openpyxl.chart import BarChart, ScatterChart
+from openpyxl.chart import BarChart, LineChart, ScatterChart
 from openpyxl.chart.data_source import (
     AxDataSource,
     NumData,
@@ -35,14 +35,18 @@ from jointorder_excel.views.widths import number_format
 DATA_SHEET = "Chart data"
 # Bars lie down so that their names can be read. More than these are a time series, and stand up.
 MOST_LYING_BARS = 11
+_MOST_LABELS = 7  # along an axis of dates, so that they fit side by side on half a page
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def draw(chart: Chart, first_row: int, spans: Sequence[range]) -> BarChart | ScatterChart:
+def draw(chart: Chart, first_row: int, spans: Sequence[range]) -> BarChart | LineChart | ScatterChart:
     """The chart, given the row of the data sheet on which its figures start, and each series' `spans` in
     them.
     """
-    drawn: Any = _scatter(chart, first_row, spans) if chart.kind == "scatter" else _bars(chart, first_row)
+    by_category = _lines if chart.kind == "lines" else _bars
+    drawn: Any = (
+        _scatter(chart, first_row, spans) if chart.kind == "scatter" else by_category(chart, first_row)
+    )
     drawn.title = _title(chart.title, _font(12, NAVY, bold=True))
     drawn.roundedCorners = False
     drawn.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=_line(RULE))
@@ -66,8 +70,7 @@ def _bars(chart: Chart, first_row: int) -> BarChart:
     drawn = BarChart(gapWidth=50, varyColors=False)
     if chart.kind == "stacked":
         drawn.grouping, drawn.overlap = "stacked", 100
-    names = StrData(len(chart.x), [StrVal(n, _printable(str(name))) for n, name in enumerate(chart.x)])
-    categories = AxDataSource(strRef=StrRef(_address(1, first_row, len(chart.x)), names))
+    categories = _categories(drawn, chart, first_row)
     heights = [abs(finite(value) or 0.0) for series in chart.series for value in series.values]
     tallest = max(heights, default=0.0)
     for number, series in enumerate(chart.series):
@@ -89,6 +92,33 @@ def _bars(chart: Chart, first_row: int) -> BarChart:
     drawn.y_axis.number_format = _format(chart.y_kind, tallest / 10)
     if all((value or 0) >= 0 for series in chart.series for value in series.values):
         drawn.y_axis.scaling.min = 0
+    return drawn
+
+
+def _categories(drawn: Any, chart: Chart, first_row: int) -> AxDataSource:
+    drawn.x_axis.tickLblSkip = math.ceil(len(chart.x) / _MOST_LABELS) or 1
+    names = StrData(len(chart.x), [StrVal(n, _printable(str(name))) for n, name in enumerate(chart.x)])
+    return AxDataSource(strRef=StrRef(_address(1, first_row, len(chart.x)), names))
+
+
+def _lines(chart: Chart, first_row: int) -> LineChart:
+    """The top of the scale is left to Excel, as formulas may bring quite other figures."""
+    drawn = LineChart(varyColors=False)
+    categories = _categories(drawn, chart, first_row)
+    for number, series in enumerate(chart.series):
+        line = DrawnSeries(
+            number, number, SeriesLabel(v=_printable(series.name)), cat=categories, smooth=False
+        )
+        line.val = NumDataSource(_numbers(series.values, number + 2, first_row))
+        line.marker, line.graphicalProperties = (
+            Marker("none"),
+            GraphicalProperties(ln=_line(_colour(number), 2)),
+        )
+        drawn.series.append(line)
+    drawn.y_axis.scaling.min, drawn.y_axis.number_format = (
+        0,
+        "General" if chart.y_kind == "number" else "#,##0",
+    )
     return drawn
 
 

@@ -20,7 +20,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 from openpyxl.writer.excel import ExcelWriter
 
-from jointorder_excel.views.table import Computed, Places, Row, Value, spelled
+from jointorder_excel.views.table import Computed, ComputedText, Places, Row, Value, spelled
 
 _LONGEST_TEXT = 32767
 _EMPTY_ROWS = re.compile(r"<sheetData\s*/>|<sheetData>\s*</sheetData>")
@@ -45,6 +45,7 @@ def save(workbook: Workbook, contents: Sequence[Sequence[Block]], places: Places
     skeleton = io.BytesIO()
     ExcelWriter(workbook, ZipFile(skeleton, "w")).save()
     blocks = {sheet.path[1:]: content for sheet, content in zip(workbook.worksheets, contents, strict=True)}
+    titles = {sheet.path[1:]: sheet.title for sheet in workbook.worksheets}
     with ZipFile(skeleton) as source, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as target:
         for name in source.namelist():
             if name not in blocks:
@@ -52,7 +53,7 @@ def save(workbook: Workbook, contents: Sequence[Sequence[Block]], places: Places
                 continue
             head, tail = _EMPTY_ROWS.split(source.read(name).decode())
             head = _DIMENSION.sub(f'<dimension ref="A1:{_last_cell(blocks[name])}"', head)
-            rows = (row for block in blocks[name] for row in _rows(block, places))
+            rows = (row for block in blocks[name] for row in _rows(block, places, titles[name]))
             with target.open(name, "w") as part:
                 part.write(f"{head}<sheetData>".encode())
                 while chunk := "".join(islice(rows, 500)):
@@ -66,24 +67,28 @@ def _last_cell(blocks: Sequence[Block]) -> str:
     return f"{get_column_letter(column)}{row}"
 
 
-def _rows(block: Block, places: Places) -> Iterator[str]:
+def _rows(block: Block, places: Places, sheet: str) -> Iterator[str]:
     starts = [f'<c s="{style}" r="{get_column_letter(n)}' for n, style in enumerate(block.styles, 1)]
     for number, (row, height) in enumerate(zip(block.rows, block.heights, strict=True), block.first_row):
         cells = [
-            f'{start}{number}"{_content(value, places)}' for start, value in zip(starts, row, strict=True)
+            f'{start}{number}"{_content(value, places, sheet)}'
+            for start, value in zip(starts, row, strict=True)
         ]
         yield f'<row r="{number}" ht="{height}" customHeight="1">{"".join(cells)}</row>'
 
 
-def _content(value: Value, places: Places) -> str:
+def _content(value: Value, places: Places, sheet: str) -> str:
     """The rest of a cell's element. Text is always written as text, so it never becomes a formula."""
+    if type(value) is Computed or type(value) is ComputedText:
+        formula = _SPECIAL.sub(_escaped, spelled(value.formula, places, sheet))
+        if isinstance(value, str):
+            return f' t="str"><f>{formula}</f><v>{_SPECIAL.sub(_escaped, value[:_LONGEST_TEXT])}</v></c>'
+        return f"><f>{formula}</f><v>{+value}</v></c>"
     if value is None or value == "":
         return "/>"
     if isinstance(value, str):
         text = _SPECIAL.sub(_escaped, value[:_LONGEST_TEXT])
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
-    if type(value) is Computed:
-        return f"><f>{_SPECIAL.sub(_escaped, spelled(value.formula, places))}</f><v>{+value}</v></c>"
     number = to_excel(value) if isinstance(value, date) else +value
     return f"><v>{number}</v></c>" if math.isfinite(number) else "/>"
 

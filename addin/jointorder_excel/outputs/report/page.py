@@ -10,6 +10,7 @@ from typing import Any
 
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.pagebreak import Break
@@ -47,6 +48,7 @@ class PageWriter:
         for number, width in enumerate(self._widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.sheet_view.showGridLines = False
+        sheet.sheet_state = "hidden" if page.tables[0].is_hidden else "visible"
         sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = LINE, True
         self._set_up_printing(has_charts=bool(page.drawings))
         if len(page.tables) == len(page.grids) == 1:
@@ -72,10 +74,11 @@ class PageWriter:
         (top, table, covered), style = grid, self._styles.number
         widths = self._widths[: len(table.columns)]
         if covered:
-            widths[-1] = sum(self._widths[len(widths) - 1 :])
-            first, last = get_column_letter(len(widths)), get_column_letter(len(self._widths))
+            widths[-1] = sum(self._widths[len(widths) - 1 : len(widths) + covered])
+            first, last = get_column_letter(len(widths)), get_column_letter(len(widths) + covered)
             for row in range(top, grid.last_row + 1):
-                self._sheet.merged_cells.add(f"{first}{row}:{last}{row}")
+                # `merged_cells.add` would search all the others for each.
+                self._sheet.merged_cells.ranges.add(CellRange(f"{first}{row}:{last}{row}"))
         # Inputs stand back only where there are results beside them.
         marked = not all(column.is_input for column in table.columns)
         headers = [
@@ -91,6 +94,8 @@ class PageWriter:
                 cell = f"{get_column_letter(number)}{top}"
                 tip = DataValidation(sqref=cell, prompt=column.help[:255], showInputMessage=True)
                 self._sheet.add_data_validation(tip)
+        if table.has_filter:
+            self._sheet.auto_filter.ref = f"A{top}:{get_column_letter(len(table.columns))}{grid.last_row}"
         self._place(top, [table.headings], headers, [tallest], covered)
         sample = table.rows[:: len(table.rows) // 200 + 1]
         formats = [
@@ -189,7 +194,7 @@ class PageWriter:
 
 
 def _has_filter(table: Table) -> bool:
-    return len(table.rows) > 10 and not (table.charts or table.title)
+    return table.has_filter or (len(table.rows) > 10 and not (table.charts or table.title))
 
 
 def _height(text: str, width: float) -> float:
