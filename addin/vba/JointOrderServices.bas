@@ -67,7 +67,12 @@ Public Sub JointOrderSetFilter(ByVal bookName As String, ByVal sheetName As Stri
     With Workbooks(bookName).Worksheets(sheetName)
         .AutoFilterMode = False
         .UsedRange.EntireRow.Hidden = False
-        If cellAddress <> "" Then .Range(cellAddress).AutoFilter
+        If cellAddress <> "" Then
+            .Range(cellAddress).AutoFilter
+            ' The filter's buttons need a line below the headers.
+            .Range(cellAddress).Rows(1).RowHeight = 42
+            .Range(cellAddress).Rows(1).VerticalAlignment = -4160
+        End If
     End With
 End Sub
 

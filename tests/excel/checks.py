@@ -16,12 +16,13 @@ PARTS = {
 def assert_items_show(workbook, document, sheet="Items", code="Item"):
     """The cells beside every item equal the command line's JSON."""
     unit = document["time_unit"]
+    timer, in_one = ("T (days)", 365.25) if unit == "year" else (f"T ({unit}s)", 1)
     rows = {cell_text(row[code]).lstrip("0"): row for row in workbook.table(sheet)}
     for group in document["groups"]:
         for item in group["items"]:
             row = rows[item["item"].lstrip("0")]
             assert (row["Q"], row["S"]) == (group["Q"], item["S"])
-            assert row[f"T ({unit}s)"] == (group["T"] and pytest.approx(group["T"], rel=1e-12))
+            assert row[timer] == (group["T"] and pytest.approx(group["T"] * in_one, rel=1e-12))
             assert row["Expected fill rate"] == pytest.approx(item["fill_rate"], rel=1e-12)
             for part, header in PARTS.items():
                 assert row[f"{header} (per {unit})"] == pytest.approx(item["cost"][part], rel=1e-12)

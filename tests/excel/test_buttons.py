@@ -11,6 +11,7 @@ from jointorder_excel.workbook.buttons import python_command
 from tests.excel.checks import assert_items_show, assert_suppliers_show, is_stale
 from tests.excel.crashes import LIVE
 from tests.excel.engine_parts import calls
+from tests.excel.week import listed
 
 pytestmark = LIVE
 BOLTS, SEALS = "Fastenings Ltd", "Seal & Pump Co"
@@ -48,14 +49,19 @@ def test_price_my_levels_takes_a_q_or_t_typed_in_any_one_cell(workbook, tmp_path
     workbook.press("Solve")
     best = workbook.cell("Suppliers", BOLTS, "Total cost (per year)").Value
     workbook.cell("Items", "0230", "Q").Value = 200
-    workbook.cell("Suppliers", BOLTS, "T (years)").Formula = ""
-    workbook.cell("Suppliers", SEALS, "T (years)").Value = 0.1
+    workbook.cell("Suppliers", BOLTS, "T (days)").Formula = ""
+    workbook.cell("Suppliers", SEALS, "T (days)").Value = 36.525
     workbook.cell("Items", "0017", "S").Value = 80
     assert is_stale(workbook)
     workbook.press("Price my levels")
     document = command("evaluate", workbook.save_as(tmp_path / "typed.xlsx"))
     bolts, seals = document["groups"]
-    assert (bolts["Q"], bolts["T"], bolts["items"][0]["S"], seals["T"]) == (200, None, 80, 0.1)
+    assert (bolts["Q"], bolts["T"], bolts["items"][0]["S"], seals["T"]) == (
+        200,
+        None,
+        80,
+        pytest.approx(0.1, rel=1e-15),
+    )
     assert bolts["cost"]["total"] > best
     assert_items_show(workbook, document)
     assert not is_stale(workbook)
@@ -106,7 +112,6 @@ def test_export_report_never_replaces_a_file(workbook, built, tmp_path, command)
 
 def test_order_today_raises_the_due_supplier_to_its_levels(workbook, tmp_path):
     workbook.press("Solve")
-    workbook.answer("yes")
     workbook.press("Order today")
     assert workbook.table("Order today")[0]["Supplier"] == BOLTS
     assert SEALS in workbook.text("Order today").partition("Suppliers that can wait")[2]
@@ -115,15 +120,15 @@ def test_order_today_raises_the_due_supplier_to_its_levels(workbook, tmp_path):
         for row in workbook.table("Items")
         if row["Supplier"] == BOLTS
     }
-    assert {
-        row["Item"]: row["Order quantity"] for row in workbook.table("Order lines") if row["Item"] in wanted
-    } == wanted
-    with (tmp_path / "plan order.csv").open(newline="") as file:
-        assert {row["Item"]: int(row["Quantity"]) for row in csv.DictReader(file)} == wanted
+    lines = listed(workbook.rows("Order today"), "Order quantity")
+    assert {row["Item"]: row["Order quantity"] for row in lines} == wanted
 
     workbook.cell("Items", "0017", "On hand").Value = 13
     assert is_stale(workbook, "Order today")
     assert not is_stale(workbook, "Items")
+    workbook.press("Record order")
+    with (tmp_path / "Orders" / "JO-0001 lines.csv").open(newline="") as file:
+        assert {row["Item"]: int(row["Quantity"]) for row in csv.DictReader(file)} == wanted
 
 
 @pytest.mark.slow

@@ -73,9 +73,12 @@ def test_solve_twice_then_price_order_and_export(plan, built, tmp_path, command)
     assert not is_stale(plan)
 
     plan.answer = "yes"
+    plan.press("minmax")
+    assert "0017" in (tmp_path / "plan min and max.csv").read_text()
     plan.press("order")
-    assert plan.table("Order lines")[0]["Order quantity"] == 180 - 14
-    assert "0017" in (tmp_path / "plan order.csv").read_text()
+    lines = {line["Item"]: line for line in week.listed(plan.rows("Order today"), "Order quantity")}
+    assert lines["0017"]["Order quantity"] == 180 - 14
+    assert not plan.sheet("Min and Max").Visible
     plan.press("report")
     assert command("evaluate", plan.opened)["groups"][0]["items"][0]["S"] == 180
     assert (plan.app.Calculation, plan.app.ScreenUpdating, plan.app.StatusBar) == (-4105, True, False)
@@ -146,7 +149,7 @@ def test_an_error_in_on_hand_orders_nothing(own, number):
     own.stock.Range("H2").Formula = "=NA()"
     own.error_number, own.error_text = number, "#CALC!"
     assert "Bob's stock!H2" in own.press("order")[0]
-    assert "Order lines" not in own.names()
+    assert "Purchase orders" not in own.names()
 
 
 def test_an_excel_table_grows_to_hold_the_results(own, own_path, command):

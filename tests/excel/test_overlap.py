@@ -32,7 +32,7 @@ def test_a_press_while_another_is_writing_is_refused_and_changes_nothing(plan, m
     monkeypatch.setattr(freshness, "current", interrupted)
     assert plan.press("solve") == []
     assert len(refusals) == 1 and "still at work" in refusals[0]
-    assert "Order today" not in plan.names() and not is_stale(plan)
+    assert "Purchase orders" not in plan.names() and not is_stale(plan)
     assert plan.app.Calculation == AUTOMATIC and plan.app.StatusBar is False
 
 

@@ -44,5 +44,7 @@ def test_no_line_is_added_to_a_grouped_report(opened, tmp_path):
     orders = [[None, "Num", "Qty", "Rcv'd"], ["HINGE"], [None, "P1", 60, 36], ["Total HINGE", None, 60, 36]]
     desk = desk_with(opened, tmp_path / "stock.xlsx", orders)
     before = desk.rows("Open orders")
-    assert "laid out as a report" in desk.press("record")[0]
+    assert "until your exports show them" in desk.press("record")[0]
     assert desk.rows("Open orders") == before
+    desk.press("order")
+    assert desk.table("Stock check")[0]["On order"] == 24 + 66

@@ -42,7 +42,10 @@ def order_change_and_record(desk, press, put):
     totals = next(row for row in listed(desk.rows("Order today"), "Lines", "Why") if row["Supplier"] == BOLTS)
     assert (totals["Lines"], totals["Value"]) == pytest.approx((len(bolts) - 1, value))
     printed = listed(desk.rows("Purchase orders"), "Quantity", "Deliver by")
-    assert (printed[0]["Quantity"], printed[-1]["Value"]) == pytest.approx((wanted[first["Item"]], value))
+    assert {line["Item"]: line["Quantity"] for line in printed} == {
+        line["Item"]: wanted[line["Item"]] for line in bolts if line is not second
+    }
+    assert sum(line["Value"] for line in printed) == pytest.approx(value)
 
     before = desk.table("Open orders")
     assert press("record")[0].startswith(f"Recorded {len(wanted)} lines")

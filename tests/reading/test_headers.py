@@ -93,7 +93,7 @@ def test_the_order_of_the_columns_changes_no_meaning(order):
 @pytest.mark.parametrize(
     "header",
     ["Base Price", "Variant Price", "Is Sales Item", "Stock In", "Stock Cost", "Stock Value", "Opening Stock",
-     "Qty. on Prod. Order", "Vendor Item No.", "Safety Lead Time", "Replacement Cost", "Reorder Qty"],
+     "Qty. on Prod. Order", "Vendor Item Name", "Safety Lead Time", "Replacement Cost", "Reorder Qty"],
 )  # fmt: skip
 def test_headers_that_only_look_like_ours(header):
     assert key_of(header, ITEMS) is None

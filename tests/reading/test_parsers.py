@@ -43,7 +43,7 @@ HEADERS = {
     "k": "order_cost", "ρ": "backorder_cost", "Order days": "order_days", "Price (€)": "unit_cost",
     "Stock (days)": None, "Cost of holding (per year)": None, "Expected fill rate": None,
     "quantityPerUnit": None, "products per unit": None, "Total cost": None, "Sales value": None,
-    "Sales (EUR)": None, "Sales $": None, "Stock (EUR)": None, "Supplier item code": None, "": None,
+    "Sales (EUR)": None, "Sales $": None, "Stock (EUR)": None, "Supplier item name": None, "": None,
 }
 # fmt: on
 

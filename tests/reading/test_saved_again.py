@@ -32,6 +32,16 @@ TABLES = {
         ["Müller", 1150.5, day(5)],
         ["Kita", 20, day(34)],
     ],
+    "stock": [
+        ["Item", "Location", "On hand", "Reserved", "Unit cost"],
+        ["0017", "Köln", 1100, 40, 4.5],
+        ["0017", "Ulm", 250, 0, 4.5],
+        ["L-200", "Köln", 8, 0, 1250.25],
+    ],
+    "order_log": [
+        ["Item", "Advised", "Placed", "Order number", "Order date", "Due date", "Unit cost"],
+        ["0017", 3000, 2000, "JO-0001", day(45), day(59), 4.5],
+    ],
     "open_orders": [
         ["PO", "Item", "Quantity", "Received", "Unit cost", "Status", "Due date"],
         ["P1", "0017", 2400, 1200, 4.5, "Open", day(64)],

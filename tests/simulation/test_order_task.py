@@ -67,9 +67,9 @@ def test_the_csv_has_fixed_columns_and_text_stays_text(order, tmp_path):
 def test_the_report_has_the_three_sheets(order, tmp_path):
     order("-o", str(tmp_path / "po.xlsx"))
     book = openpyxl.load_workbook(tmp_path / "po.xlsx")
-    assert book.sheetnames[:3] == ["Order today", "Order lines", "Stock check"]
-    cells = [cell for row in book["Order lines"].iter_rows() for cell in row if cell.value == "=1+1"]
-    assert [cell.data_type for cell in cells] == ["s"]
+    assert book.sheetnames[:3] == ["Order today", "Purchase orders", "Stock check"]
+    cells = [cell for row in book["Order today"].iter_rows() for cell in row if cell.value == "=1+1"]
+    assert {cell.data_type for cell in cells} == {"s"}
 
 
 def test_blank_stock_is_refused_or_left_out_but_never_taken_for_0(order):

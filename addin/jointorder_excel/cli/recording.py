@@ -23,7 +23,7 @@ from jointorder_excel.outputs import order_files
 from jointorder_excel.outputs.json_text import to_json
 from jointorder_excel.outputs.saving import SaveError, csv_field, write_text
 from jointorder_excel.outputs.terminal import as_text, printable
-from jointorder_excel.study.placed import read_logs
+from jointorder_excel.study.order_log import read_logs
 from jointorder_excel.tasks.record import NOTHING, Recorded, log_additions, recorded
 from jointorder_excel.views.checks import ORDER
 from jointorder_excel.views.draft import WORKINGS, Draft, read_draft

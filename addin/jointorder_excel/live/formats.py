@@ -8,8 +8,8 @@ from itertools import groupby
 from jointorder_excel.live import blocks
 from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.outputs.errors import DEBUG_VARIABLE
-from jointorder_excel.outputs.report.styles import NAVY, SLATE, TINT
-from jointorder_excel.views.table import Column, Value
+from jointorder_excel.outputs.report.styles import NAVY, PICTURE_SIZE, SERIES_COLOURS, SLATE, TINT
+from jointorder_excel.views.table import TEXT_KINDS, Column, Value
 from jointorder_excel.views.widths import number_format
 
 RED = "#C00000"
@@ -32,6 +32,10 @@ def aside(cell: xlwings.Range) -> None:
 
 def warning(cell: xlwings.Range) -> None:
     cell.font.bold, cell.font.color = True, RED
+
+
+def picture(cells: xlwings.Range) -> None:
+    cells.font.size, cells.font.color = PICTURE_SIZE, f"#{SERIES_COLOURS[0]}"
 
 
 def total(row: xlwings.Range) -> None:
@@ -79,7 +83,7 @@ def numbers(
     """Align the columns from `top` down, and give each the most decimals that any of the `tables` needs."""
     codes = [
         None
-        if column.kind in ("text", "sentence")
+        if column.kind in TEXT_KINDS
         else max((number_format(column.kind, [row[at] for row in rows]) for rows in tables), key=len)
         for at, column in enumerate(columns)
     ]

@@ -28,8 +28,12 @@ def write(edit: Edit, inputs: Inputs, study: Study, lines: Sequence[LogLine], to
     sheet = edit.book.sheets[there.name] if there else edit.add_sheet(ORDER_LOG.label)
     additions = log_additions(log, lines, study.newly_seen, today)
     add(edit, sheet, additions, ORDER_LOG.on_our_sheet)
-    if not log:
-        with formats.if_possible():
+    with formats.if_possible():
+        if lines:
+            blocks.block(
+                sheet, additions.first_row, 1, len(lines), len(additions.places)
+            ).horizontal_alignment = "left"
+        if not log:
             formats.widths(sheet, 1, [1.3 * formats.NARROWEST] * len(additions.cells))
             formats.header(blocks.block(sheet, 1, 1, 1, len(additions.cells)))
 

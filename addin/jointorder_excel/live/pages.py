@@ -17,9 +17,10 @@ from jointorder_excel.outputs.report.styles import CREAM
 from jointorder_excel.views.page import CHART_FIGURES, Grid, Page, figures_of, places_of
 from jointorder_excel.views.table import Computed, ComputedText, Places, Table, Value, spelled
 from jointorder_excel.workbook.buttons import LABELS
-from jointorder_excel.workbook.wording import PAGE_MARK, REPLACES
+from jointorder_excel.workbook.wording import PAGE_MARK
 
 _MARK_CELL, _STATUS_ROW = "A2", 3
+_REPLACES = "{} replaces all of this sheet."
 _POINTS_PER_ROW = 14.4  # the least that Excel fits a row to
 _POINTS_ACROSS = 6.6  # for each character. It leaves room for the legend, which Excel puts beside a chart
 _CHART_TYPES = {
@@ -29,6 +30,7 @@ _CHART_TYPES = {
     "scatter": "xy_scatter_lines",
 }
 _FORMULAS = {Computed, ComputedText}
+_NARROWEST_ON_AN_ORDER = 10.0  # so that the figures which explain a line are on the screen with it
 _CHART_PREFIX = "jointorder "
 
 
@@ -39,7 +41,7 @@ def is_page(sheet: xlwings.Sheet) -> bool:
 def written_by(sheet: xlwings.Sheet) -> str | None:
     """The name of the button whose sheet this is."""
     mark = str(sheet.range(_MARK_CELL).value)
-    return next((name for name, label in LABELS.items() if mark.endswith(REPLACES.format(label))), None)
+    return next((name for name, label in LABELS.items() if mark.endswith(_REPLACES.format(label))), None)
 
 
 def find_page(book: xlwings.Book, name: str) -> tuple[xlwings.Sheet | None, str]:
@@ -63,7 +65,7 @@ class PageSheet:
         if first.new_page or not first.title:
             tables = [Table(name, (), [], name), first, *rest]
         self.page = page = Page(name, tables, margin=_STATUS_ROW - 1)
-        self._stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {REPLACES.format(button)}"
+        self._stamp = f"{PAGE_MARK} on {dt.datetime.now():%Y-%m-%d at %H:%M}. {_REPLACES.format(button)}"
         if page.drawings:
             page.add(Table(name, (), [], CHART_FIGURES))
         for drawing in page.drawings:
@@ -113,6 +115,9 @@ class PageSheet:
                     formulas.setdefault(place + 1, {})[number] = Formula(
                         f"={spelled(value.formula, places, self.page.name)}"
                     )
+        if self._has_filter:  # in the Text format of last time's codes, a number or a formula would stay text
+            with formats.if_possible():
+                run_vba("JointOrderSetFormat", self.sheet, blocks.address(1, 1, height, width), "General")
         edit.put(self.sheet, 1, 1, rows)
         edit.scatter(self.sheet, formulas)
 
@@ -133,7 +138,8 @@ class PageSheet:
         # Widths first: Excel fits a row's height when its text is set to wrap, and not again. Columns of one
         # width share a call, and the figures behind the charts need room too.
         widths = [*self.page.widths, *[0.0] * (self._size[1] - len(self.page.widths))]
-        formats.widths(sheet, 1, [max(width, formats.NARROWEST) for width in widths])
+        narrowest = _NARROWEST_ON_AN_ORDER if self._has_filter else formats.NARROWEST
+        formats.widths(sheet, 1, [max(width, narrowest) for width in widths])
         for _, alike in groupby(self.page.grids, lambda grid: grid.table.columns):
             self._dress_tables(list(alike))
         everything.rows.autofit()
@@ -157,6 +163,8 @@ class PageSheet:
         for place, column in enumerate(first.columns[: -1 if covered else None], 1):
             if column.kind == "sentence" and height:
                 blocks.block(sheet, top + 1, place, height).wrap_text = True
+            if column.kind == "picture" and height:
+                formats.picture(blocks.block(sheet, top + 1, place, height))
 
     def _offer_typing(self) -> None:
         for top, table, _ in self.page.grids:

@@ -23,7 +23,7 @@ from jointorder_excel.live.sheets import activate, active_sheet, all_sheets, is_
 from jointorder_excel.phrases import counted, money
 from jointorder_excel.study.model import Study
 from jointorder_excel.views import columns, plan_charts, remarks
-from jointorder_excel.views.checks import MOST_ON_TOP
+from jointorder_excel.views.checks import MOST_ON_TOP, ORDER
 from jointorder_excel.views.inputs import ITEMS, SUPPLIERS
 from jointorder_excel.views.order_tables import LINES
 from jointorder_excel.views.outcome import Outcome
@@ -128,7 +128,7 @@ def _turn_to(book: xlwings.Book, name: str, first: xlwings.Sheet, besides: Seque
     """Show the result. Order today also folds away the sheets that a Monday does not need."""
     if name not in _PLANNING:
         activate(first)
-    elif (in_view := active_sheet(book)) is not None and written_by(in_view) == "order":
+    elif (in_view := active_sheet(book)) is not None and in_view.name == ORDER:
         activate(besides[0].sheet)
     for sheet in all_sheets(book).values() if name == "order" else ():
         button = written_by(sheet)
@@ -224,7 +224,7 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequenc
         remarked.append(Table(listed.name, (), [], listed.title, lines))
     if outcome.study.notes:
         remarked.append(Table(columns.SHEET, (), [], notes=(columns.pointer_to(outcome.study.notes),)))
-    at = len(first) if name == "order" else 1
+    at = len(first) if name in ("order", "owner") else 1
     first[at:at] = remarked
     return [PageSheet(sheet, LABELS[name], listed) for sheet, listed in by_name.items()]
 

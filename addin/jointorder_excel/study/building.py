@@ -25,7 +25,7 @@ from jointorder_excel.study.levels import given_levels, read_rule
 from jointorder_excel.study.measures import Measure
 from jointorder_excel.study.model import Group, ItemRow, Study
 from jointorder_excel.study.open_orders import add_open_orders, add_unlisted_orders
-from jointorder_excel.study.placed import add_log, read_logs
+from jointorder_excel.study.order_log import add_log, read_logs
 from jointorder_excel.study.promotions import add_promotions
 from jointorder_excel.study.retiring import retire
 from jointorder_excel.study.stock_list import add_stock

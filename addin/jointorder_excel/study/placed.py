@@ -1,4 +1,4 @@
-"""The order log. A placed order counts as on order until the planner's own files show it, and never after.
+"""An order in the log counts as on order until the planner's own files show it, and never after.
 
 An ERP gives an order a number of its own, may list no dates, and drops a line once it has come. So a line is
 looked for among the open orders by our number, by its order date and by its due date. Failing that, the
@@ -12,16 +12,9 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.files.named import matches
-from jointorder_excel.inputs.findings import Findings
 from jointorder_excel.inputs.records.items import SupplierTerms
-from jointorder_excel.inputs.records.lists import ORDER_LOG, LogLine, OrderLine
-from jointorder_excel.inputs.settings.declared import FORMAT_VERSION, Settings
-from jointorder_excel.inputs.tables.finding import read_list
-from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.study.codes import Items
+from jointorder_excel.inputs.records.lists import LogLine, OrderLine
 from jointorder_excel.study.model import Group, ItemRow, OpenOrder, Study
 from jointorder_excel.study.sold import sold_since
 from jointorder_excel.study.stock import stock_of
@@ -41,30 +34,8 @@ class _Placed(NamedTuple):
     row: ItemRow
 
 
-def read_logs(sheets: Sequence[Sheet], settings: Settings, findings: Findings) -> tuple[Table[LogLine], ...]:
-    """The buttons log on a sheet, in a workbook of any age. The command line logs in a file."""
-    places = [replace(settings, files={}, format_version=FORMAT_VERSION)]
-    places += [settings] * bool(ORDER_LOG.key in settings.files and matches(settings.files[ORDER_LOG.key]))
-    return tuple(filter(None, (read_list(ORDER_LOG, sheets, each, findings, {}) for each in places)))
-
-
-def add_log(table: Table[LogLine], items: Items, settings: Settings) -> None:
-    """Give each row its `logged` lines up to Today. Those of items that are gone no longer matter."""
-    for line in table.sound():
-        rows = items.find(line)
-        rows = [row for row in rows if not row.retired] or rows
-        if rows and line.order_date is None:
-            table.refuse(line, "order_date", "Order date is missing.", "Type it, or delete the line.")
-        elif rows and line.order_date and line.order_date <= settings.day:
-            rows[0].logged += (line,)
-    # A line that is skipped would be ordered again.
-    table.findings.faults += [fault for faults in table.refused.values() for fault in faults]
-
-
 def with_placed_orders(study: Study) -> Study:
     """The study with each supplier's last order, its cuts, and the lines that only the log knows of."""
-    if not any(row.logged for row in study.rows):
-        return study
     groups, seen = [], []
     for group, stock in zip(study.groups, stock_of(study), strict=True):
         placed = [

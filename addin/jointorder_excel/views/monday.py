@@ -49,7 +49,10 @@ def outcome(study: Study, orders: Sequence[SupplierOrder], source: str) -> Outco
         order_tables.stock_table(orders),
         *draft_tables(draft),
         workings.sums_table(purchases, len(orders)),
-        *(workings.places_table(lines), workings.slots_table(purchases, lines)),
+        *(
+            workings.places_table(lines, any(order.load for order in ordering)),
+            workings.slots_table(purchases, lines),
+        ),
     )
     document = study_document(
         study,

@@ -110,9 +110,9 @@ def notes(study: Study, orders: Sequence[SupplierOrder]) -> Iterator[str]:
             f"No Last order date for {some(undated)}. The time and sales since the last order are "
             "estimated from the stock. Give the date for a firm answer."
         )
-    planned = [order.name for order in orders if not order.group.has_levels]
+    planned = [order.name for order in orders if not any(order.group.given)]
     if 0 < len(planned) < len(orders):
-        yield f"The levels for {some(planned)} were planned just now."
+        yield f"The file has no levels for {some(planned)}, so they were planned just now."
 
 
 def _large_order(order: SupplierOrder) -> str:

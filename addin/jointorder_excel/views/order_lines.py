@@ -29,11 +29,13 @@ _COLUMNS = (
         "tenths",
         "How long what is on hand and on order lasts with this line, at the forecast.",
     ),
-    Column("Check", "sentence", "A reason to look at the line twice.", width=38),
+    Column("Check", "sentence", "A reason to look at the line twice.", width=32),
     Column("On hand", "whole", "What can be sold, with the stock of any item that it replaces."),
     Column("On order", "whole"),
     Column("Owed", "whole", "Backorders, and stock that is committed to customers.", optional=True),
-    Column("Sales by 4 weeks", help="Of the last year, on the item's own scale.", optional=True, width=19),
+    Column(
+        "Sales by 4 weeks", "picture", "Of the last year, on the item's own scale.", optional=True, width=17
+    ),
     Column(f"Sold in {RECENT_WEEKS} weeks", "whole", "The last ones.", optional=True),
     Column("Sold last year", "whole", "In the same weeks as the Forecast.", optional=True),
     Column("Forecast", "whole", "From today until the day beside it."),

@@ -92,7 +92,7 @@ def outcome(
 
     def chart(title: str, values: np.ndarray) -> Chart:
         series = Series(title, values.sum(axis=0).tolist())
-        return Chart(title, "bars", dates, (series,), "Week from")
+        return Chart(title, "bars", dates, (series,), "Week from", y_kind="round")
 
     charts = chart(f"{spending} each week", spend), replace(chart(stocking, held), kind="lines")
     suppliers = Table(

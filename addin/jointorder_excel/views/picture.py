@@ -51,7 +51,7 @@ def picture_tables(study: Study, outlooks: Sequence[Outlook] = ()) -> list[Table
         dates = [
             short_date(_today(study, is_outlook="Stock" in lines) + timedelta(round(day))) for day in along
         ]
-        charts.append(Chart(title, "lines", dates, tuple(series), "From", "Units", y_kind="number"))
+        charts.append(Chart(title, "lines", dates, tuple(series), "From", "Units", y_kind="whole"))
     notes = ["Pick an item in the yellow cell, or type its code."]
     notes += [f"Low and High hold {BAND:.0%} of what may happen. Times with no record show no sales."] * bool(
         study.forecasting

@@ -11,14 +11,18 @@ from typing import Any, Literal
 
 from jointorder_excel.inputs.cells import column_letter
 from jointorder_excel.inputs.values.dates import EXCEL_EPOCH
-from jointorder_excel.inputs.values.units import DAYS
+from jointorder_excel.inputs.values.units import DAYS, convert
 
 Value = str | int | float | date | None
 Row = tuple[Value, ...]
 
-# "sentence" is text that wraps. "share" is 0 to 1, shown as a percentage. "whole" shows a fraction
+# "sentence" is text that wraps, and "picture" a row of little bars.
+# "share" is 0 to 1, shown as a percentage. "whole" shows a fraction
 # where there is one and "round" never does. "price" is money that is shown with all its decimals.
-Kind = Literal["text", "sentence", "whole", "round", "tenths", "number", "money", "price", "share", "date"]
+Kind = Literal[
+    "text", "sentence", "picture", "whole", "round", "tenths", "number", "money", "price", "share", "date"
+]
+TEXT_KINDS = ("text", "sentence", "picture")
 
 _CELLS = re.compile(r"\{([^|]+)\|([^|]+)\|(-?\d*|\*)\}")
 
@@ -185,10 +189,24 @@ class Table:
         return [row[position] for row in self.rows]
 
     def on_screen(self) -> Table:
-        """The table as people read it: trimmed, and with lengths of time in days rather than years."""
+        """The table as people read it: trimmed, and with lengths of time in days rather than years.
+
+        An input is only shown so where it then reads back exactly, as it does if it was given in days.
+        """
         table, unit = self.trimmed(), self.time_unit
-        times = {at for at, column in enumerate(table.columns) if column.unit == "time"}
-        if not (times and unit and (shown := span_unit(unit)) != unit):
+        if not unit or (shown := span_unit(unit)) == unit:
+            return table
+
+        def reads_back(at: int) -> bool:
+            times: set[Any] = {row[at] for row in table.rows} - {None}
+            return all(convert(in_unit(time, unit, shown), "span", shown, unit) == time for time in times)
+
+        times = {
+            at
+            for at, column in enumerate(table.columns)
+            if column.unit == "time" and (not column.is_input or reads_back(at))
+        }
+        if not times:
             return table
         columns = (
             replace(column, unit="days") if at in times else column for at, column in enumerate(table.columns)
@@ -222,11 +240,16 @@ def span_unit(time_unit: str) -> str:
 
 
 def in_unit(time: Any, unit: str, shown: str) -> Any:
-    """A length of time in another unit, and anything else as it is."""
+    """A length of time in another unit, and anything else as it is.
+
+    Of the numbers that differ only by rounding, it is one that reads back as exactly this time, if there is
+    one.
+    """
     if unit == shown or not isinstance(time, int | float):
         return time
-    converted = time * DAYS[unit] / DAYS[shown]
-    return float(round(converted)) if math.isclose(converted, round(converted), rel_tol=1e-14) else converted
+    near = convert(time, "span", unit, shown)
+    tried = float(f"{near:.12g}"), near, math.nextafter(near, 0), math.nextafter(near, math.inf)
+    return next((each for each in tried if convert(each, "span", shown, unit) == time), near)
 
 
 def finite(number: float | None) -> float | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from jointorder_excel.phrases import decimals
-from jointorder_excel.views.table import Column, Kind, Table, Value
+from jointorder_excel.views.table import TEXT_KINDS, Column, Kind, Table, Value
 
 SENTENCE_WIDTH, TEXT_WIDTH, PAGE_WIDTH = 62, 45, 132
 _LONGEST_WRAPPED = 5000  # characters. No row is tall enough for more
@@ -13,7 +13,7 @@ _LONGEST_WRAPPED = 5000  # characters. No row is tall enough for more
 
 def number_format(kind: Kind, values: Sequence[Value]) -> str:
     """A format with enough decimals for the typical one of `values`."""
-    if kind in ("text", "sentence"):
+    if kind in TEXT_KINDS:
         # Excel shows a long text as ### in the Text format.
         return "@" if kind == "text" else "General"
     # Goods sold by measure.

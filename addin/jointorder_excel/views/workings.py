@@ -38,17 +38,17 @@ def weeks_of_cover(article: Article, quantity: float) -> float | None:
     return (article.position + quantity) / article.weekly
 
 
-def places_table(lines: Sequence[Line]) -> Table:
+def places_table(lines: Sequence[Line], has_trucks: bool) -> Table:
     counts: dict[int, int] = {}
     rows = []
     for at, line in enumerate([*lines, *[None] * (SPARE_LINES + _INSERTED)]):
         if line:
             counts[line.article.order] = counts.get(line.article.order, 0) + 1
-        rows.append(_place(at, line, counts[line.article.order] if line else 0))
+        rows.append(_place(at, line, counts[line.article.order] if line else 0, has_trucks))
     return _table(PLACES, rows)
 
 
-def _place(at: int, line: Line | None, number: int) -> dict[str, tuple[Value, str]]:
+def _place(at: int, line: Line | None, number: int, has_trucks: bool) -> dict[str, tuple[Value, str]]:
     """Each cell's value, with the advice as it stands, and its formula."""
     item, supplier, typed, own, kept, ref, quantity, order, nth, size, flag = (
         cells(PLACES, name, at)
@@ -89,7 +89,10 @@ def _place(at: int, line: Line | None, number: int) -> dict[str, tuple[Value, st
                 line and line.amount(now(field)),
                 f'IF({ref}=0,"",IF(ISNUMBER({its(field)}),{quantity}*{its(field)},""))',
             )
-            for name, field in (("value", "unit_cost"), ("weight", "weight"), ("volume", "volume"))
+            for name, field in (
+                ("value", "unit_cost"),
+                *[("weight", "weight"), ("volume", "volume")] * has_trucks,
+            )
         },
         "due": (line and line.due, f'IF({ref}=0,"",IF({due}>0,{due},{its("delivery")}))'),
         "cover": (

@@ -22,7 +22,7 @@ from jointorder_excel.views.words import POLICY_NAMES, POLICY_USES
 from jointorder_excel.workbook.buttons import BUTTONS
 from jointorder_excel.workbook.examples import Example, Record
 from jointorder_excel.workbook.styles import INPUT_FORMATS, RESULT_FORMATS, STALE_LOOK, Styles, validation
-from jointorder_excel.workbook.wording import NOT_SOLVED, PAGE_MARK, REPLACES, STALE
+from jointorder_excel.workbook.wording import NOT_SOLVED, PAGE_MARK, STALE
 
 Band = tuple[str, Sequence[Column | ResultColumn]]
 
@@ -222,7 +222,7 @@ class _Writer:
         sheet.hide_gridlines(2)
         sheet.set_row(0, 24)
         sheet.write(0, 0, ORDER, self.style("title"))
-        sheet.write(1, 0, f"{PAGE_MARK}. {REPLACES.format(ORDER)}", self.style("advice"))
+        sheet.write(1, 0, f"{PAGE_MARK}. The order will take the place of this text.", self.style("advice"))
         for row, step in enumerate(_STEPS, 3):
             sheet.write(row, 0, step, self.style("advice", font_size=12))
         self._buttons(sheet, 0, ("order", "record", "solve"), left=_BESIDE_THE_TITLE, top=1, height=29)
@@ -293,7 +293,8 @@ class _Writer:
 
     def _result_column(self, sheet: Any, place: int, column: ResultColumn) -> None:
         level = next((each for each in COLUMN.values() if each.name == column.header), None)
-        look = self.style("level" if level else "result", RESULT_FORMATS.get(column.kind, "General"))
+        shown_as = "0.0" if column.unit == "time" else RESULT_FORMATS.get(column.kind, "General")
+        look = self.style("level" if level else "result", shown_as)
         sheet.set_column(place, place, _WIDTHS.get(column.header, 11.5), look)
         self._header(
             sheet,

@@ -117,7 +117,7 @@ def _lines(chart: Chart, first_row: int) -> LineChart:
         drawn.series.append(line)
     drawn.y_axis.scaling.min, drawn.y_axis.number_format = (
         0,
-        "General" if chart.y_kind == "number" else "#,##0",
+        "General" if chart.y_kind == "whole" else "#,##0",
     )
     return drawn
 

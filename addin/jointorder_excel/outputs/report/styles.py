@@ -6,13 +6,13 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
-from jointorder_excel.views.table import Kind
+from jointorder_excel.views.table import TEXT_KINDS, Kind
 
 NAVY, SLATE, INK, RULE, TINT = "1F3864", "5F6B7A", "262626", "D9DEE5", "EAF0F8"
 CREAM = "FFF6CC"  # of cells to type in
 # Distinct also to the colour-blind and in grey print.
 SERIES_COLOURS = ("2F5597", "E69F00", "56B4E9", "009E73", "D55E00", "7F7F7F", "CC79A7", "1F3864", "B8B13B")
-FONT = "Calibri"
+FONT, PICTURE_SIZE = "Calibri", 7
 
 Role = Literal["title", "heading", "note", "header", "input header", "body", "editable", "total"]
 
@@ -42,7 +42,9 @@ class Styles:
     def _register(self, role: Role, kind: Kind, shown_as: str) -> int:
         cell = Cell(self._sheet, 1, 1)
         size, bold, colour = _FONTS.get(role, (11, False, INK))
-        is_text = kind in ("text", "sentence")
+        if kind == "picture" and role == "body":
+            size, colour = PICTURE_SIZE, SERIES_COLOURS[0]
+        is_text = kind in TEXT_KINDS
         is_header = role in ("header", "input header")
         in_table = role not in ("title", "heading", "note")
         cell.font = Font(name=FONT, size=size, bold=bold, color=colour)
