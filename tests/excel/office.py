@@ -17,7 +17,7 @@ from jointorder_excel.live import udfs
 from jointorder_excel.workbook import vba
 from jointorder_excel.workbook.buttons import UDF_MODULE
 from tests.excel import engine
-from tests.excel.bridge import properties, uno, unohelper
+from tests.excel.bridge import properties, struct, uno, unohelper
 from tests.excel.engine_parts import calls
 
 PYTHON = "/jointorder/python"
@@ -264,6 +264,13 @@ class Workbook:
     def setting(self, label):
         row = [row[0] for row in self.rows("Settings")].index(label)
         return self.sheet("Settings").getCellByPosition(1, row)
+
+    def sort(self, name, first, last, column, ascending=True):
+        """Whole rows, counted from 0, as Data > Sort does it."""
+        field = struct("table.TableSortField")
+        field.Field, field.IsAscending = column, ascending
+        fields = uno.Any("[]com.sun.star.table.TableSortField", (field,))
+        self.sheet(name).getCellRangeByPosition(0, first, 40, last).sort(properties(SortFields=fields))
 
     def text(self, name):
         return "\n".join(cell for row in self.rows(name) for cell in row if isinstance(cell, str))

@@ -36,7 +36,7 @@ def test_no_result_is_taken_for_an_input():
     headings = {column.heading("year") for column in (*ITEM_RESULTS, *SUPPLIER_RESULTS)}
     assert {heading for heading in headings if meaning_of(heading, ITEMS)} == {
         "Q",
-        "T (days)",
+        "T (years)",
         "S",
         "Can order",
         "Must order",

@@ -86,8 +86,10 @@ def test_the_solve_button_fills_the_cells_with_the_command_lines_values(excel, w
     _, items, suppliers = seen["answers"]
     groups = groups_here("solve", workbook)
     assert column(items, "S") == [item["S"] for group in groups for item in group["items"]]
-    for header, key in ("Q", "Q"), ("T (years)", "T"):  # a trigger that is not used leaves its cell blank
-        assert column(suppliers, header) == pytest.approx([group[key] for group in groups if group[key]])
+    for header, key, scale in ("Q", "Q", 1), ("T (days)", "T", 365.25):  # an unused trigger's cell is blank
+        assert column(suppliers, header) == pytest.approx(
+            [group[key] * scale for group in groups if group[key]]
+        )
     costs = [group["cost"]["total"] for group in groups]
     assert column(suppliers, "Total cost (per year)") == pytest.approx(costs, rel=1e-7)
 
