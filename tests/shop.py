@@ -51,7 +51,7 @@ class Shop:
         self.today, self.sales, self.orders = FIRST_MONDAY - dt.timedelta(420), [], []
         self.stock = dict.fromkeys(ITEMS, 0)
         self.live(420)
-        self.stock = {code: round(12 * daily) for code, (_, daily, *_) in ITEMS.items()} | {"SLOW": 90}
+        self.stock = {code: round(11 * daily) for code, (_, daily, *_) in ITEMS.items()} | {"SLOW": 90}
 
     def live(self, days):
         """Each day sells, and then takes in the lines that are due by the next morning."""

@@ -137,7 +137,9 @@ def _has_gained(
     if not (gain > 0 or ours.due <= study.settings.day or 2 * unexplained >= ours.units):
         return False  # it is not on order and cannot have come, whatever has sold
     sold = sold_since(study, [row], ours.day)
-    return 2 * (gain + sold.recorded + min(sold.expected, max(before, 0))) >= ours.units
+    # A shelf that is empty may have sold no more than it had.
+    expected = min(sold.expected, max(before, 0)) if row.on_hand == 0 else sold.expected
+    return 2 * (gain + sold.recorded + expected) >= ours.units
 
 
 def _put_on_order(ours: _Placed, positions: dict[int, float]) -> None:

@@ -90,9 +90,8 @@ def _checks(draft: Draft, purchases: Sequence[Purchase]) -> Iterator[str]:
     left = {each.order for each in draft.articles if each.advised} - {each.vendor.order for each in purchases}
     if left:
         yield (
-            f"Nothing was ordered from {some([draft.vendors[at - 1].label for at in sorted(left)])}, "
-            "so that order "
-            "will be advised again. Hold until keeps an item off."
+            f"Nothing was ordered from {some([draft.vendors[at - 1].label for at in sorted(left)])}, so "
+            "that order will be advised again. Hold until keeps an item off."
         )
 
 

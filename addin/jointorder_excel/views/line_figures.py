@@ -21,6 +21,7 @@ _BARS = "▁▂▃▄▅▆▇█"
 _MANY_WEEKS = 52  # of cover. A buyer wants to know why a line holds more
 _ABOVE_SALES = 2.0  # times both the recent rate and last year's, at which a forecast is remarked on
 _ABOVE_USUAL = 4.0  # times the usual line
+_LEFT_OUT = 0.1  # of the forecast. An ordinary target leaves up to so much of a long cycle unserved
 _FEW_CUSTOMERS = 3  # a difference of no more than what they take is chance
 
 
@@ -119,6 +120,8 @@ def _on_the_quantity(line: OrderItem) -> Iterator[str]:
             yield f"The forecast is far above recent sales{also}{planned}."
         elif line.stock.position + units > max(recent * _MANY_WEEKS / RECENT_WEEKS, chance):
             yield f"Only {amount(recent)} sold in the last {RECENT_WEEKS} weeks."
+    if -(line.safety_stock or 0) > max(_LEFT_OUT * forecast, chance):
+        yield "Safety stock is below 0: the plan does not buy for all of the forecast."
     cover = line.weeks_of_cover
     if (
         cover

@@ -129,9 +129,8 @@ def _checks(study: Study) -> Iterator[str]:
         if group.problem.minimum_order_value or group.problem.has_trucks
     ]:
         yield (
-            f"Min and Max know nothing of the minimum order value or the trucks of {some(topped)}. "
-            "Their cost "
-            "is that of a buyer who still fills or holds back each order, as Order today does."
+            f"Min and Max know nothing of the minimum order value or the trucks of {some(topped)}. Their "
+            "cost is that of a buyer who still fills or holds back each order, as Order today does."
         )
     if study.settings.layout.text == "erpnext":
         yield (

@@ -118,8 +118,9 @@ def _remedy(order: SupplierOrder, line: OrderItem) -> str:
     elif line.at_risk and not steps and line.stock.on_order and line.stock.position > 0:
         steps.append("Ask for what is on order sooner.")
     elif line.at_risk and line.is_stocked and (short := round(order.short_by_waiting(line))):
+        early = "On today's order it" if order.lines else "An early order"
         steps.append(
-            f"An early order would come on {advice.soonest} and not {advice.delivery}, and serve about "
+            f"{early} would come on {advice.soonest} and not {advice.delivery}, and serve about "
             f"{counted(short, 'more unit')}."
         )
     elif line.at_risk and not steps:

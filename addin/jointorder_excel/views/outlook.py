@@ -70,8 +70,7 @@ def outcome(
     spare = sorted((line for line in items if line.excess > 0), key=lambda line: -(line.value or 0))
     notes = [
         f"If you follow Order today, expect about {counted(round(orders.sum()), 'order')} in the next "
-        f"{len(weeks)} weeks, for "
-        f"{money(spend.sum()) if priced else counted(round(spend.sum()), 'unit')}. "
+        f"{len(weeks)} weeks, for {money(spend.sum()) if priced else counted(round(spend.sum()), 'unit')}. "
         f"{stocking} ends at about {held[:, -1].sum():,.0f}.",
         f"These are simulated averages over {runs} runs. "
         "The levels move with the forecast, as they will if you solve again.",
@@ -145,10 +144,9 @@ def outcome(
         [(*line.naming, line.kind, line.excess, line.value, line.on_hand) for line in spare],
         "Stock that is not needed",
         (
-            "Dead stock has no demand. "
-            "Excess is on hand beyond the most that an order would bring the item to, "
-            "and what is left of its season. "
-            f"None of these items is ordered today, or likely to be within {_WEEKS_UNORDERED} weeks."
+            "Dead stock has no demand. Excess is on hand beyond the most that an order would bring the item "
+            "to, and what is left of its season. None of these items is ordered today, or likely to be "
+            f"within {_WEEKS_UNORDERED} weeks."
             if spare
             else "There is none.",
         ),

@@ -190,9 +190,8 @@ def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], u
         (name, factor), (*_, extra, share) = max(figures.items(), key=lambda pair: pair[1][2] or 0)
         notes[0] += (
             f" The cost depends most on getting {INPUT_NAMES[name].lower()} right: if it is 25% "
-            f"{'higher' if factor > 1 else 'lower'} than you gave, "
-            f"keeping the plan costs {money(extra or 0)} "
-            f"({percent(share or 0)}) more than planning again."
+            f"{'higher' if factor > 1 else 'lower'} than you gave, keeping the plan costs "
+            f"{money(extra or 0)} ({percent(share or 0)}) more than planning again."
         ) * bool(extra)
         names = list(dict.fromkeys(name for name, _ in figures))
         series = tuple(

@@ -276,11 +276,9 @@ class ItemRecord(SupplierTerms):
     on_hand: float | None = column(
         "On hand", "whole", "Units on the shelf today.",
         "Stock on hand, Units in stock, In stock, Quantity on hand, Current stock, SOH, QOH",
-        "Stock, Inventory; In hand, Actual quantity, Physical stock, Closing stock, Stock level, "
-        "Stock balance, "
-        "Stock count, Physical quantity, Book quantity, Closing quantity; "
-        "Unrestricted; Available, Available for sale, Free stock, Free to use, Net available, "
-        "Free quantity",
+        "Stock, Inventory; In hand, Actual quantity, Physical stock, Closing stock, Stock level, Stock "
+        "balance, Stock count, Physical quantity, Book quantity, Closing quantity; Unrestricted; Available, "
+        "Available for sale, Free stock, Free to use, Net available, Free quantity",
         doubtfully="Quantity, Current quantity, Balance quantity, Total quantity, Closing balance, Remaining",
         mistaken_for="not today's stock",
         within="On hand, Current quantity", least=-limits.UNITS, **STOCK)

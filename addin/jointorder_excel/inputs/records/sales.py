@@ -32,8 +32,7 @@ class SalesLine(Record):
         "Line item quantity, Usage, Consumption, Menge, Quantite, Cantidad, Aantal",
         "Quantity shipped, Units shipped, Shipped, Sold, Issued, Pieces, Pcs; Items sold, Quantity out, "
         "Quantity delivered, Quantity in unit of entry, QoH movement; Stock quantity, Billed quantity, "
-        "Outwards; "
-        "Sales",
+        "Outwards; Sales",
         within="Quantity", beside="quantity net total transaction", fits=checks.are_numbers)
     returned = _column(
         "Returned", "Returns, Return quantity, Sales return, Refunded quantity, Refund quantity",
