@@ -1,4 +1,4 @@
-"""The figures of docs/route.md: `python -m benchmarks.route [SUPPLIERS]`, by default for 2,000."""
+"""The figures of docs/research/route.md: `python -m benchmarks.route [SUPPLIERS]`, by default for 2,000."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The figures in docs/simulation.md. Run `python -m benchmarks.simulation [ITEM_FILE]`.
+"""The figures in docs/research/simulation.md. Run `python -m benchmarks.simulation [ITEM_FILE]`.
 
 An item file, such as the spare parts, adds a row for each of its suppliers to the first table.
 """

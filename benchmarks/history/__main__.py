@@ -1,4 +1,4 @@
-"""The tables of docs/history.md: python -m benchmarks.history DATA_FOLDER [--only PART]"""
+"""The tables of docs/research/real-sales.md: python -m benchmarks.history DATA_FOLDER [--only PART]"""
 
 import argparse
 import os

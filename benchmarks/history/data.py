@@ -1,4 +1,4 @@
-"""The real histories, read as the product reads them. docs/history.md gives their sources."""
+"""The real histories, read as the product reads them. docs/research/real-sales.md gives their sources."""
 
 import csv
 from dataclasses import dataclass

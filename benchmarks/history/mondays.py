@@ -1,7 +1,7 @@
 """A year of Mondays, in money: a small business that follows `order`, beside one that follows a spreadsheet.
 
 Sixty items of a real history get made-up costs, packs and suppliers. Recorded sales are taken as demand, and
-a customer who is not served is lost. docs/history.md states the measure. Times are in weeks.
+a customer who is not served is lost. docs/research/real-sales.md states the measure. Times are in weeks.
 """
 
 import csv

@@ -1,4 +1,4 @@
-"""The table in docs/speed.md. Run `python -m benchmarks.speed [--spare-parts FILE] [--only NAME...]`."""
+"""The table in docs/research/speed.md: `python -m benchmarks.speed [--spare-parts FILE] [--only NAME]`."""
 
 from __future__ import annotations
 
@@ -128,13 +128,40 @@ def monday() -> Iterator[Row]:
     yield longer("`outlook`, the same", outlook, "`evaluate`", priced)
 
 
+def with_a_history() -> Iterator[Row]:
+    """No levels are in the file, so every supplier is planned first."""
+    warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        items, sales = (Path(folder) / name for name in ("items.csv", "sales.csv"))
+        for path, rows in zip((items, sales), catalogue.shop(1000, 20), strict=True):
+            with path.open("w", newline="") as file:
+                csv.writer(file).writerows(rows)
+        given = [
+            str(items),
+            "--history",
+            str(sales),
+            "--today",
+            str(catalogue.TODAY),
+            "--order-days",
+            "Mondays",
+        ]
+        given += ["--joint-order-cost", "100", "--holding-rate", "25%", "--fill-rate-target", "95%"]
+        order, fit = _in_turns(*([*JOINTORDER, name, *given] for name in ("order", "fit")), turns=5)
+    yield longer("`order`, 1,000 items from 20 suppliers, with a history and no levels", order, "`fit`", fit)
+
+
+def _in_turns(*commands: list[str], turns: int) -> list[Reading]:
+    """The median of each."""
+    runs = [[command(arguments) for arguments in commands] for _ in range(turns)]
+    return [sorted(own, key=lambda run: run.seconds)[turns // 2] for own in zip(*runs, strict=True)]
+
+
 def start_up() -> Iterator[Row]:
     for package in "solver", "addin":  # as pip does when it installs
         compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     imports = "import numpy, scipy.special, openpyxl"
     commands = [*JOINTORDER, "solve", str(DATA / "twelve_items.csv")], [sys.executable, "-c", imports]
-    turns = [[command(arguments) for arguments in commands] for _ in range(9)]
-    ours, theirs = (sorted(runs, key=lambda run: run.seconds)[4] for runs in zip(*turns, strict=True))
+    ours, theirs = _in_turns(*commands, turns=9)
     yield longer("`jointorder solve`, 12 items, whole process", ours, f"`{imports}`", theirs)
 
 
@@ -155,6 +182,7 @@ def main() -> None:
         start_up,
         worksheet_function,
         monday,
+        with_a_history,
         one_supplier,
         company,
     ]

@@ -14,7 +14,7 @@ from jointorder_excel.workbook.signatures import SIGNATURES
 
 NOT_AVAILABLE, DIVISION_BY_ZERO = -2146826246, -2146826281
 HEADER = ("Item", "Demand", "Lead time", "Holding cost", "Shortage cost", "Item order cost")
-# Table 9 of the paper, first row, whose costs by its Eq. (10) are in docs/model.md.
+# Table 9 of the paper, first row, whose costs by its Eq. (10) are in docs/research/model.md.
 FOUR = (HEADER, *((name, 80.0, 0.2, 2.0, 30.0, 20.0) for name in "ABCD"))
 LEVELS = ((75.0,),) * 4
 TWO_SUPPLIERS = (

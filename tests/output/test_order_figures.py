@@ -66,14 +66,15 @@ def test_a_wildcard_takes_the_newest_file_and_an_old_one_is_said(order, shop):
 def test_the_stock_file_wins_and_says_which_items_are_new_or_missing(order):
     rows = [("0017", "A", 10, 1), ("0017", "B", 5, 2), ("h*1", "A", 7, 0), ("NEW", "A", 3, 0)]
     write_csv(Path("shelf.csv"), [("SKU", "Location", "On hand", "Committed"), *rows])
-    found = order("--stock", "shelf.csv", On_hand={"0017": 999, "L-200": 20}).json
+    found = order("--stock", "shelf.csv", On_hand={"0017": 999, "L-200": 20}, Backorders={"H*1": 2}).json
     assert {code: item["position"] for code, item in items(found).items()} == {
         **dict.fromkeys(ITEMS),
         "0017": 12,
-        "H*1": 7,
+        "H*1": 5,
         "L-200": 20,
     }
     assert set(quantities(found)) == {"0017", "H*1", "L-200"}
+    assert said(found, "shelf.csv has no Backorders, so that of the item table counts: 1 item (H*1)")
     for text in (
         "not planned: 1 item (NEW)",
         "not ordered: 3 items (=1+1, L-300",

@@ -20,7 +20,7 @@ def test_every_setting_of_the_test_bed_has_the_exact_optimum():
 
 
 def test_the_papers_printed_costs_are_below_the_optimum():
-    """The figures that docs/model.md gives for the difference."""
+    """The figures that docs/research/model.md gives for the difference."""
     rows = [row for row, _ in paper_settings()]
     below = sum(1 - row["printed_QST"] / row["exact_QS"] for row in rows) / len(rows)
     assert below == pytest.approx(0.037, abs=5e-4)

@@ -10,6 +10,7 @@ from jointorder_excel.inputs.records.lists import OrderLine
 from jointorder_excel.inputs.settings.declared import SETTING, SETTINGS
 
 PAGES = [Path(__file__).parents[2] / "docs" / name for name in ("input.md", "exports.md")]
+EXAMPLES = 2  # of a column's other headers. The Columns sheet shows how any header was read
 
 
 def table(head, rows):
@@ -22,19 +23,14 @@ def listed(*lists):
 
 def columns(declared, with_defaults=True):
     return table(
-        ["Column", "Meaning", *["Default with"] * with_defaults, "Other headers"],
+        ["Column", "Meaning", "Also headed"],
         (
             [
                 f"**{column.name}**"
                 + (f" ({column.symbol})" if column.symbol not in ("", column.name) else ""),
-                column.help,
-                *[f"`{SETTING[column.key].flag}`" if column.key in SETTING else ""] * with_defaults,
-                ", ".join(
-                    [
-                        *listed(column.also),
-                        *(f"*{text}*" for text in listed(column.loosely, column.doubtfully)),
-                    ]
-                ),
+                column.help
+                + (f" `{SETTING[column.key].flag}`" if with_defaults and column.key in SETTING else ""),
+                ", ".join([*listed(column.also), *listed(column.loosely, column.doubtfully)][:EXAMPLES]),
             ]
             for column in declared
         ),
@@ -43,18 +39,21 @@ def columns(declared, with_defaults=True):
 
 def settings():
     return table(
-        ["Setting", "Option", "Meaning", "Choices"],
+        ["Setting", "Meaning"],
         (
             [
-                f"**{setting.label}**",
-                f"`{setting.flag}`" if setting.flag else "",
-                setting.help,
-                ", ".join(f"**{c}**" if c == setting.default else c for c in setting.choices),
+                f"**{setting.label}**" + f" `{setting.flag}`" * bool(setting.flag),
+                f"{setting.help} {choices(setting)}".strip(),
             ]
             for setting in SETTINGS
-            if not setting.column
+            if not (setting.column or setting.help.startswith("Likewise"))
         ),
     )
+
+
+def choices(setting):
+    named = ", ".join(f"**{each}**" if each == setting.default else each for each in setting.choices)
+    return named and f"Choices: {named}."
 
 
 def sizes():

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from jointorder_excel.inputs.faults import file_error, quoted, some
 from jointorder_excel.inputs.findings import of_items
+from jointorder_excel.inputs.records.items import COLUMN
 from jointorder_excel.inputs.records.lists import StockLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
@@ -42,6 +43,12 @@ def add_stock(table: Table[StockLine], items: Items, _: Settings) -> Table[Stock
         *of_items(f"{name}: On several lines, which are added up", twice, "If they are copies, keep one."),
         *catalogue.counted_once(repeated),
     ]
+    for key in (key for key in catalogue.STOCK_FIGURES if key not in replaced):
+        findings.checks += of_items(
+            f"{name} has no {COLUMN[key].name}, so that of the item table counts",
+            [row.code for row in items.rows if getattr(row, key) and not row.is_uncounted],
+            "Clear it if it is out of date.",
+        )
     return table
 
 
