@@ -131,9 +131,13 @@ def monday() -> Iterator[Row]:
 def with_a_history() -> Iterator[Row]:
     """No levels are in the file, so every supplier is planned first."""
     warm_up()
+    yield from map(_order_and_fit, (1, 7))
+
+
+def _order_and_fit(period: int) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         items, sales = (Path(folder) / name for name in ("items.csv", "sales.csv"))
-        for path, rows in zip((items, sales), catalogue.shop(1000, 20), strict=True):
+        for path, rows in zip((items, sales), catalogue.shop(1000, 20, period), strict=True):
             with path.open("w", newline="") as file:
                 csv.writer(file).writerows(rows)
         given = [
@@ -147,7 +151,10 @@ def with_a_history() -> Iterator[Row]:
         ]
         given += ["--joint-order-cost", "100", "--holding-rate", "25%", "--fill-rate-target", "95%"]
         order, fit = _in_turns(*([*JOINTORDER, name, *given] for name in ("order", "fit")), turns=5)
-    yield longer("`order`, 1,000 items from 20 suppliers, with a history and no levels", order, "`fit`", fit)
+    kind = "daily" if period == 1 else "weekly"
+    return longer(
+        f"`order`, 1,000 items, 20 suppliers, no levels, two years of {kind} sales", order, "`fit`", fit
+    )
 
 
 def _in_turns(*commands: list[str], turns: int) -> list[Reading]:

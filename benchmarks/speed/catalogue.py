@@ -34,12 +34,13 @@ def rows(suppliers: int, items_each: int = 50, scale: float = 1.0) -> Iterator[t
             )
 
 
-def shop(items: int, suppliers: int, days: int = 728) -> tuple[list[tuple[object, ...]], ...]:
-    """An item table with stock and packs, and its daily sales until TODAY, with a season and lumpy demand."""
+def shop(items: int, suppliers: int, period: int, days: int = 728) -> tuple[list[tuple[object, ...]], ...]:
+    """An item table with stock and packs, and its seasonal, lumpy sales in each `period` of days."""
     rng = np.random.default_rng(0)
     daily = rng.lognormal(0, 1.2, items)
     season = 1 + 0.3 * np.sin(2 * np.pi * (np.arange(days)[:, None] / 364 + rng.integers(4, size=items) / 4))
     sold = rng.poisson(daily * season / 2) * rng.geometric(0.5, (days, items))
+    sold = sold.reshape(-1, period, items).sum(axis=1)
     table: list[tuple[object, ...]] = [
         ("Item", "Supplier", "Unit cost", "Pack size", "Lead time (days)", "On hand", "On order")
     ]
@@ -47,6 +48,6 @@ def shop(items: int, suppliers: int, days: int = 728) -> tuple[list[tuple[object
         lead, cost = 7 * (1 + at % suppliers % 4), round(rng.lognormal(2, 1), 2)
         stock = round(rate * (lead + rng.uniform(0, 30)))
         table.append((f"P{at}", f"S{at % suppliers}", cost, rng.choice((1, 1, 6, 12)), lead, stock, 0))
-    dates = [TODAY - dt.timedelta(days - day) for day in range(days)]
+    dates = [TODAY - dt.timedelta(days - day) for day in range(0, days, period)]
     sales = [(dates[day], f"P{at}", sold[day, at]) for day, at in zip(*sold.nonzero(), strict=True)]
     return table, [("Date", "Item", "Quantity"), *sales]

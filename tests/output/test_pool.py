@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from jointorder_excel.tasks.pool import WORKERS_VARIABLE, map_jobs
+from jointorder_excel.tasks.pool import WORKERS_VARIABLE, map_jobs, workers
 
 JOBS = """
 import multiprocessing, os, pathlib, time
@@ -17,10 +17,25 @@ import multiprocessing, os, pathlib, time
 def where(job):
     return os.getpid(), os.environ.get("OPENBLAS_NUM_THREADS")
 
+def meet(folder):
+    # It ends only once two processes are at work.
+    folder.mkdir(exist_ok=True)
+    (folder / f"{os.getpid()}.pid").touch()
+    for _ in range(1000):
+        if len(list(folder.glob("*.pid"))) > 1:
+            return where(None)
+        time.sleep(0.05)
+
 def die_in_a_worker(job):
-    if job == 2 and multiprocessing.parent_process():
+    meet(job[0])
+    if multiprocessing.parent_process():
         os._exit(9)
-    return job * job
+    return job[1] ** 2
+
+def fail_in_a_worker(folder):
+    meet(folder)
+    if multiprocessing.parent_process():
+        raise ValueError("in a worker")
 
 def hold(folder):
     pathlib.Path(folder, f"{os.getpid()}.pid").touch()
@@ -42,16 +57,18 @@ def test_small_work_starts_no_worker(jobs):
     assert {pid for pid, _ in map_jobs(jobs.where, range(50))} == {os.getpid()}
 
 
-@pytest.mark.parametrize("needs_engine", [False, True])
-def test_a_few_seconds_of_work_are_not_worth_loading_the_engine_again(jobs, needs_engine):
-    found = map_jobs(jobs.where, range(4), seconds=[1.0] * 4, needs_engine=needs_engine)
-    assert ({pid for pid, _ in found} == {os.getpid()}) == needs_engine
+def test_long_work_is_shared_with_a_worker_that_has_one_blas_thread(jobs, tmp_path):
+    found = dict(map_jobs(jobs.meet, [tmp_path] * 2, seconds=LONG[:2]))
+    assert os.getpid() in found and [found[pid] for pid in found if pid != os.getpid()] == ["1"]
 
 
-def test_long_work_goes_to_workers_with_one_blas_thread(jobs):
-    found = map_jobs(jobs.where, range(4), seconds=LONG)
-    assert os.getpid() not in {pid for pid, _ in found}
-    assert {threads for _, threads in found} == {"1"}
+def test_the_steps_of_one_task_share_their_worker(jobs, tmp_path):
+    with workers():
+        first, second = (
+            dict(map_jobs(jobs.meet, [tmp_path / step] * 2, seconds=[seconds] * 2))
+            for step, seconds in (("long", 10), ("short", 0.5))
+        )
+    assert len(first) == 2 and first.keys() == second.keys()
 
 
 def test_results_keep_the_order_of_the_jobs_and_progress_reaches_the_end(jobs):
@@ -61,13 +78,13 @@ def test_results_keep_the_order_of_the_jobs_and_progress_reaches_the_end(jobs):
     assert seen == [("Rooting", done, 4) for done in range(5)]
 
 
-def test_the_work_of_a_killed_worker_is_done_again(jobs):
-    assert map_jobs(jobs.die_in_a_worker, range(4), seconds=LONG) == [0, 1, 4, 9]
+def test_the_work_of_a_killed_worker_is_done_again(jobs, tmp_path):
+    assert map_jobs(jobs.die_in_a_worker, [(tmp_path, at) for at in range(4)], seconds=LONG) == [0, 1, 4, 9]
 
 
-def test_an_error_in_a_worker_reaches_the_caller(jobs):
-    with pytest.raises(ValueError, match=r"math domain|nonnegative"):
-        map_jobs(math.sqrt, [1, -1, 4, 9], seconds=LONG)
+def test_an_error_in_a_worker_reaches_the_caller(jobs, tmp_path):
+    with pytest.raises(ValueError, match="in a worker"):
+        map_jobs(jobs.fail_in_a_worker, [tmp_path] * 2, seconds=LONG[:2])
 
 
 def wait_for(condition):

@@ -15,7 +15,7 @@ from jointorder_excel.live.link import run_vba, xlwings
 from jointorder_excel.live.sheets import find_sheet, is_visible
 from jointorder_excel.outputs.report.styles import CREAM
 from jointorder_excel.views.page import CHART_FIGURES, Grid, Page, figures_of, places_of
-from jointorder_excel.views.table import Computed, ComputedText, Places, Table, Value, spelled
+from jointorder_excel.views.table import Computed, ComputedText, Places, Table, Value, speller
 from jointorder_excel.workbook.buttons import LABELS
 from jointorder_excel.workbook.wording import PAGE_MARK
 
@@ -108,13 +108,12 @@ class PageSheet:
         height, width = self._size = max(height, len(own)), max(width, *map(len, own))
         rows = [[*row, *[None] * (width - len(row))] for row in own + [[]] * (height - len(own))]
         formulas: dict[int, dict[int, Cell]] = {1: {_STATUS_ROW: status}} if status else {}
+        spell = speller(places, self.page.name)
         for number, row in enumerate(rows, 1):
             for place, value in enumerate(row) if _FORMULAS & set(map(type, row)) else ():
                 if isinstance(value, Computed | ComputedText):
                     row[place] = None
-                    formulas.setdefault(place + 1, {})[number] = Formula(
-                        f"={spelled(value.formula, places, self.page.name)}"
-                    )
+                    formulas.setdefault(place + 1, {})[number] = Formula(f"={spell(value.formula)}")
         if self._has_filter:  # in the Text format of last time's codes, a number or a formula would stay text
             with formats.if_possible():
                 run_vba("JointOrderSetFormat", self.sheet, blocks.address(1, 1, height, width), "General")
@@ -173,7 +172,7 @@ class PageSheet:
                     cells = blocks.block(self.sheet, top + 1, place, len(table.rows))
                     cells.color = f"#{CREAM}"
                 if column.choices and table.rows:
-                    name, _, address = spelled(column.choices, self._places).rpartition("!")
+                    name, _, address = speller(self._places)(column.choices).rpartition("!")
                     # Or Excel makes 17 of 0017.
                     run_vba("JointOrderSetFormat", self.sheet, cells.address, "@")
                     blocks.block(self.sheet, 1, place, self._size[0]).data_validation.delete()

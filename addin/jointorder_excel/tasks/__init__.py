@@ -37,11 +37,13 @@ def run(
     """Run one of `TASKS`. Its module is imported only now, which keeps every other task quick to start."""
     from jointorder_excel.inputs.faults import RowFaults
     from jointorder_excel.inputs.settings.reading import REFUSED, read_settings
+    from jointorder_excel.tasks.pool import workers
     from jointorder_excel.views import checks
 
     while True:  # each turn leaves out a row that was not left out before, so the rows are its bound
         try:
-            return checks.on_top(import_module(f"{__name__}.{name}").run(sheets, overrides, progress))
+            with workers():
+                return checks.on_top(import_module(f"{__name__}.{name}").run(sheets, overrides, progress))
         except RowFaults as error:
             refused = overrides.get(REFUSED, ())
             if not read_settings(sheets, overrides).skip_bad_rows or set(error.faults) <= set(refused):

@@ -12,7 +12,7 @@ from jointorder_excel.views import monday, order_checks
 from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.outcome import Outcome
 
-_SOLVES = 0.1  # that a supplier's advice takes as long as
+_SOLVES = 0.2  # that a supplier's advice takes as long as
 
 
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:

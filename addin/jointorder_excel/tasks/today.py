@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import jointorder
 from jointorder import Advice, Outlook, Plan, Problem, ProblemError, Rule
-from jointorder_excel.inputs.cells import Sheet
+from jointorder_excel.inputs.cells import Sheet, sheet_named
 from jointorder_excel.inputs.faults import InputError
+from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.progress import Progress
 from jointorder_excel.study import staleness, stamps
 from jointorder_excel.study.levels import NO_LEVEL
@@ -16,8 +17,11 @@ from jointorder_excel.study.loading import load_study
 from jointorder_excel.study.model import Group, Study
 from jointorder_excel.study.morning import Today, mornings
 from jointorder_excel.tasks import planning
+from jointorder_excel.tasks.pool import workers
 from jointorder_excel.views import checks, order_checks
 from jointorder_excel.views.outcome import Outcome
+
+_MANY_ROWS = 500  # of items, which take as long to read and forecast as a worker takes to start
 
 
 class Prepared(NamedTuple):
@@ -41,6 +45,9 @@ class Prepared(NamedTuple):
 def prepared(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Prepared:
     """The levels are those in the file, but a fresh plan's where it has none or a plan's own are stale."""
     progress("Reading", 0, 1)
+    if len((sheet_named(sheets, ITEMS.sheets) or sheets[0]).rows) > _MANY_ROWS:
+        with workers() as team:
+            team.start_one()
     study = load_study(sheets, overrides)
     settings, blanks = study.settings, order_checks.blank_stock(study)
     is_ours = [any(staleness.own_levels(group)) for group in study.groups]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache, partial
 from typing import Any, Literal
 
 from jointorder_excel.inputs.cells import column_letter
@@ -30,7 +31,7 @@ _CELLS = re.compile(r"\{([^|]+)\|([^|]+)\|(-?\d*|\*)\}")
 class Computed(float):
     """A number that a workbook shows by a formula, so that it follows what the planner types.
 
-    The formula holds no text of a user's. It names cells by `cells`, which `spelled` turns into addresses.
+    The formula holds no text of a user's. It names cells by `cells`, which `speller` turns into addresses.
     """
 
     formula: str
@@ -71,17 +72,22 @@ def cells(key: str, header: str, row: int | Literal["*"] | None = None) -> str:
     return f"{{{key}|{header}|{'' if row is None else row}}}"
 
 
-def spelled(formula: str, places: Places, on: str = "") -> str:
-    """The formula with its addresses. Those on the sheet that it stands `on` go without that name."""
+def speller(places: Places, on: str = "") -> Callable[[str], str]:
+    """What gives a formula its addresses. Those on the sheet that it stands `on` go without that name."""
+
+    @cache
+    def column(key: str, header: str) -> tuple[str, str, int, int]:
+        sheet, top, table = places[key]
+        name = sheet.replace("'", "''")
+        return f"'{name}'!" * (sheet != on), column_letter(table.position(header) + 1), top, len(table.rows)
 
     def address(found: re.Match[str]) -> str:
-        sheet, top, table = places[found[1]]
-        letter, name = column_letter(table.position(found[2]) + 1), sheet.replace("'", "''")
-        ends = {"": [top + 1, top + len(table.rows)], "*": [top, top + len(table.rows) + 1]}
-        rows = ends.get(found[3]) or [top + 1 + int(found[3])]
-        return f"'{name}'!" * (sheet != on) + ":".join(f"${letter}${row}" for row in rows)
+        (sheet, letter, top, count), row = column(found[1], found[2]), found[3]
+        if row in ("", "*"):
+            return f"{sheet}${letter}${top + (not row)}:${letter}${top + count + bool(row)}"
+        return f"{sheet}${letter}${top + 1 + int(row)}"
 
-    return _CELLS.sub(address, formula)
+    return partial(_CELLS.sub, address)
 
 
 @dataclass(frozen=True)

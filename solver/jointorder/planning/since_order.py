@@ -65,10 +65,11 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     prior *= most >= least
     longest = float(most[0].sum() / demand.sum()) if busiest.size else 0.0
     most = np.where(is_losing, _UNBOUNDED, most)
+    upper, lower = (np.where(prior > 0, each, -1) for each in (most, least - 1))  # -1 needs no working out
 
     def weights(time: float | Floats, items: slice) -> Floats:
         mean, width = demand[items] * time, spread[items]
-        within = _at_most(most[:, items], mean, width) - _at_most(least[:, items] - 1, mean, width)
+        within = _at_most(upper[:, items], mean, width) - _at_most(lower[:, items], mean, width)
         return prior[:, items] * (within + _ODDITY)
 
     certain = bool((top == can_order + 1).all()) and not (unseen or is_losing.any())
@@ -84,5 +85,6 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
 def _at_most(units: Ints, mean: Floats, spread: Floats) -> Floats:
     """The negative binomial distribution function, with variance `spread` times the mean."""
     spread = np.maximum(spread, 1.001)
-    chance = betainc(np.clip(mean, 1e-12, 1e15) / (spread - 1), np.maximum(units, 0) + 1, 1 / spread)
-    return np.where(units < 0, 0.0, chance)
+    shape = np.clip(mean, 1e-12, 1e15) / (spread - 1)
+    chances = np.zeros(np.broadcast_shapes(shape.shape, units.shape))
+    return betainc(shape, units + 1, 1 / spread, out=chances, where=units >= 0)

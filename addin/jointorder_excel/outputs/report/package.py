@@ -8,7 +8,7 @@ and a number keeps 16 digits where it needs 17 to read back unchanged.
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -20,7 +20,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 from openpyxl.writer.excel import ExcelWriter
 
-from jointorder_excel.views.table import Computed, ComputedText, Places, Row, Value, spelled
+from jointorder_excel.views.table import Computed, ComputedText, Places, Row, Value, speller
 
 _LONGEST_TEXT = 32767
 _EMPTY_ROWS = re.compile(r"<sheetData\s*/>|<sheetData>\s*</sheetData>")
@@ -68,19 +68,19 @@ def _last_cell(blocks: Sequence[Block]) -> str:
 
 
 def _rows(block: Block, places: Places, sheet: str) -> Iterator[str]:
+    spell = speller(places, sheet)
     starts = [f'<c s="{style}" r="{get_column_letter(n)}' for n, style in enumerate(block.styles, 1)]
     for number, (row, height) in enumerate(zip(block.rows, block.heights, strict=True), block.first_row):
         cells = [
-            f'{start}{number}"{_content(value, places, sheet)}'
-            for start, value in zip(starts, row, strict=True)
+            f'{start}{number}"{_content(value, spell)}' for start, value in zip(starts, row, strict=True)
         ]
         yield f'<row r="{number}" ht="{height}" customHeight="1">{"".join(cells)}</row>'
 
 
-def _content(value: Value, places: Places, sheet: str) -> str:
+def _content(value: Value, spell: Callable[[str], str]) -> str:
     """The rest of a cell's element. Text is always written as text, so it never becomes a formula."""
     if type(value) is Computed or type(value) is ComputedText:
-        formula = _SPECIAL.sub(_escaped, spelled(value.formula, places, sheet))
+        formula = _SPECIAL.sub(_escaped, spell(value.formula))
         if isinstance(value, str):
             return f' t="str"><f>{formula}</f><v>{_SPECIAL.sub(_escaped, value[:_LONGEST_TEXT])}</v></c>'
         return f"><f>{formula}</f><v>{+value}</v></c>"

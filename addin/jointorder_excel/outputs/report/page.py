@@ -20,7 +20,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from jointorder_excel.outputs.report.package import Block
 from jointorder_excel.outputs.report.styles import Styles
 from jointorder_excel.views.page import Drawing, Grid, Page, Text
-from jointorder_excel.views.table import Places, Row, Table, spelled
+from jointorder_excel.views.table import Places, Row, Table, speller
 from jointorder_excel.views.widths import PAGE_WIDTH, number_format, wrapped
 
 LINE, ROW, TALLEST_ROW = 15, 18, 409
@@ -123,7 +123,7 @@ class PageWriter:
     def _offer_choices(self, grid: Grid, places: Places) -> None:
         for number, column in enumerate(grid.table.columns, 1):
             if column.choices:
-                letter, source = get_column_letter(number), spelled(column.choices, places)
+                letter, source = get_column_letter(number), speller(places)(column.choices)
                 cells = f"{letter}{grid.row + 1}:{letter}{grid.row + len(grid.table.rows)}"
                 choice = DataValidation(sqref=cells, type="list", formula1=source, showErrorMessage=True)
                 self._sheet.add_data_validation(choice)
