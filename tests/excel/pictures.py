@@ -85,7 +85,7 @@ def main(target):
             workbook.press("Export report")
             report = office.open(Path(folder, "plan report.xlsx"))
             fill_the_screen(report)
-            picture(report, "Summary", target / "report.png", 860, 900)
+            picture(report, "Summary", target / "report.png", 872, 880)
             report.close()
             workbook.press("Outlook")
             picture(workbook, "Item picture", target / "guide-picture.png", 440)
@@ -94,7 +94,7 @@ def main(target):
             workbook.press("Record order")
             sent = office.open(min(Path(folder).glob("Orders/*.xlsx")))
             fill_the_screen(sent)
-            picture(sent, "Purchase order", target / "guide-purchase-order.png", 305, 890)
+            picture(sent, "Purchase order", target / "guide-purchase-order.png", 315, 890)
         finally:
             office.stop()
 
