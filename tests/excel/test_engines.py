@@ -110,6 +110,20 @@ def test_a_format_1_workbook_takes_every_step_of_the_week(opened, tmp_path):
 
 
 @pytest.mark.slow
+def test_so_does_one_of_format_2_with_its_own_macros_and_it_keeps_its_units(opened, tmp_path):
+    (tmp_path / "old.xlsx").write_bytes((DATA / "format_2" / "template.xlsx").read_bytes())
+    desk = opened(tmp_path / "old.xlsx", services=DATA / "release_7019d96" / "JointOrderServices.bas")
+    desk.put("Settings", [row[0] for row in desk.rows("Settings")].index("Today"), 1, "2026-12-21")
+    sheets, before = desk.names(), len(desk.table("Open orders"))
+    assert desk.press("solve") == desk.press("order") == []
+    assert desk.table("Items")[0]["T (years)"] == pytest.approx(70 / 365.25)
+    assert desk.press("record")[0].startswith("Recorded 5 lines")
+    assert len(desk.table("Open orders")) == before + 5
+    desk.press("order")
+    assert "Nothing to order today" in desk.text("Order today") and set(sheets) <= set(desk.names())
+
+
+@pytest.mark.slow
 def test_compare_sensitivity_fit_and_backtest(own):
     own.stock.Range("A4:H5").ClearContents()
     for button, sheet in (("compare", "Compare totals"), ("sensitivity", "Sensitivity")):
