@@ -15,8 +15,9 @@ from jointorder_excel.views.document import study_document
 from jointorder_excel.views.draft import draft_tables
 from jointorder_excel.views.inputs import lead_times_table
 from jointorder_excel.views.line_figures import RECENT_WEEKS
+from jointorder_excel.views.order_item import MEASURES, OrderItem, total
 from jointorder_excel.views.order_lines import name_of
-from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, total
+from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.table import Column, ComputedText, Table, cells
 from jointorder_excel.views.words import long_date

@@ -11,7 +11,8 @@ from jointorder_excel.phrases import amount, counted
 from jointorder_excel.study.model import Group, Study
 from jointorder_excel.study.sources import sources_of
 from jointorder_excel.study.staleness import Gap, has_own_triggers, own_levels
-from jointorder_excel.views.order_words import OrderItem, SupplierOrder
+from jointorder_excel.views.order_item import OrderItem
+from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.words import POLICY_NAMES
 
 _FILL_WORTH_A_WARNING = 0.005

@@ -10,7 +10,8 @@ from jointorder_excel.views import workings
 from jointorder_excel.views.checks import ORDER
 from jointorder_excel.views.draft import Article, Draft, Heading, Line, Vendor
 from jointorder_excel.views.line_figures import RECENT_WEEKS
-from jointorder_excel.views.order_words import OrderItem, SupplierOrder, total
+from jointorder_excel.views.order_item import OrderItem, total
+from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.table import Column, Computed, Row, Table, Value, cells
 from jointorder_excel.views.workings import DELIVERY, ITEM, QUANTITY, REF, SUPPLIER, by_place
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from jointorder_excel.views.order_words import MEASURES, OrderItem, SupplierOrder, total
+from jointorder_excel.views.order_item import MEASURES, OrderItem, total
+from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.table import Column, Row, Table
 from jointorder_excel.views.words import long_date
 

@@ -15,7 +15,7 @@ from jointorder_excel.study.model import Study
 from jointorder_excel.study.results import ItemFacts, ItemStock, SupplierRule, outlook_in_units
 from jointorder_excel.study.retiring import BOUGHT_ELSEWHERE
 from jointorder_excel.views.document import study_document
-from jointorder_excel.views.order_words import run_out_date
+from jointorder_excel.views.order_item import run_out_date
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
 from jointorder_excel.views.picture import picture_tables
 from jointorder_excel.views.table import Chart, Column, Row, Series, Table
