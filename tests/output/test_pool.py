@@ -37,6 +37,19 @@ def fail_in_a_worker(folder):
     if multiprocessing.parent_process():
         raise ValueError("in a worker")
 
+def send_half(folder):
+    meet(folder)
+    if multiprocessing.parent_process():
+        def half(connection, _):
+            connection._send(b"\\0\\0\\1\\0half")
+            (folder / "sent").touch()
+            time.sleep(60)
+        multiprocessing.connection.Connection._send_bytes = half
+        return
+    while not (folder / "sent").exists():
+        time.sleep(0.05)
+    raise ValueError("here")
+
 def hold(folder):
     pathlib.Path(folder, f"{os.getpid()}.pid").touch()
     time.sleep(60)
@@ -85,6 +98,16 @@ def test_the_work_of_a_killed_worker_is_done_again(jobs, tmp_path):
 def test_an_error_in_a_worker_reaches_the_caller(jobs, tmp_path):
     with pytest.raises(ValueError, match="in a worker"):
         map_jobs(jobs.fail_in_a_worker, [tmp_path] * 2, seconds=LONG[:2])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="cuts a message to a POSIX pipe short")
+def test_an_error_here_is_raised_though_a_worker_is_halfway_through_sending_a_result(jobs, tmp_path):
+    code = (
+        "import pathlib, pool_jobs; from jointorder_excel.tasks.pool import map_jobs;"
+        "map_jobs(pool_jobs.send_half, [pathlib.Path('.')] * 2, seconds=[10, 10])"
+    )
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, timeout=60)
+    assert b"ValueError: here" in run.stderr
 
 
 def wait_for(condition):

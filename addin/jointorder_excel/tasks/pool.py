@@ -1,8 +1,8 @@
 """Suppliers are independent, so they are worked on all cores.
 
 Workers are spawned, never forked, which is the one way that also works on Windows, in the frozen helper
-and under Excel. Starting one takes a second or two, so this process works on meanwhile and beside them, and a
-worker gets no job until it is ready. A job's result depends on the job alone, so never on who works it.
+and under Excel. Starting one takes a second or two, so this process works on meanwhile and beside them, and
+hands out no job until a worker is ready. A job's result depends on the job alone, so never on who works it.
 """
 
 import os
@@ -77,6 +77,9 @@ class Workers:
     def stop(self) -> None:
         if self.pool:
             self._lifeline.close()
+            # A worker may end halfway through sending a result. The pool would wait for the rest for ever,
+            # unless our own end of that pipe is closed too, and it has no public way to do so.
+            self.pool._result_queue._writer.close()
             self.pool.shutdown(cancel_futures=True)
             self._watched.close()
 
