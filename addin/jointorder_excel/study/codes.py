@@ -34,7 +34,7 @@ class Codes:
     def _by_other_spelling(self) -> dict[str, set[str]]:
         others: dict[str, set[str]] = {}
         for code in self._codes:
-            for spelling in (f"0{code.lstrip('0')}", *_shorter(code)):
+            for spelling in (f"0{code.lstrip('0')}", unicodedata.normalize("NFC", code), *_shorter(code)):
                 others.setdefault(spelling, set()).add(code)
         return others
 
@@ -43,7 +43,8 @@ class Codes:
         code, others = text.casefold(), self._by_other_spelling
         if code in self._codes or not code:
             return code
-        found = others.get(f"0{code.lstrip('0')}") or others.get(code) or _shorter(code) & self._codes
+        composed = unicodedata.normalize("NFC", code)  # a Mac may write é as e and an accent
+        found = others.get(f"0{code.lstrip('0')}") or others.get(composed) or _shorter(code) & self._codes
         return min(found) if len(found) == 1 else ""
 
 

@@ -30,6 +30,7 @@ def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -
     """Give each row its `open_orders`, and as `listed` all its lines but those that were never sent."""
     _settle_columns(table, settings.day)
     left_out: dict[str, list[OrderLine]] = defaultdict(list)
+    first_with: dict[tuple[object, ...], int] = {}
     is_export = "order_number" in table.columns and any(items.of_code(line.item) for line in table.records)
     for line in table.records:
         progress = Progress.CLOSED if line.closed or line.is_not_ours else progress_of(line.status or "")
@@ -60,6 +61,14 @@ def add_open_orders(table: Table[OrderLine], items: Items, settings: Settings) -
             units = round(units * factor, 9)
             order = OpenOrder(units if has_fraction(units) else round(units), line.due_date, line.order_date)
             row.open_orders += (order,)
+            cells = tuple(table.sheet.rows[line.row - table.sheet.first_row])
+            if line.order_number and (twin := first_with.setdefault(cells, line.row)) != line.row:
+                table.check(
+                    line,
+                    "item",
+                    f"This line repeats row {twin}, and both count.",
+                    "If it is a copy, delete it.",
+                )
     for reason, lines in left_out.items():
         numbers = [str(line.row) for line in lines if line.row not in table.refused]
         if numbers:

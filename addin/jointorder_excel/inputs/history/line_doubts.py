@@ -14,6 +14,7 @@ from jointorder_excel.inputs.values.checks import are_not_line_numbers
 from jointorder_excel.inputs.values.units import words
 
 _MOST_REPEATS = 0.1  # an item is sometimes rung up twice on one order
+_FEWEST_DOUBLED = 30  # lines. Each has a twin by chance half of the time at most
 
 
 def doubts(reading: Reading, header: Header, lines: Lines) -> Iterator[str]:
@@ -48,3 +49,23 @@ def doubts(reading: Reading, header: Header, lines: Lines) -> Iterator[str]:
             f"{repeats:,} of {len(lines.rows):,} lines repeat another exactly, and all are counted. "
             "If two exports overlap, remove the duplicates."
         )
+    elif doubled := _doubled(lines):
+        yield (
+            f"Over a stretch of dates, each of {doubled:,} lines stands twice, and all are counted. "
+            "If two exports overlap, remove the duplicates."
+        )
+
+
+def _doubled(lines: Lines) -> int:
+    """The distinct lines of the longest run of dates on which every line has a twin, if that is no chance."""
+    sold = lines.quantities != 0
+    days, items = lines.when_of[sold].astype(np.int64), lines.code_of[sold]
+    if not days.size:
+        return 0
+    sizes, size_of = np.unique(lines.quantities[sold], return_inverse=True)
+    a_day = len(lines.codes) * len(sizes)
+    keys, counts = np.unique(days * a_day + items * len(sizes) + size_of, return_counts=True)
+    days = keys // a_day
+    is_plain = np.bincount(days, counts % 2) > 0
+    longest = int(np.bincount(is_plain.cumsum(), np.bincount(days) * ~is_plain).max())
+    return longest * (longest >= _FEWEST_DOUBLED)
