@@ -24,6 +24,7 @@ from jointorder_excel.live.memory import remember
 from jointorder_excel.live.pages import PageSheet
 from jointorder_excel.outputs import order_files
 from jointorder_excel.study.codes import Items
+from jointorder_excel.study.last_order import restarts
 from jointorder_excel.study.loading import load_study
 from jointorder_excel.study.model import Group, Study
 from jointorder_excel.tasks.record import NOTHING, recorded
@@ -55,12 +56,19 @@ def record(book: xlwings.Book, inputs: Inputs) -> str:
     on_sheet = _keeps_open_orders(inputs, study, header)
     for line in done.log:
         line.seen = today if on_sheet and line.placed else None  # type: ignore[assignment]
+    advised = {each.order for each in draft.articles if each.advised}
+    restarted = [
+        group
+        for group, each in ordered
+        if each.vendor.order in advised
+        or restarts(study, group, today, sum(line.quantity for line in each.lines))
+    ]
     sent = PageSheet(PURCHASE_ORDERS, LABELS["order"], purchase_orders.final(done.purchases, study.settings))
     with order_files.written(done.purchases, study.settings, folder), editing(book) as edit:
         order_log.write(edit, inputs, study, done.log, today)
         if on_sheet:
             _add_open_orders(edit, inputs, header, list(_records(ordered)))
-        kept = list(_restart(edit, study, [group for group, _ in ordered], today))
+        kept = list(_restart(edit, study, restarted, today))
         pages.write_all(edit, [sent])
         remember(edit, replace(inputs.memory, unrecorded=""))
         with formats.if_possible():

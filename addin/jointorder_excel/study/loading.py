@@ -7,12 +7,13 @@ from jointorder_excel.inputs.faults import InputError, NoCodeMatches
 from jointorder_excel.inputs.records.sales import HISTORY
 from jointorder_excel.inputs.settings.reading import Overrides, read_settings
 from jointorder_excel.study.building import read_study
+from jointorder_excel.study.last_order import with_last_orders
 from jointorder_excel.study.model import Study
 
 
 def load_study(sheets: Sequence[Sheet], overrides: Overrides | None = None) -> Study:
     """Read the study. A history is used if the settings name one, or a sheet called History has sales."""
-    study = _forecast(sheets, overrides)
+    study = with_last_orders(_forecast(sheets, overrides))
     if not any(row.logged for row in study.rows):
         return study
     from jointorder_excel.study.placed import with_placed_orders  # which brings the engine

@@ -1,5 +1,6 @@
 """Reading the order log: what was advised and what was placed, line by line."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ def read_logs(sheets: Sequence[Sheet], settings: Settings, findings: Findings) -
 
 
 def add_log(table: Table[LogLine], items: Items, settings: Settings) -> None:
-    """Give each row its `logged` lines up to Today. Those of items that are gone no longer matter."""
+    """Give each row its `logged` lines up to Today. Old ones of items that are gone do not matter."""
     for line in table.sound():
         rows = items.find(line)
         rows = [row for row in rows if not row.retired] or rows
@@ -29,5 +30,9 @@ def add_log(table: Table[LogLine], items: Items, settings: Settings) -> None:
             table.refuse(line, "order_date", "Order date is missing.", "Type it, or delete the line.")
         elif rows and line.order_date and line.order_date <= settings.day:
             rows[0].logged += (line,)
+        elif not rows and line.placed and not line.seen and (line.due_date or dt.date.min) >= settings.day:
+            table.check(
+                line, "item", "No item has this code, so its line is not on order.", "Check the code."
+            )
     # A line that is skipped would be ordered again.
     table.findings.faults += [fault for faults in table.refused.values() for fault in faults]

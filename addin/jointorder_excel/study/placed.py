@@ -7,20 +7,22 @@ come. An order is entered whole, so it is seen once half of its lines are.
 """
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.inputs.records.items import SupplierTerms
 from jointorder_excel.inputs.records.lists import LogLine, OrderLine
-from jointorder_excel.study.model import Group, ItemRow, OpenOrder, Study
+from jointorder_excel.study.model import ItemRow, OpenOrder, Study
 from jointorder_excel.study.sold import sold_since
 from jointorder_excel.study.stock import stock_of
 
 # Days past its due date after which a line that no file has shown is given up. A check has asked until then.
 _GIVEN_UP = 28
+# The share of a line that shows it to have come short, once it is due and the sales are known exactly.
+# Less may be a recount, or the sales of the hours between two exports.
+_SHORT_DELIVERY = 0.25
 
 
 class _Placed(NamedTuple):
@@ -35,8 +37,8 @@ class _Placed(NamedTuple):
 
 
 def with_placed_orders(study: Study) -> Study:
-    """The study with each supplier's last order, its cuts, and the lines that only the log knows of."""
-    groups, seen = [], []
+    """The study with the lines that only the log knows of."""
+    seen, lacking = [], list[_Placed]()
     for group, stock in zip(study.groups, stock_of(study), strict=True):
         placed = [
             _Placed(day, line.order_number or "", line.placed, line.due_date or day, line, row)
@@ -47,24 +49,17 @@ def with_placed_orders(study: Study) -> Study:
         placed.sort(key=lambda each: each[:2])
         pairs = zip(group.rows, stock, strict=True)
         positions = {row.row: float(group.measure.units(own.position)) for row, own in pairs if own}
-        seen += _count_the_unseen(study, placed, positions)
-        groups.append(_after(group, placed[-1]) if placed else group)
-    return replace(study, groups=tuple(groups), newly_seen=tuple(seen)).saying(_checks(study))
+        seen += _count_the_unseen(study, placed, positions, lacking)
+    return replace(study, newly_seen=tuple(seen)).saying(list(_checks(study, lacking)))
 
 
-def _after(group: Group, last: _Placed) -> Group:
-    if last.day < (group.terms.last_order_date or last.day):
-        return group
-    for row in group.rows:
-        lines = [line for line in row.logged if line.order_date == last.day]
-        row.cut = max(
-            max((line.advised or 0 for line in lines), default=0) - sum(line.placed or 0 for line in lines), 0
-        )
-    return replace(group, terms=SupplierTerms(**vars(group.terms) | {"last_order_date": last.day}))
+def _count_the_unseen(
+    study: Study, placed: Sequence[_Placed], positions: dict[int, float], lacking: list[_Placed]
+) -> list[str]:
+    """Put them on order, and give the numbers of the orders that are seen for the first time.
 
-
-def _count_the_unseen(study: Study, placed: Sequence[_Placed], positions: dict[int, float]) -> list[str]:
-    """Put them on order, and give the numbers of the orders that are seen for the first time."""
+    `lacking` gains the lines that the files leave out of an order that they show, until those are due.
+    """
     oldest = study.settings.day - dt.timedelta(_GIVEN_UP)
     recent = [each for each in placed if each.due >= oldest]
     free = {each.row.row: list(each.row.listed) for each in recent}
@@ -91,7 +86,10 @@ def _count_the_unseen(study: Study, placed: Sequence[_Placed], positions: dict[i
                 or (not is_stale and _has_gained(study, each, positions, later, earlier))
             )
         if all(found) or (knows_orders and 2 * sum(found) >= len(lines)):
-            seen.append(number)
+            pairs = zip(lines, found, strict=True)
+            left_out = [each for each, is_found in pairs if not is_found and each.due > study.settings.day]
+            lacking += left_out
+            seen += [number] * (not left_out)
             continue
         for each, is_found in zip(lines, found, strict=True):
             if not (is_found if not knows_orders else id(each.line) in shown):
@@ -127,7 +125,7 @@ def _claim(
 def _has_gained(
     study: Study, ours: _Placed, positions: dict[int, float], later: float, earlier: float
 ) -> bool:
-    """Whether the position has gained most of the line. Our `later` and `earlier` ones are in it too."""
+    """Whether the position has gained enough of the line. Our `later` and `earlier` ones are in it too."""
     now, before, row = positions.get(ours.row.row), ours.line.position, ours.row
     if now is None or before is None:
         return False
@@ -139,7 +137,8 @@ def _has_gained(
     sold = sold_since(study, [row], ours.day)
     # A shelf that is empty may have sold no more than it had.
     expected = min(sold.expected, max(before, 0)) if row.on_hand == 0 else sold.expected
-    return 2 * (gain + sold.recorded + expected) >= ours.units
+    share = _SHORT_DELIVERY if sold.is_exact and ours.due <= study.settings.day else 0.5
+    return gain + sold.recorded + expected >= share * ours.units
 
 
 def _put_on_order(ours: _Placed, positions: dict[int, float]) -> None:
@@ -151,12 +150,18 @@ def _put_on_order(ours: _Placed, positions: dict[int, float]) -> None:
         positions[row.row] += ours.units
 
 
-def _checks(study: Study) -> list[str]:
+def _checks(study: Study, lacking: Sequence[_Placed]) -> Iterator[str]:
     today = study.settings.day
     late = {line.order_number or "" for row in study.rows for line in row.unseen if line.order_date != today}
-    if not (late and (study.has_open_orders or "on_order" in study.stock_columns)):
-        return []
-    return [
-        f"Placed, but not yet in your open orders or stock: {some(sorted(late))}. That counts as on order. "
-        "Enter it in your system. If it has come or was called off, write yes under Seen in the order log."
-    ]
+    if late and (study.has_open_orders or "on_order" in study.stock_columns):
+        yield (
+            f"Placed, but not yet in your open orders or stock: {some(sorted(late))}. "
+            "That counts as on order. Enter it in your system. If any of it has come or it was called off, "
+            "write yes under Seen in the order log."
+        )
+    if lacking:
+        yield (
+            "Your files show the order but not these lines, so they do not count as on order: "
+            f"{some([f'{each.row.code} on {each.number}' for each in lacking])}. Enter them in your system. "
+            "If they were called off, write yes under Seen in the order log."
+        )
