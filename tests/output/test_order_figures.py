@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.output.test_recording import items, quantities
+from tests.output.test_recording import items, quantities, said
 from tests.shop import ITEMS, Shop, read_csv, write_csv
 
 DAY = dt.timedelta(1)
@@ -26,10 +26,6 @@ def order(cli, shop):
         )
 
     return run
-
-
-def said(document, text):
-    return any(text in check for check in document["checks"])
 
 
 def test_each_lines_figures_are_those_of_the_sales_and_add_up(order, shop):
@@ -83,9 +79,10 @@ def test_the_stock_file_wins_and_says_which_items_are_new_or_missing(order):
         assert said(found, text), found["checks"]
 
 
-def test_hold_until_keeps_an_item_off_before_that_day(order, shop):
+def test_hold_until_keeps_an_item_off_before_that_day(cli, order, shop):
     holds = {"0017": shop.today + DAY, "H*1": shop.today}
     assert set(quantities(order(Hold_until=holds).json)) == set(ITEMS) - {"0017", "SLOW"}
+    assert "On hold: 0017." in " ".join(cli("order", "items.csv", *shop.options(False)).out.split())
 
 
 def test_stale_levels_are_planned_again_and_typed_ones_are_kept(cli, order, shop):
@@ -100,6 +97,40 @@ def test_stale_levels_are_planned_again_and_typed_ones_are_kept(cli, order, shop
     write_csv(path, [list(rows[0]), *(row.values() for row in rows)])
     found = items(order(table=path).json)
     assert found["0017"]["S"] > 1.8 * solved["0017"] and found["H*1"]["S"] == solved["H*1"] + 12
+
+
+def test_an_order_on_its_way_dates_the_last_order(order, shop):
+    ordered = shop.today
+    shop.place({"0017": 600})
+    shop.live(7)
+    shop.export()
+    norda, kita = order(S=dict.fromkeys(ITEMS, 900), T="2 weeks").json["groups"]
+    assert (norda["last_order_date"], kita["last_order_date"]) == (str(ordered), None)
+    assert "It is 7 days since" in norda["reason"] and "stock suggests about" in kita["reason"]
+
+
+def test_lines_that_were_exported_twice_are_said(order, shop):
+    shop.orders += shop.place({"0017": 60})
+    shop.sales += [line for line in shop.sales if line[0] >= shop.today - 14 * DAY]
+    shop.export()
+    found = order(with_history=True).json
+    assert said(found, "repeats row 2") and said(found, "lines stands twice")
+
+
+def test_a_code_is_found_however_its_accent_is_stored(order):
+    write_csv(Path("shelf.csv"), [("Item", "On hand"), ("Cafe\u0301", 7)])
+    rows = [("Item", "Demand", "Lead time", "Holding cost", "Backorder cost"), ("Caf\u00e9", 50, 0.1, 1, 9)]
+    table = write_csv(Path("one.csv"), rows)
+    found = order("--stock", "shelf.csv", "--joint-order-cost", "5", table=table).json
+    assert items(found)["Caf\u00e9"]["on_hand"] == 7
+
+
+def test_a_closure_is_in_the_forecast_and_does_not_eat_the_safety_stock(order):
+    usual, closed = (
+        items(order(**terms).json)["H*1"] for terms in ({}, {"Closed": "2026-03-14 to 2026-04-05"})
+    )
+    assert closed["forecast"] > 2 * usual["forecast"] and closed["safety_stock"] >= usual["safety_stock"]
+    assert not said(closed, "Safety stock")
 
 
 def delivery(document):

@@ -30,6 +30,10 @@ def items(document):
     return {item["item"]: item for group in document["groups"] for item in group["items"]}
 
 
+def said(document, text):
+    return any(text in check for check in document["checks"])
+
+
 def edit(**changes):
     """Each is an item's code and its quantity. A code that has no line goes on an empty one."""
     book = openpyxl.load_workbook(MONDAY)
@@ -86,6 +90,30 @@ def test_a_bad_quantity_is_named_by_its_cell_and_nothing_is_recorded(cli, shop, 
     run = cli("record", MONDAY)
     assert run.status == 2 and f"Order today!{cell}" in run.err and said in run.err
     assert not Path("Orders").exists()
+
+
+def test_a_slip_of_three_zeros_is_warned_of(cli, shop):
+    advised = quantities(order(cli, shop, with_history=False))
+    edit(**{"0017": 1000 * advised["0017"], "H*1": 3 * advised["H*1"]})
+    assert cli("record", MONDAY, "--json").json["checks"] == [
+        "JO-0001, 0017: This makes over a year of stock."
+    ]
+
+
+def test_a_price_that_is_typed_over_is_refused_and_not_ignored(cli, shop):
+    order(cli, shop, with_history=False)
+    book = openpyxl.load_workbook(MONDAY)
+    header = next(cell for row in book["Order today"].rows for cell in row if cell.value == "Unit cost")
+    (price := header.offset(row=1)).value += 1
+    book.save(MONDAY)
+    assert f"Order today!{price.coordinate}" in cli("record", MONDAY).err and not Path("Orders").exists()
+
+
+def test_a_log_in_another_weeks_folder_is_said_not_to_be_read(cli, shop):
+    order(cli, shop, with_history=False)
+    Path("week 1").mkdir()
+    cli("record", MONDAY.rename(Path("week 1", MONDAY)))
+    assert said(order(cli, shop, with_history=False), "Order log.csv is not read")
 
 
 def test_an_item_that_is_not_known_is_refused(cli, shop):
@@ -162,6 +190,42 @@ def test_an_order_that_never_shows_is_asked_about_and_at_last_given_up(cli, shop
     assert any("not yet in your open orders or stock: JO-0001" in check for check in found["checks"])
     shop.today += dt.timedelta(21)
     assert items(order(cli, shop, with_history=False))["L-200"]["on_order"] == 0
+
+
+def test_a_line_that_the_erp_lacks_is_named(cli, shop):
+    placed = quantities(order(cli, shop))
+    cli("record", MONDAY)
+    shop.place({code: units for code, units in placed.items() if code != "H*1"})
+    shop.live(7)
+    found = order(cli, shop)
+    assert items(found)["H*1"]["on_order"] == 0 and said(found, "do not count as on order: H*1 on JO-0001.")
+
+
+def test_a_logged_line_whose_item_is_not_known_is_named(cli, shop):
+    order(cli, shop, with_history=False)
+    log = Path(cli("record", MONDAY, "--json").json["log"])
+    log.write_bytes(log.read_bytes().replace(b"L-200", b"L-2OO"))
+    assert said(order(cli, shop, with_history=False), '"L-2OO": No item has this code')
+
+
+def test_an_order_that_came_short_and_was_closed_counts_no_more(cli, shop):
+    placed = quantities(order(cli, shop))
+    cli("record", MONDAY)
+    shop.place({code: round(0.4 * units) for code, units in placed.items()})
+    shop.live(14)
+    assert {item["on_order"] for item in items(order(cli, shop)).values()} == {0}
+
+
+@pytest.mark.parametrize(("units", "restarts"), [(6, False), (600, True)])
+def test_a_rush_order_of_a_few_units_does_not_put_off_the_next_order(cli, shop, units, restarts):
+    last = shop.today - dt.timedelta(7)
+    levels = {"S": dict.fromkeys(ITEMS, 900), "T": "2 weeks", "Last_order_date": last}
+    shop.stock = dict.fromkeys(ITEMS, 800)
+    assert not quantities(order(cli, shop, with_history=False, **levels))
+    edit(**{"0017": units})
+    assert quantities(cli("record", MONDAY, "--json").json) == {"0017": units}
+    shop.live(7)
+    assert order(cli, shop, with_history=False, **levels)["groups"][0]["order_now"] != restarts
 
 
 def test_a_line_that_was_cut_does_not_set_off_another_order(cli, shop):

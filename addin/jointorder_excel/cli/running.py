@@ -12,7 +12,7 @@ from jointorder_excel.cli.statuses import BAD_INPUT, FAILURE, SUCCESS
 from jointorder_excel.cli.targets import is_folder, report_paths
 from jointorder_excel.inputs.faults import by_kind
 from jointorder_excel.inputs.files import read_sheets
-from jointorder_excel.inputs.files.named import located, matches
+from jointorder_excel.inputs.files.named import located, matches, passed_over
 from jointorder_excel.inputs.records.kinds import IN_FILES
 from jointorder_excel.outputs.errors import is_the_users
 from jointorder_excel.outputs.json_text import to_json
@@ -65,7 +65,8 @@ def run_file(request: Request, source: Path, target: Path | None, progress: Prog
         check_target(target, inputs)
     sheets = read_sheets(source, request.overrides)
     overrides = located(sheets, request.overrides, source.parent, (target or source).parent)
-    outcome = tasks.run(request.task, sheets, overrides, progress)
+    checks = list(passed_over(sheets, overrides, source.parent)) if request.task == "order" else []
+    outcome = tasks.run(request.task, sheets, overrides, progress, checks)
     if target is None:
         return outcome
     inputs += [path for name in outcome.study.settings.files.values() for path in matches(name)]

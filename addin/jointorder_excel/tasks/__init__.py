@@ -32,9 +32,16 @@ TASKS = {
 
 
 def run(
-    name: str, sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress = silent
+    name: str,
+    sheets: Sequence[Sheet],
+    overrides: Mapping[str, Any],
+    progress: Progress = silent,
+    doubts: Sequence[str] = (),
 ) -> Outcome:
-    """Run one of `TASKS`. Its module is imported only now, which keeps every other task quick to start."""
+    """Run one of `TASKS`. Its module is imported only now, which keeps every other task quick to start.
+
+    `doubts` are the caller's own checks on the input.
+    """
     from jointorder_excel.inputs.faults import RowFaults
     from jointorder_excel.inputs.settings.reading import REFUSED, read_settings
     from jointorder_excel.tasks.pool import workers
@@ -43,7 +50,9 @@ def run(
     while True:  # each turn leaves out a row that was not left out before, so the rows are its bound
         try:
             with workers():
-                return checks.on_top(import_module(f"{__name__}.{name}").run(sheets, overrides, progress))
+                return checks.on_top(
+                    import_module(f"{__name__}.{name}").run(sheets, overrides, progress), doubts
+                )
         except RowFaults as error:
             refused = overrides.get(REFUSED, ())
             if not read_settings(sheets, overrides).skip_bad_rows or set(error.faults) <= set(refused):

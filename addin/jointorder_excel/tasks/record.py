@@ -80,8 +80,8 @@ def _log(draft: Draft, purchases: Sequence[Purchase]) -> Iterator[LogLine]:
 def _checks(draft: Draft, purchases: Sequence[Purchase]) -> Iterator[str]:
     for purchase in purchases:
         for article, quantity, _ in purchase.lines:
-            if breach := article.breach(quantity):
-                yield f"{purchase.number}, {article.item}: {breach}"
+            if flag := article.flag(quantity):
+                yield f"{purchase.number}, {article.item}: {flag}"
         if purchase.value is not None and purchase.value < purchase.vendor.minimum_value * (1 - 1e-9):
             yield (
                 f"{purchase.number} is below the minimum order value of "

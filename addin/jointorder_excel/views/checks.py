@@ -20,12 +20,12 @@ def of_plans(plans: Iterable[Plan]) -> tuple[str, ...]:
     return tuple(check for plan in plans for check in about(plan.problem.supplier, plan.checks))
 
 
-def on_top(outcome: Outcome) -> Outcome:
+def on_top(outcome: Outcome, doubts: Iterable[str] = ()) -> Outcome:
     """The outcome with its checks under the headline, and at the head of its warnings.
 
     Above the lines of an order, on which a buyer acts, stand all of them.
     """
-    study = outcome.study.saying(outcome.checks)
+    study = outcome.study.saying((*doubts, *outcome.checks))
     lines = [f"Check: {check}" for check in study.checks[:MOST_ON_TOP]]
     if more := len(study.checks) - len(lines):
         lines.append(f"The warnings have {counted(more, 'more check')}.")

@@ -14,6 +14,8 @@ from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.views.table import Column, Table
 
 WORKINGS = "Order workings"
+FAR_ABOVE, A_YEAR = 2, 52  # times the advice, and weeks of cover: a typed line that is above both is flagged
+TOO_MUCH = "This makes over a year of stock."
 Part = TypeVar("Part", "Heading", "Vendor", "Article")
 
 
@@ -64,13 +66,15 @@ class Article(NamedTuple):
     weekly: float
     check: str
 
-    def breach(self, quantity: float) -> str:
-        """Which of the supplier's terms a line of this quantity breaks, if any."""
+    def flag(self, quantity: float) -> str:
+        """Which of the supplier's terms a line of this quantity breaks, or that it looks like a slip."""
         packs = quantity / self.pack
         if quantity < self.least:
             return f"Below the minimum order of {self.least:.15g}."
         if self.most and quantity > self.most:
             return f"Above the maximum order of {self.most:.15g}."
+        if quantity > FAR_ABOVE * self.advised and (self.position or 0) + quantity > A_YEAR * self.weekly > 0:
+            return TOO_MUCH
         return f"Not whole packs of {self.pack:.15g}." * (abs(packs - round(packs)) > 1e-6)
 
 

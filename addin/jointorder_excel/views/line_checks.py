@@ -21,7 +21,7 @@ def line_checks(line: OrderItem, is_priced: bool) -> Iterator[str]:
     if row.retired:
         return
     if row.is_uncounted:
-        yield "Not in the stock file, so " + (
+        yield "The stock file has no figure for it, so " + (
             "it is not ordered." if row.on_hand is None else "its stock is as typed."
         )
     if (row.on_hand or 0) < 0:

@@ -34,7 +34,7 @@ def outcome(study: Study, orders: Sequence[SupplierOrder], source: str) -> Outco
     lines = [each.line for each in on_sheet]
     purchases = draft.purchases(lines)
     said, risks = workings.headline(purchases, len(orders)), _risks(orders)
-    about = list(filter(None, (risks, order_checks.ages(study), source)))
+    about = list(filter(None, (risks, _holds(orders), order_checks.ages(study), source)))
     title = f"What to order on {long_date(today)}"
     notes = ComputedText(said, cells(workings.SUMS, "headline", 0)), " ".join(about)
     first = Table(ORDER, (), [], title, notes)
@@ -90,6 +90,11 @@ def _risks(orders: Sequence[SupplierOrder]) -> str:
     return text
 
 
+def _holds(orders: Sequence[SupplierOrder]) -> str:
+    held = [line.item.name for order in orders for line in order.items if line.is_held]
+    return f"On hold: {some(held)}." if held else ""
+
+
 def _missing_measures(lines: Sequence[OrderItem]) -> tuple[str, ...]:
     missing = {m: [line.item.name for line in lines if line.amount(m) is None] for m in MEASURES}
     return tuple(
@@ -112,11 +117,13 @@ def _running_out(orders: Sequence[SupplierOrder]) -> Table:
 def _remedy(order: SupplierOrder, line: OrderItem) -> str:
     advice, steps = line.advice, [_rescheduled(each) for each in line.late]
     is_ordered, out = bool(order.lines and advice.units), advice.runs_out or date.max
+    in_time = sum(each.units for each in line.row.open_orders if each.due and each.due <= out)
+    comes_too_late = line.stock.on_order > in_time
     if is_ordered and advice.delivery and advice.delivery <= out:
         steps.insert(0, "Today's order covers it." + " Or instead:" * bool(steps))
     elif is_ordered:
         steps.append(f"Today's order comes on {advice.delivery}: ask for it sooner.")
-    elif line.at_risk and not steps and line.stock.on_order and line.stock.position > 0:
+    elif line.at_risk and not steps and comes_too_late and line.stock.position > 0:
         steps.append("Ask for what is on order sooner.")
     elif line.at_risk and line.is_stocked and (short := round(order.short_by_waiting(line))):
         early = "On today's order it" if order.lines else "An early order"

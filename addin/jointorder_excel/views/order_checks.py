@@ -198,12 +198,12 @@ def on_the_files(study: Study) -> Iterator[str]:
     ]
     name = study.stock_list.sheet.name if study.stock_list else ""
     yield from of_items(
-        f"Missing from {name}, and so not ordered",
+        f"Missing or blank in {name}, and so not ordered",
         [row.code for row in missing if row.on_hand is None],
         "If the export leaves out what is sold out, type 0 under On hand in the item table.",
     )
     yield from of_items(
-        f"Missing from {name}, so On hand is that of the item table",
+        f"Missing or blank in {name}, so On hand is that of the item table",
         [row.code for row in missing if row.on_hand is not None],
     )
 

@@ -40,14 +40,19 @@ class OrderItem:
     figures: Figures
 
     @property
+    def _level(self) -> float:
+        """S, with what a closure adds, as the forecast also runs through the closure."""
+        return self.levels.order_up_to + self.advice.for_closure
+
+    @property
     def safety_stock(self) -> float | None:
         forecast = self.figures.forecast
-        return None if forecast is None else round(self.levels.order_up_to - forecast, 6)
+        return None if forecast is None else round(self._level - forecast, 6)
 
     @property
     def adjustment(self) -> float:
-        """What the need is beyond S less the position. `why` has the reasons."""
-        return round(self.advice.need - (self.levels.order_up_to - self.stock.position), 6)
+        """What the need is beyond the level less the position. `why` has the reasons."""
+        return round(self.advice.need - (self._level - self.stock.position), 6)
 
     @property
     def for_packs(self) -> float:
@@ -149,7 +154,7 @@ class OrderItem:
         reasons = []
         if advice.for_closure:
             reasons.append("the closure")
-        if self.adjustment - advice.for_closure + advice.forgone > 1e-6:
+        if self.adjustment + advice.forgone > 1e-6:
             reasons.append("an open order that comes too late")
         if advice.forgone:
             reasons.append("less the sales lost before it arrives")

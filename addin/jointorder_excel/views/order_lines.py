@@ -13,7 +13,7 @@ from jointorder_excel.views.line_figures import RECENT_WEEKS
 from jointorder_excel.views.order_item import OrderItem, total
 from jointorder_excel.views.order_words import SupplierOrder
 from jointorder_excel.views.table import Column, Computed, Row, Table, Value, cells
-from jointorder_excel.views.workings import DELIVERY, ITEM, QUANTITY, REF, SUPPLIER, by_place
+from jointorder_excel.views.workings import DELIVERY, ITEM, QUANTITY, REF, SUPPLIER, UNIT_COST, by_place
 
 # Record order takes the lines to end here.
 END_OF_LINES = "Advised = Forecast + Safety stock - On hand - On order"
@@ -38,16 +38,16 @@ _COLUMNS = (
         "Sales by 4 weeks", "picture", "Of the last year, on the item's own scale.", optional=True, width=17
     ),
     Column(f"Sold in {RECENT_WEEKS} weeks", "whole", "The last ones.", optional=True),
-    Column("Sold last year", "whole", "In the same weeks as the Forecast.", optional=True),
+    Column("Same weeks last year", "whole", "What sold in the weeks of the Forecast.", optional=True),
     Column("Forecast", "whole", "From today until the day beside it."),
     Column("Until", "date", "When the next order after today's is expected to arrive."),
-    Column("Safety stock", "whole", "The order-up-to level, S, less the Forecast."),
-    Column("Adjusted", "whole", "For a closure, a late delivery or sales that will be lost.", optional=True),
+    Column("Safety stock", "whole", "The order-up-to level S, with what a closure adds, less the Forecast."),
+    Column("Adjusted", "whole", "For a late delivery or sales that will be lost.", optional=True),
     Column("For packs", "whole", "For whole packs, and the item's minimum or maximum order.", optional=True),
     Column("Top-up", "whole", "For the supplier's minimum order value, or a truck.", optional=True),
     Column("Advised", "whole"),
     Column("Pack size", "whole", optional=True),
-    Column("Unit cost", "price", optional=True),
+    Column(UNIT_COST, "price", optional=True),
     Column(DELIVERY, "date", "Type over it to ask for another day.", is_editable=True),
     Column("Changed for", help="Why the line is not S less the position.", optional=True),
     Column(REF, "whole", "The item's place in the workings. Leave it as it is."),
@@ -130,7 +130,10 @@ def lines_table(lines: Sequence[Advised], draft: Draft) -> Table:
         _COLUMNS,
         rows,
         "The lines",
-        ("Change a yellow cell, or add an item and its quantity on an empty line. Then press Record order.",),
+        (
+            "Change a yellow cell, or add an item and its quantity on an empty line. "
+            "Then press Record order, or save and run jointorder record.",
+        ),
         footnotes=(" + ".join([END_OF_LINES, *used]) + ".",),
         key=workings.LINES,
         has_filter=True,
@@ -139,16 +142,17 @@ def lines_table(lines: Sequence[Advised], draft: Draft) -> Table:
 
 def _row(line: Line, item: OrderItem, is_priced: bool) -> Row:
     article, stock, figures = line.article, item.stock, item.figures
+    why = item.why if item.adjustment or item.advice.for_closure else None
     return (
         *(article.label, article.item, article.description or None, line.quantity),
         by_place("value", line.value) if is_priced else None,
         by_place("cover", item.weeks_of_cover),
-        by_place("check", f"{article.breach(line.quantity)} {article.check}".strip()),
+        by_place("check", f"{article.flag(line.quantity)} {article.check}".strip()),
         *(stock.on_hand, stock.on_order, stock.backorders + stock.committed or None),
         *(figures.picture, figures.sold_recently, figures.sold_last_year),
         *(figures.forecast, item.advice.lasts_until, item.safety_stock),
         *(item.adjustment or None, item.for_packs or None, item.advice.top_up or None, article.advised),
-        *(article.case, article.unit_cost, line.due, item.why if item.adjustment else None, article.ref),
+        *(article.case, article.unit_cost, line.due, why, article.ref),
     )
 
 

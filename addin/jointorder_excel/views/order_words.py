@@ -184,7 +184,7 @@ class SupplierOrder:
         if trigger == "quantity":
             return f"{self._sold}, which reaches Q = {amount(self.rule.quantity_trigger or 0)}"
         if trigger == "timer":
-            return f"it is {self._days_gone} since the last order and the timer (T) is {self._timer}"
+            return f"{self._days_gone} and the timer (T) is {self._timer}"
         if trigger == "urgency":
             return self._urgency
         if trigger == "closure":
@@ -213,7 +213,7 @@ class SupplierOrder:
         if rule.quantity_trigger is not None:
             parts.append(f"{self._sold} (Q = {amount(rule.quantity_trigger)})")
         if rule.time_trigger is not None:
-            parts.append(f"it is {self._days_gone} since the last order (T = {self._timer})")
+            parts.append(f"{self._days_gone} (T = {self._timer})")
         if any(levels.must_order is not None for levels in rule.levels):
             is_excused = any(line.advice.cut or line.is_held for line in self.items)
             parts.append("no item is at its must-order level" + ", but for your cuts and holds" * is_excused)
@@ -261,8 +261,8 @@ class SupplierOrder:
 
     @property
     def _days_gone(self) -> str:
-        guess = "about " if self.calendar.last_order is None else ""
-        return guess + counted(math.floor(self.advice.days_since_order), "day")
+        lead = "it is" if self.calendar.last_order else "the stock suggests about"
+        return f"{lead} {counted(math.floor(self.advice.days_since_order), 'day')} since the last order"
 
     @property
     def _timer(self) -> str:

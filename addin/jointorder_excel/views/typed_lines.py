@@ -1,6 +1,7 @@
 """The lines of the Order today sheet as the planner left them, in whatever order."""
 
 import datetime as dt
+import math
 from collections.abc import Sequence
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
@@ -9,7 +10,7 @@ from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.study.measures import has_fraction
 from jointorder_excel.views.draft import Article, Draft, Line, plain
 from jointorder_excel.views.order_lines import END_OF_LINES
-from jointorder_excel.views.workings import DELIVERY, ITEM, QUANTITY, REF, SUPPLIER
+from jointorder_excel.views.workings import DELIVERY, ITEM, QUANTITY, REF, SUPPLIER, UNIT_COST
 
 
 def typed_lines(sheet: Sheet, draft: Draft) -> list[Line]:
@@ -23,7 +24,9 @@ def typed_lines(sheet: Sheet, draft: Draft) -> list[Line]:
         problem = f"Its lines are not under the headers {', '.join(headers)}."
         raise file_error(sheet.name, problem, "Put those back, or make the order again.")
     places = {
-        header: list(sheet.rows[top]).index(header) for header in (*headers, REF) if header in sheet.rows[top]
+        header: list(sheet.rows[top]).index(header)
+        for header in (*headers, REF, UNIT_COST)
+        if header in sheet.rows[top]
     }
     by_code: dict[str, list[Article]] = {}
     for article in draft.articles:
@@ -40,6 +43,8 @@ def typed_lines(sheet: Sheet, draft: Draft) -> list[Line]:
                 raise Unreadable(
                     f"This item is also in row {sheet.first_row + twin}.", "Keep one line for it."
                 )
+            header = UNIT_COST
+            _check_price(typed, article)
             header = QUANTITY
             quantity = _quantity(typed[QUANTITY], article)
             header = DELIVERY
@@ -85,6 +90,17 @@ def _article(typed: dict[str, Cell], named: Sequence[Article]) -> Article:
     raise Unreadable(
         "No item that can be ordered has this code.", "Correct it, or add the item and make the order again."
     )
+
+
+def _check_price(typed: dict[str, Cell], article: Article) -> None:
+    """A line whose item was typed over still has the Ref and the price of the old one."""
+    price, is_own = typed.get(UNIT_COST), typed.get(REF) in (None, "", article.ref)
+    is_same = isinstance(price, int | float) and math.isclose(price, article.unit_cost or 0)
+    if is_own and not (is_blank(price) or is_same):
+        raise Unreadable(
+            "A price that is typed here does not reach the purchase order.",
+            "Clear it, or change it in the item table and make the order again.",
+        )
 
 
 def _quantity(cell: Cell, article: Article) -> float:

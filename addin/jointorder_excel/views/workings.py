@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from jointorder_excel.phrases import counted
-from jointorder_excel.views.draft import WORKINGS, Article, Line, Purchase
+from jointorder_excel.views.draft import A_YEAR, FAR_ABOVE, TOO_MUCH, WORKINGS, Article, Line, Purchase
 from jointorder_excel.views.table import Column, Row, Table, Value, cells, computed
 
 LINES, PLACES, SLOTS, SUMS = "typed lines", "places", "slots", "sums"
 # Record order finds the lines by the first four of these headers.
 SUPPLIER, ITEM, QUANTITY, DELIVERY, REF = "Supplier", "Item", "Order quantity", "Delivery", "Ref"
+UNIT_COST = "Unit cost"
 SPARE_LINES = 5  # empty ones to type in, on the order and on each purchase order
 _INSERTED = 20  # further rows that are followed, should the planner insert some
 _KEY_STEP = 10**6  # above any order's number of lines
@@ -71,8 +72,13 @@ def _place(at: int, line: Line | None, number: int, has_trucks: bool) -> dict[st
         f'({cells("Article", "item")}={item})*(({supplier}="")+({cells("Article", "label")}={supplier})>0)'
     )
     found = f"IF(SUMPRODUCT({named})=1,SUMPRODUCT({named}*{cells('Article', 'ref')}),0)"
+    weekly = its("weekly")
     packs, due = f"{quantity}/{its('pack')}", f"N({typed_under(DELIVERY)})"
-    breach = article.breach(units) if article else ""
+    flagged = article.flag(units) if article else ""
+    is_too_much = (
+        f"AND({quantity}>{FAR_ABOVE}*{its('advised')},{weekly}>0,"
+        f"N({its('position')})+{quantity}>{A_YEAR}*{weekly})"
+    )
     return {
         "item": (now("item", ""), f'IFERROR(TRIM({typed_under(ITEM)}),"")'),
         "supplier": (now("label", ""), f'IFERROR(TRIM({typed_under(SUPPLIER)}),"")'),
@@ -97,27 +103,27 @@ def _place(at: int, line: Line | None, number: int, has_trucks: bool) -> dict[st
         "due": (line and line.due, f'IF({ref}=0,"",IF({due}>0,{due},{its("delivery")}))'),
         "cover": (
             article and weeks_of_cover(article, units),
-            f'IF({ref}=0,"",IFERROR(({its("position")}+{quantity})/{its("weekly")},""))',
+            f'IF({ref}=0,"",IFERROR(({its("position")}+{quantity})/{weekly},""))',
         ),
         "size": (
-            breach * (not breach.startswith("Not")),
+            flagged * (not flagged.startswith("Not")),
             f'IF({quantity}=0,"",IF({quantity}<{its("least")},"Below the minimum order of '
             f'"&{its("least")}&".",'
             f'IF({quantity}>MAX({its("most")},{quantity}*(N({its("most")})=0)),"Above the maximum '
-            'order.","")))',
+            f'order.",IF({is_too_much},"{TOO_MUCH}",""))))',
         ),
         "packs": (
-            breach,
+            flagged,
             f'IF({quantity}=0,"",IF({size}<>"",{size},IF(ABS({packs}-ROUND({packs},0))>1E-6,'
             f'"Not whole packs of "&{its("pack")}&".","")))',
         ),
         "flag": (
-            breach,
-            f'IF({ref}=0,IF({item}="",IF({typed}=0,"","Which item?"),"No such item, or give its Supplier."),'
+            flagged,
+            f'IF({ref}=0,IF({item}="",IF({typed}=0,"","Which item?"),"Not found: check Item and Supplier."),'
             f'IF({quantity}<>{typed},"This is not a quantity.",{cells(PLACES, "packs", at)}))',
         ),
         "check": (
-            f"{breach} {now('check', '')}".strip(),
+            f"{flagged} {now('check', '')}".strip(),
             f'IF({ref}=0,{flag},IF(AND({quantity}=0,{flag}=""),"{_LEFT_OUT}",TRIM({flag}&" '
             f'"&{its("check")})))',
         ),

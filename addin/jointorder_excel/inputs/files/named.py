@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from jointorder_excel.inputs.cells import Sheet, sheet_named
@@ -68,6 +68,22 @@ def located(sheets: Sequence[Sheet], overrides: Overrides, *folders: Path) -> Ov
     if logs and ORDER_LOG.key not in settings.files:
         found[ORDER_LOG.key] = str(logs[0])
     return {**overrides, **found}
+
+
+def passed_over(sheets: Sequence[Sheet], overrides: Overrides, folder: Path) -> Iterator[str]:
+    """Checks on the files in the plan's folder that `located` left out of these options."""
+    try:
+        settings = read_settings(sheets, overrides)
+    except InputError:
+        return
+    for name in relative_files(sheets, settings).values():
+        if (folder / name).is_file() and not (folder / name).samefile(name):
+            yield f"{name} is read from the working folder, and not from {folder}."
+    if ORDER_LOG.key not in settings.files and (logs := matches(str(log_in(folder / "*")))):
+        yield (
+            f"{logs[-1]} is not read, so its orders may be advised again. "
+            "If they are this plan's, give it as --order-log."
+        )
 
 
 def log_in(folder: Path) -> Path:
