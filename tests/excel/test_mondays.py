@@ -153,6 +153,8 @@ def test_four_mondays(office, built, tmp_path, monkeypatch):
         assert parts == pytest.approx(row["Order quantity"])
     wanted = advised | {"0017": advised["0017"] + 1, "SLOW": 5}
     del wanted["L-300"]
+    buyer.type(buyer.line("0017"), "Order quantity", 60_000)
+    assert buyer.line("0017")["Check"] == "This makes over a year of stock."
     buyer.type(buyer.line("0017"), "Order quantity", wanted["0017"])
     buyer.type(buyer.line("L-300"), "Order quantity", 0)
     empty = buyer.line(None)

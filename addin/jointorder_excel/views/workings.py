@@ -72,13 +72,9 @@ def _place(at: int, line: Line | None, number: int, has_trucks: bool) -> dict[st
         f'({cells("Article", "item")}={item})*(({supplier}="")+({cells("Article", "label")}={supplier})>0)'
     )
     found = f"IF(SUMPRODUCT({named})=1,SUMPRODUCT({named}*{cells('Article', 'ref')}),0)"
-    weekly = its("weekly")
     packs, due = f"{quantity}/{its('pack')}", f"N({typed_under(DELIVERY)})"
     flagged = article.flag(units) if article else ""
-    is_too_much = (
-        f"AND({quantity}>{FAR_ABOVE}*{its('advised')},{weekly}>0,"
-        f"N({its('position')})+{quantity}>{A_YEAR}*{weekly})"
-    )
+    is_too_much = f"AND({quantity}>{FAR_ABOVE}*{its('advised')},N({cells(PLACES, 'cover', at)})>{A_YEAR})"
     return {
         "item": (now("item", ""), f'IFERROR(TRIM({typed_under(ITEM)}),"")'),
         "supplier": (now("label", ""), f'IFERROR(TRIM({typed_under(SUPPLIER)}),"")'),
@@ -103,15 +99,17 @@ def _place(at: int, line: Line | None, number: int, has_trucks: bool) -> dict[st
         "due": (line and line.due, f'IF({ref}=0,"",IF({due}>0,{due},{its("delivery")}))'),
         "cover": (
             article and weeks_of_cover(article, units),
-            f'IF({ref}=0,"",IFERROR(({its("position")}+{quantity})/{weekly},""))',
+            f'IF({ref}=0,"",IFERROR(({its("position")}+{quantity})/{its("weekly")},""))',
         ),
         "size": (
             flagged * (not flagged.startswith("Not")),
             f'IF({quantity}=0,"",IF({quantity}<{its("least")},"Below the minimum order of '
             f'"&{its("least")}&".",'
             f'IF({quantity}>MAX({its("most")},{quantity}*(N({its("most")})=0)),"Above the maximum '
-            f'order.",IF({is_too_much},"{TOO_MUCH}",""))))',
+            'order.",'
+            f"{cells(PLACES, 'slip', at)})))",
         ),
+        "slip": (TOO_MUCH * (flagged == TOO_MUCH), f'IF({quantity}=0,"",IF({is_too_much},"{TOO_MUCH}",""))'),
         "packs": (
             flagged,
             f'IF({quantity}=0,"",IF({size}<>"",{size},IF(ABS({packs}-ROUND({packs},0))>1E-6,'
