@@ -198,7 +198,7 @@ def test_2000_rows_take_no_more_calls_into_excel_than_200(workbook, tmp_path, co
         for number in range(2000)
     ]
     counts = []
-    for size in (200, 200, 2000):  # the first run also makes the sheets
+    for size in (100, 200, 2000):  # the first run also makes the sheets, and each later one changes the plan
         workbook.book.sheets["Items"].range("A6").value = rows[:size]
         workbook.press("Solve")
         counts.append(calls.total() - calls["status_bar"])

@@ -11,7 +11,7 @@ from jointorder_excel.live.sheets import activate, active_sheet, find_sheet, is_
 
 # Holds the fingerprints of freshness.py and the notes of memory.py, with room to work on their right.
 HIDDEN_SHEET = "_jointorder"
-_SCRATCH_COLUMN = 200  # beyond the last column that freshness.py keeps for its steps
+_SCRATCH_COLUMN = 200  # beyond the columns in which any release keeps its checks of what is out of date
 # Pasting takes the planner's clipboard, so up to this many gaps are written around instead.
 _FEW_GAPS = 3
 

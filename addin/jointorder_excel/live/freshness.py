@@ -30,8 +30,6 @@ _DAILY = "today last_order_date stock open_orders order_log our_address home_cur
 _DAILY_SETTINGS = {SETTING[key].label.casefold() for key in _DAILY}
 _SETTINGS_WIDTH, _LONGEST_SETTING = 6, 60
 _HEADLINE_COLUMN = 10
-# A row too wide for one formula is joined in steps, for which each part has this many columns from there on.
-_FIRST_STEP_COLUMN, _MOST_STEPS = 20, 40
 _JOIN = '&"|"&'
 # With the decimal mark made alike, a workbook stays current when it is mailed abroad.
 _TEXT = '=SUBSTITUTE({},",",".")'
@@ -140,38 +138,34 @@ def _settings_texts(sheet: Sheet) -> Iterator[tuple[Part, Terms]]:
     yield "input", [f"COUNTA({_prefix(sheet)}A1:A{_LAST_ROW})"]
 
 
-def _in_steps(terms: Terms, row: int, left: int) -> list[Formula]:
+def _in_steps(terms: Terms, letter: str, top: int) -> list[Formula]:
     """Formulas that join the terms, each short enough for a Mac and each going on from the one before.
 
-    The last gives the text. The others are for the cells of this row from the column `left` on.
+    The last gives the text. The others are for the cells of this column from the row `top` on.
     """
     steps: list[Formula] = []
     joined = terms[0]
     for term in terms[1:]:
         if len(_TEXT.format(joined + _JOIN + term)) > LONGEST_FORMULA:
             steps.append(Formula(f"={joined}"))
-            joined = f"{column_letter(left + len(steps) - 1)}{row}"
+            joined = f"{letter}{top + len(steps) - 1}"
         joined += _JOIN + term
     return [*steps, Formula(_TEXT.format(joined))]
 
 
 def _write(edit: Edit, part: Part, texts: Sequence[Terms]) -> None:
-    """Each text with its hash beside it and their sum above. Older rows further down are not summed."""
+    """Each text with its hash beside it and their sum above. Steps and older rows lie further down."""
     column = _hash_column(part)
     text_letter, hash_letter = column_letter(column - 1), column_letter(column)
     total = f"=SUM({hash_letter}{_SUM_ROW + 1}:{hash_letter}{_SUM_ROW + len(texts)})" if texts else "=0"
     rows = [[part, Formula(total)]]
-    left, steps = _FIRST_STEP_COLUMN + _MOST_STEPS * _PARTS.index(part), []
+    below, steps = _SUM_ROW + len(texts) + 1, list[Formula]()
     for row, terms in enumerate(texts, _SUM_ROW + 1):
-        *earlier, text = _in_steps(terms, row, left)
-        steps.append(earlier)
+        *earlier, text = _in_steps(terms, text_letter, below + len(steps))
+        steps += earlier
         cell = f"{text_letter}{row}"
         places = f"ROW($Z$1:INDEX($Z:$Z,LEN({cell})))"
         weighed = f"SUMPRODUCT(UNICODE(MID({cell},{places},1))*MOD(({places}+17)^3,65521))"
         hashed = f'IF(SUBSTITUTE({cell},"|","")="",0,MOD(MOD({weighed},999983)^2,999983))'
         rows.append([text, Formula(f"=IFERROR({hashed},1)")])
-    if width := max(map(len, steps), default=0):
-        edit.put(
-            edit.hidden_sheet(), _SUM_ROW + 1, left, [[*row, *[None] * (width - len(row))] for row in steps]
-        )
-    edit.put(edit.hidden_sheet(), _SUM_ROW, column - 1, rows)
+    edit.put(edit.hidden_sheet(), _SUM_ROW, column - 1, [*rows, *([step, None] for step in steps)])
