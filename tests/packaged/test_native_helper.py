@@ -68,9 +68,9 @@ def test_it_writes_a_macro_workbook_and_reports_on_it_when_that_is_dropped(joint
 @pytest.mark.parametrize("task", TASKS)
 def test_every_task_finds_what_it_imports_late(jointorder, task, tmp_path):
     (tmp_path / "items.csv").write_text(
-        "Item,Demand,Lead time,Holding cost,Backorder cost,Joint order cost,On hand,S,Q\n"
-        "A,50,0.1,4,30,60,3,25,30\n"
-        "B,40,0.2,5,30,60,2,25,30\n"
+        "Item,Demand,Lead time,Holding cost,Backorder cost,Joint order cost,On hand,S,Q,Unit cost\n"
+        "A,50,0.1,4,30,60,3,25,30,16\n"
+        "B,40,0.2,5,30,60,2,25,30,16\n"
     )
     days = (dt.date(2024, 1, 1) + dt.timedelta(7 * week) for week in range(80))
     sales = (f"{item},{day},{1 + day.day % 3}\n" for day in days for item in "AB")
