@@ -164,8 +164,6 @@ def _in_turns(*commands: list[str], turns: int) -> list[Reading]:
 
 
 def start_up() -> Iterator[Row]:
-    for package in "solver", "addin":  # as pip does when it installs
-        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     imports = "import numpy, scipy.special, openpyxl"
     commands = [*JOINTORDER, "solve", str(DATA / "twelve_items.csv")], [sys.executable, "-c", imports]
     ours, theirs = _in_turns(*commands, turns=9)
@@ -197,6 +195,8 @@ def main() -> None:
     parser.add_argument("--spare-parts", type=Path, help="the spare parts as an item table")
     parser.add_argument("--only", nargs="*", choices=[part.__name__ for part in parts])
     options = parser.parse_args()
+    for package in "solver", "addin":  # as pip does when it installs
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     rows = [row for part in parts if options.only is None or part.__name__ in options.only for row in part()]
     if options.spare_parts:
         rows.append(["the spare parts, file to report", str(to_report(options.spare_parts)), "", "", ""])
