@@ -17,11 +17,15 @@ class Change(NamedTuple):
 
 
 class Promotion(NamedTuple):
-    """The item is promoted between two days, with this share off its price if that is known."""
+    """The item is promoted between two days, with `discount` off its price if that is known.
+
+    `share` is the part of its usual demand that is promoted, as when only one of its kits is.
+    """
 
     start: float
     end: float
     discount: float | None = None
+    share: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,8 @@ def learn_lifts(evidence: Sequence[Evidence], periods: Periods, known: Floats) -
 
     def lift(row: int, promotion: Promotion) -> float:
         deeper = np.nan_to_num(np.minimum(_cut(promotion), deepest) - usual_cut)
-        return math.exp(max(logs[row] + elasticity * deeper, 0))
+        lifted = math.exp(max(logs[row] + elasticity * deeper, 0))
+        return lifted if promotion.share == 1 else 1 + promotion.share * (lifted - 1)
 
     coming = [[each for each in listed if each.end > periods.edges[-1]] for listed in promotions]
     kept = [_not_typed(listed, own.changes) for listed, own in zip(coming, evidence, strict=True)]
@@ -101,14 +102,18 @@ def _cut(promotion: Promotion) -> float:
 
 
 def _apart(promotions: Sequence[Promotion]) -> list[Promotion]:
-    """The same days in order, without overlaps. Where two promotions overlap, the deeper discount holds."""
+    """The same days in order, without overlaps. Where two promotions overlap, the deeper discount holds.
+
+    Shares that differ are of different parts of the demand, and add up.
+    """
     listed = sorted(promotions, key=lambda each: each.start)
     if all(first.end <= second.start for first, second in pairwise(listed)):
         return listed
     pieces = []
     for start, end in pairwise(sorted({day for each in listed for day in each[:2]})):
-        if depths := [each.discount for each in listed if each.start <= start and end <= each.end]:
-            pieces.append(Promotion(start, end, max(depths, key=lambda depth: depth or 0)))
+        if running := [each for each in listed if each.start <= start and end <= each.end]:
+            deepest = max((each.discount for each in running), key=lambda depth: depth or 0)
+            pieces.append(Promotion(start, end, deepest, min(sum({each.share for each in running}), 1.0)))
     return pieces
 
 
@@ -132,10 +137,13 @@ def _by_period(promotions: Sequence[Sequence[Promotion]], periods: Periods) -> t
     edges, (shares, cuts) = periods.edges, np.zeros((2, *periods.raw.shape))
     for row, own in enumerate(promotions):
         if own:
-            starts, ends, depths = np.array([(each.start, each.end, _cut(each)) for each in own]).T[..., None]
+            starts, ends, depths, parts = np.array([(*each[:2], _cut(each), each.share) for each in own]).T[
+                ..., None
+            ]
             inside = ((np.minimum(ends, edges[1:]) - np.maximum(starts, edges[:-1])) / periods.length).round(
                 6
             )
+            inside *= parts
             shares[row] = inside.clip(0).sum(axis=0)
             cuts[row] = np.where(inside > 0, inside * depths, 0).sum(axis=0) / np.maximum(shares[row], 1e-300)
     return shares, cuts
