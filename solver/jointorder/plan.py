@@ -15,17 +15,28 @@ Basis = Literal["exact", "numerical", "simulated"]
 
 @dataclass(frozen=True)
 class Costs:
-    """The five parts of a cost. An item's own costs have no joint part."""
+    """The parts of a cost. An item's own costs have no joint part and no freight.
+
+    The price of the goods is left out. `discounts` is what price breaks take off it, as a negative cost.
+    """
 
     joint_order: float = 0.0
     item_order: float = 0.0
     holding: float = 0.0
     backorder: float = 0.0
     shortage: float = 0.0
+    discounts: float = 0.0
+    freight: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.joint_order + self.item_order + self.holding + self.backorder + self.shortage
+        return self.before_discounts + self.discounts
+
+    @property
+    def before_discounts(self) -> float:
+        """What tolerances and savings are shares of, as the total can be near 0 or below it."""
+        ordering = self.joint_order + self.item_order
+        return ordering + self.holding + self.backorder + self.shortage + self.freight
 
     @classmethod
     def sum(cls, costs: Iterable[Costs]) -> Costs:
@@ -44,6 +55,7 @@ class ItemResult:
         order_share: the chance of being in an order.
         fill_rate_error: half the 95% interval of a simulated fill rate, otherwise 0.
         line_fill_rate: the share of customers served in full, if it was worked out.
+        discount: the mean that price breaks take off a unit. None if none was bought, or there are no breaks.
     """
 
     cost: Costs
@@ -53,6 +65,7 @@ class ItemResult:
     order_share: float
     fill_rate_error: float = 0.0
     line_fill_rate: float | None = None
+    discount: float | None = None
 
 
 def every_sale_short(item: Item) -> ItemResult:
@@ -76,6 +89,7 @@ class Plan:
         notes: the reasons for anything surprising, in a planner's words.
         truck_rate: trucks per time unit, for a supplier that has them.
         checks: those of the notes that a planner must see: missed targets, and terms that cannot all hold.
+        freight_share: the share of orders that pay freight.
     """
 
     problem: Problem
@@ -90,10 +104,14 @@ class Plan:
     notes: tuple[str, ...] = ()
     truck_rate: float | None = None
     checks: tuple[str, ...] = ()
+    freight_share: float = 0.0
 
     @property
     def cost(self) -> Costs:
-        joint = Costs(joint_order=self.problem.joint_order_cost * (self.truck_rate or self.order_rate))
+        joint = Costs(
+            joint_order=self.problem.joint_order_cost * (self.truck_rate or self.order_rate),
+            freight=self.problem.freight * self.freight_share * self.order_rate,
+        )
         return Costs.sum([joint, *(item.cost for item in self.items)])
 
     @property

@@ -11,6 +11,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from jointorder.errors import ProblemError
 from jointorder.prospect import Prospect
 
+MOST_BREAKS = 12  # of one item. The engine keeps them in its record, and price lists seldom have ten
 _MOST_UNITS = 1e13
 _AMOUNTS = (
     *(
@@ -140,6 +142,9 @@ class Item:
         shelf_life: a delivery may raise the stock to no more than sells in this time.
         weight, volume: of one unit, for the supplier's trucks.
         prospect: what is expected after the lead time and a cycle. `Forecast.problem` sets it.
+        price_breaks: pairs of units and a price, in rising order of units. A line of at least so many has
+            that price for all its units, in place of `unit_cost`.
+        holding_follows_price: `holding_cost` is a share of `unit_cost`, and so falls with the price paid.
     """
 
     name: str
@@ -163,6 +168,8 @@ class Item:
     weight: float = 0.0
     volume: float = 0.0
     prospect: Prospect | None = None
+    price_breaks: tuple[tuple[int, float], ...] = ()
+    holding_follows_price: bool = False
 
     def __post_init__(self) -> None:
         owner = f"Item {self.name}"
@@ -175,6 +182,8 @@ class Item:
                 raise ProblemError(f"{owner}: {name} must be above 0 and below 1.")
         if self.maximum_order is not None and self.maximum_order < self.smallest_line:
             raise ProblemError(f"{owner}: maximum_order is below the smallest line. Raise it.")
+        if self.price_breaks:
+            self._check_breaks(owner)
         if self.demand > 0 and self.holding_cost == 0:
             raise ProblemError(f"{owner}: free stock has no best level. Give a holding_cost above 0.")
         if self.demand > 0 and not (self.shortage_cost or self.has_target):
@@ -184,6 +193,27 @@ class Item:
                 raise ProblemError(
                     f"{owner}: running out is free. Give a backorder_cost, shortage_cost or fill_rate_target."
                 )
+
+    def _check_breaks(self, owner: str) -> None:
+        object.__setattr__(self, "price_breaks", tuple(map(tuple, self.price_breaks)))
+        if len(self.price_breaks) > MOST_BREAKS:
+            raise ProblemError(f"{owner}: give at most {MOST_BREAKS} price_breaks.")
+        for (fewer, dearer), (units, price) in pairwise([(0, self.unit_cost or 0), *self.price_breaks]):
+            if not (fewer < units <= _MOST_UNITS and units % 1 == 0 and 0 < price <= dearer):
+                raise ProblemError(
+                    f"{owner}: give price_breaks as whole numbers of units that rise, at prices above 0 that "
+                    "fall from unit_cost."
+                )
+
+    def price_of(self, units: float) -> float:
+        """What each unit on a line of so many costs. It is 0 without a `unit_cost`."""
+        reached = [price for least, price in self.price_breaks if units >= least]
+        return reached[-1] if reached else self.unit_cost or 0.0
+
+    @property
+    def holding_per_price(self) -> float:
+        """By how much the holding cost falls for each unit of money that comes off the price."""
+        return self.holding_cost / self.unit_cost if self.holding_follows_price and self.unit_cost else 0.0
 
     @property
     def has_target(self) -> bool:
@@ -263,6 +293,7 @@ class Problem:
         step: what one unit counts for in figures over several suppliers, as in an overall target. It is 0.01
             where kilograms are planned in hundredths.
         year: the time units in a year. No top-up then takes an item above a year's sales.
+        freight: paid on each order that is worth less than `free_freight_from`, or on all if that is None.
     """
 
     items: tuple[Item, ...]
@@ -277,6 +308,8 @@ class Problem:
     truck_volume: float | None = None
     step: float = 1.0
     year: float | None = field(default=None, compare=False)  # it names the time unit, and is no term
+    freight: float = 0.0
+    free_freight_from: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "items", tuple(self.items))
@@ -298,6 +331,8 @@ class Problem:
             truck_weight=self.truck_weight,
             truck_volume=self.truck_volume,
             year=self.year,
+            freight=self.freight,
+            free_freight_from=self.free_freight_from,
         )
         object.__setattr__(self, "order_spacing", tuple(self.order_spacing))
         if self.order_spacing and not (
@@ -310,8 +345,11 @@ class Problem:
             raise ProblemError(f"{owner}: max_wait and order_interval must be above 0, or None.")
         if self.max_wait and self.order_interval and self.order_interval > self.max_wait * (1 + 1e-9):
             raise ProblemError(f"{owner}: the order days are further apart than max_wait. Raise max_wait.")
-        if self.minimum_order_value and not all(item.unit_cost for item in self.items if item.demand):
-            raise ProblemError(f"{owner}: a minimum_order_value needs a unit_cost above 0 for every item.")
+        if (self.minimum_order_value or self.has_free_freight) and not all(
+            item.unit_cost for item in self.items if item.demand
+        ):
+            term = "minimum_order_value" if self.minimum_order_value else "free_freight_from"
+            raise ProblemError(f"{owner}: a {term} needs a unit_cost above 0 for every item.")
         for item in self.items if self.has_trucks else ():
             if item.demand and item.smallest_line * max(self.load(item)) > 1 + 1e-9:
                 raise ProblemError(
@@ -333,6 +371,22 @@ class Problem:
     def has_trucks(self) -> bool:
         return bool(self.truck_weight or self.truck_volume)
 
+    @property
+    def has_free_freight(self) -> bool:
+        """Whether some orders would pay freight and others not."""
+        return bool(self.freight) and (self.free_freight_from or 0) > self.minimum_order_value
+
+    @property
+    def freight_below(self) -> float:
+        """The value under which an order pays freight: 0 if none does, and infinite if all do."""
+        if not self.freight:
+            return 0.0
+        return math.inf if self.free_freight_from is None else self.free_freight_from
+
+    @cached_property
+    def has_price_breaks(self) -> bool:
+        return any(item.price_breaks for item in self.items if item.demand)
+
     def _require_countable_orders(self, owner: str) -> None:
         """Refuse costs so lopsided that the best order is more units than can be counted exactly."""
         live = [item for item in self.items if item.demand]
@@ -351,9 +405,12 @@ class Problem:
 
     @property
     def has_quantity_terms(self) -> bool:
-        """Whether packs or minimums can make an order larger than the rule asks for."""
-        return self.minimum_order_value > 0 or any(
-            item.demand > 0 and (item.pack_size > 1 or item.minimum_order > 1) for item in self.items
+        """Whether packs, minimums or prices can make an order larger than the rule asks for."""
+        return (
+            self.minimum_order_value > 0
+            or self.has_free_freight
+            or self.has_price_breaks
+            or any(item.demand > 0 and (item.pack_size > 1 or item.minimum_order > 1) for item in self.items)
         )
 
 
@@ -375,7 +432,7 @@ def is_steady(problem: Problem) -> bool:
 
 def in_papers_setting(problem: Problem) -> bool:
     """Whether it is the problem of the paper, or that with order days, Max wait and items' own targets."""
-    return is_steady(problem) and not problem.has_quantity_terms
+    return is_steady(problem) and not (problem.has_quantity_terms or problem.freight)
 
 
 def papers_setting(problem: Problem) -> Problem:
@@ -406,4 +463,6 @@ def papers_setting(problem: Problem) -> Problem:
         fill_rate_by_lines=False,
         truck_weight=None,
         truck_volume=None,
+        freight=0.0,
+        free_freight_from=None,
     )

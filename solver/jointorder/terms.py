@@ -10,6 +10,7 @@ from jointorder.arrays import Floats
 from jointorder.problem import Item, Problem
 from jointorder.rule import Levels, Rule
 
+ROUNDING = 1e-9  # of a value to reach: 3 x 0.1 is not short of 0.3
 # Each doubles the limits on a top-up. So many reach from a day to beyond any order that can be counted.
 _MOST_DOUBLINGS = 60
 _USUAL_TARGET = 0.95  # for an item that has only a cost for being short
@@ -17,7 +18,12 @@ _NEARLY_FULL = 0.9  # of a maximum order: above this, chance alone keeps an item
 
 
 def ranks_packs(problem: Problem) -> bool:
-    """Whether packs are added to an order or cut from it, to reach a minimum or to suit whole trucks."""
+    """Whether packs are added to an order or cut from it: for a minimum, trucks, free freight or a price."""
+    return forces_packs(problem) or problem.has_free_freight or problem.has_price_breaks
+
+
+def forces_packs(problem: Problem) -> bool:
+    """Whether that is done at any cost: for a minimum or trucks. For a price it is done only if it pays."""
     return bool(problem.minimum_order_value or problem.has_trucks)
 
 
@@ -30,11 +36,16 @@ def shortest_cycle(problem: Problem, items: Sequence[Item] | None = None) -> flo
     if not problem.minimum_order_value:
         return 0.0
     selling = [item for item in (problem.items if items is None else items) if item.demand]
-    cycle = _time_to_sell(problem.minimum_order_value, selling, _most_sold_from_a_line)
+    cycle = time_to_be_worth(problem.minimum_order_value, selling)
     if cycle < (problem.year or math.inf):
         return cycle
     # `top_up_limits` then give way, and perishable items are bought beyond their shelf life.
     return _time_to_sell(problem.minimum_order_value, selling, lambda item: item.largest_line)
+
+
+def time_to_be_worth(value: float, items: Sequence[Item]) -> float:
+    """The time after which an order for what these items have sold is worth so much."""
+    return _time_to_sell(value, items, _most_sold_from_a_line)
 
 
 def _most_sold_from_a_line(item: Item) -> float:
@@ -44,13 +55,21 @@ def _most_sold_from_a_line(item: Item) -> float:
 
 
 def _time_to_sell(value: float, items: Sequence[Item], most: Callable[[Item], float]) -> float:
-    """The time in which sales come to this value, when no more than `most` units of an item count."""
-    lacking, spend = value, math.fsum(map(_spend, items))
-    for item in sorted(items, key=lambda item: most(item) / item.demand):
+    """The time in which sales come to this value, when no more than `most` units of an item count.
+
+    Each item has the price of the line that it would need by then at full prices.
+    """
+    spend = math.fsum(item.demand * (item.unit_cost or 0) for item in items)
+    priced = [
+        (item, item.price_of(min(item.demand * value / (spend or 1), most(item))))
+        for item in sorted(items, key=lambda item: most(item) / item.demand)
+    ]
+    lacking, spend = value, math.fsum(item.demand * price for item, price in priced)
+    for item, price in priced:
         if lacking <= spend * most(item) / item.demand * (1 + 1e-9):
             return lacking / spend
-        lacking -= most(item) * (item.unit_cost or 0)
-        spend = max(spend - _spend(item), 1e-300)
+        lacking -= most(item) * price
+        spend = max(spend - item.demand * price, 1e-300)
     return math.inf
 
 
@@ -112,10 +131,6 @@ def ordered_items(problem: Problem, rule: Rule) -> list[Item]:
     return [item for item, own in pairs if item.demand and own.can_order is not None]
 
 
-def _spend(item: Item) -> float:
-    return item.demand * (item.unit_cost or 0)
-
-
 def outlasts_shelf_life(item: Item) -> bool:
     """Whether the item's smallest line is more than sells within its shelf life."""
     return bool(item.shelf_life and item.demand and item.smallest_line > item.demand * item.shelf_life)
@@ -149,11 +164,15 @@ def target_limits(item: Item, own: Levels, interval: float = 0.0) -> tuple[float
     return prospect.limit and prospect.limit + lot, prospect.most + lot + longer
 
 
+def is_passed_over(item: Item) -> bool:
+    """Whether this is a cycle that the item's target for the year does not buy for."""
+    return item.has_target and not item.aim(item.overall_fill_rate or item.fill_rate_target)
+
+
 def _most_topped_up(item: Item, year: float) -> float:
     """A year's sales, and no more than keeps fresh. Nothing, in a cycle that its target does not buy for."""
-    is_passed_over = item.has_target and not item.aim(item.overall_fill_rate or item.fill_rate_target)
     sells = min(item.demand * year, item.prospect.limit if item.prospect else math.inf)
-    return 0.0 if is_passed_over else min(sells, fresh_limit(item))
+    return 0.0 if is_passed_over(item) else min(sells, fresh_limit(item))
 
 
 def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
@@ -170,7 +189,7 @@ def top_up_limits(problem: Problem, is_ordered: Sequence[bool]) -> Floats:
                 item.pack_size,
                 item.smallest_line,
                 item.largest_line,
-                item.unit_cost or 0.0,
+                item.price_of(item.largest_line),
             )
             for item, ordered in zip(problem.items, is_ordered, strict=True)
         ]

@@ -63,7 +63,31 @@ def random_item(rng, number, has):
     )
 
 
-def random_supplier(seed, most_items=300):
+def with_prices(problem, rng):
+    """Price breaks from a few days' to a year's demand, freight, or both."""
+    share, kind = rng.choice([0.3, 1]), rng.choice(["breaks", "freight", "both"])
+
+    def breaks(item):
+        units = np.unique(np.ceil(item.demand * np.exp(rng.uniform(-4.5, 0, rng.integers(1, 4))))) + 1
+        prices = item.unit_cost * np.cumprod(1 - rng.uniform(0.01, 0.08, len(units)))
+        return tuple(zip(map(int, units), prices.tolist(), strict=True))
+
+    if kind != "freight":
+        items = [
+            replace(item, price_breaks=breaks(item), holding_follows_price=bool(at % 2))
+            if rng.random() < share
+            else item
+            for at, item in enumerate(problem.items)
+        ]
+        problem = replace(problem, items=items)
+    if kind == "breaks":
+        return problem
+    spend = sum(item.demand * item.unit_cost for item in problem.items)
+    free = spend * spread(rng, 0.01, 0.6) if rng.random() < 0.85 else None
+    return replace(problem, freight=spread(rng, 10, 300), free_freight_from=free)
+
+
+def random_supplier(seed, most_items=300, has_prices=False):
     """A problem, a policy and the weekdays on which orders go out."""
     rng = np.random.default_rng([18, seed])
     features = (
@@ -96,6 +120,8 @@ def random_supplier(seed, most_items=300):
         fill_rate_by_lines=rng.random() < 0.15,
         year=1.0,
     )
+    if has_prices:
+        problem = with_prices(problem, rng)
     return problem, POLICIES[seed % len(POLICIES)], weekdays
 
 
@@ -111,8 +137,8 @@ class Findings:
     tolerance: float = 0.0
 
 
-def check_supplier(seed, most_items=300):
-    problem, policy, weekdays = random_supplier(seed, most_items)
+def check_supplier(seed, most_items=300, has_prices=False):
+    problem, policy, weekdays = random_supplier(seed, most_items, has_prices)
     plan, found = solve(problem, policy), Findings()
     if plan.order_rate:
         rng = np.random.default_rng(seed)
@@ -122,7 +148,8 @@ def check_supplier(seed, most_items=300):
         run = simulate(problem, plan.rule, rng, effort=0.25)
         found.faults += broken_promises(plan, run)
         check_targets(plan, run, found)
-        found.cost_gap, found.tolerance = plan.cost.total / run.cost.total - 1, plan.error / plan.cost.total
+        size = run.cost.before_discounts - run.cost.discounts
+        found.cost_gap, found.tolerance = (plan.cost.total - run.cost.total) / size, plan.error / size
     return found
 
 
@@ -156,6 +183,10 @@ def said(plan, *words):
     return any(all(word in check for word in words) for check in plan.checks)
 
 
+def price_paid(item, units):
+    return min([item.unit_cost, *(price for least, price in item.price_breaks if units >= least)])
+
+
 def broken_terms(plan, lines, top_ups, before):
     problem, faults = plan.problem, []
     for item, units in zip(problem.items, lines.tolist(), strict=True):
@@ -163,7 +194,8 @@ def broken_terms(plan, lines, top_ups, before):
             units % item.pack_size or not item.minimum_order <= units <= (item.maximum_order or units)
         ):
             faults.append(f"{item.name}: a line of {units}")
-    prices, demand = np.transpose([(item.unit_cost, item.demand) for item in problem.items])
+    pairs = zip(problem.items, lines.tolist(), strict=True)
+    prices, demand = np.transpose([(price_paid(item, units), item.demand) for item, units in pairs])
     if lines @ prices < problem.minimum_order_value * (1 - 1e-6) and not said(plan, "largest possible order"):
         faults.append(f"an order worth {lines @ prices:.0f}")
     if ((top_ups > 0) & (before + lines > demand)).any() and reachable_within_a_year(plan):
@@ -177,7 +209,7 @@ def reachable_within_a_year(plan):
     for item, own in zip(plan.problem.items, plan.rule.levels, strict=True):
         time = min(1, item.lead_time + (item.shelf_life or 1))
         units = min(item.demand * time, item.maximum_order or math.inf) // item.pack_size * item.pack_size
-        value += units * item.unit_cost * (units >= item.minimum_order and own.can_order is not None)
+        value += units * price_paid(item, units) * (units >= item.minimum_order and own.can_order is not None)
     return value >= plan.problem.minimum_order_value
 
 

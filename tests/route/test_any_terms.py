@@ -12,6 +12,12 @@ def test_a_small_supplier_keeps_its_terms_targets_and_promise(seed):
     assert found.faults == [] and (found.orders or not found.targets)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_so_does_one_with_price_breaks_or_freight(seed):
+    found = check_supplier(seed, most_items=8, has_prices=True)
+    assert found.faults == [] and (found.orders or not found.targets)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",

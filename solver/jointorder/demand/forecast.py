@@ -19,6 +19,7 @@ from jointorder.demand.evidence import Change, Evidence
 from jointorder.demand.periods import WEEK, Periods, cumulative
 from jointorder.demand.promotions import Lifts
 from jointorder.demand.sales import YEAR
+from jointorder.freight import joint_cost_with_freight
 from jointorder.lying import with_yearly_targets
 from jointorder.problem import BatchSizes, Item, Problem, economic_cycle
 from jointorder.prospect import WEEKS_AHEAD, Prospect
@@ -243,7 +244,7 @@ class Forecast:
         ]
         if not costed:
             return YEAR / 12
-        times = economic_cycle(costed, problem.joint_order_cost) * unit_days * _CYCLES
+        times = economic_cycle(costed, joint_cost_with_freight(problem, costed)) * unit_days * _CYCLES
         pieces = np.diff(holding @ self.units(rows, day + lead + np.append(0, times)))
         fixed = holding @ yearly / unit_days * (times[0] / _CYCLES[0]) ** 2 / 2
         costs = (fixed + np.cumsum(pieces * (times + np.append(0, times[:-1])) / 2)) / times

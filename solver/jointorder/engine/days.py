@@ -18,6 +18,7 @@ class Days(NamedTuple):
     """As (days, items): S, the least that an order must raise each item to, that level if the day is the last
     chance to reach it, the lead time, and the demand a day. `spreads` are the standard deviations of demand
     in an order cycle, and `quantities` each day's Q. Each item is `held` off orders for so many days.
+    `lots` and `later_prices` are those of `breaks.Lots`, as (days, items).
     """
 
     levels: Ints
@@ -28,6 +29,8 @@ class Days(NamedTuple):
     spreads: Floats
     quantities: Ints
     held: Ints
+    lots: Ints
+    later_prices: Floats
 
 
 @compiled
@@ -63,13 +66,13 @@ def run_days(
     orders: Floats,
     totals: Floats,
 ) -> bool:
-    """Go on to the last day. Adds each day's `orders`, and to `totals` the units bought, delivered and on
-    hand.
+    """Go on to the last day. Adds to `orders` each day's orders and those that pay freight, and to `totals`
+    the units bought, delivered and on hand, and the discounts.
 
     `rule` has the levels that the items began with. Returns False if it needs more room for open orders.
     """
     supplier, items, nowhere = state.supplier[0], state.items, state.review_log
-    for day in range(int(supplier.now), orders.size):
+    for day in range(int(supplier.now), orders.shape[1]):
         if supplier.free < 2 * items.size:
             return False
         for index in range(items.size):
@@ -78,6 +81,7 @@ def run_days(
             supplier.count += level - days.levels[max(day - 1, 0), index]
             item.order_up_to, item.every, item.lead_time = level, own.every, days.lead_times[day, index]
             item.rate = item.demand = days.rates[day, index]
+            item.lot, item.later_price = days.lots[day, index], days.later_prices[day, index]
             item.can_order = own.can_order + rise * (own.can_order > NEVER)
             item.must_order = own.must_order + rise * (own.must_order > NEVER)
             item.urgent_from = own.urgent_from + rise * (own.urgent_from > NEVER)
@@ -90,14 +94,17 @@ def run_days(
         loop.rearm(state, times)
         if day and falls_short(items, days.calls[day], days.spreads):
             supplier.next_review, supplier.insists = day, True
-        before = supplier.orders
+        supplier.orders = supplier.freight_orders = 0
         for until in (day + MORNING, day + 1.0):
             loop.advance(state, times, customers, until, math.inf, nowhere)
             for index in range(items.size if until < day + 1 else 0):
                 totals[0, day, index] += items[index].position
-        orders[day] += supplier.orders - before
+        orders[0, day] += supplier.orders
+        orders[1, day] += supplier.freight_orders
         for index in range(items.size):
             item = items[index]
             totals[1, day, index] += item.net + item.demanded - item.short * item.lost_sales
             totals[2, day, index] += max(item.net, 0)
+            totals[3, day, index] += item.saved
+            item.saved = 0
     return True

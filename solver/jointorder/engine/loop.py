@@ -18,6 +18,7 @@ from jointorder.engine.compiling import compiled, inner
 from jointorder.engine.lines import WAITS, decide
 from jointorder.engine.lost_sales import forgone
 from jointorder.engine.records import CELL_BITS, NONE, URGENT, Record, Records
+from jointorder.engine.worth import price_of
 
 for _function in (open_from, order_day_from, timer_day):
     register_jitable(_function)
@@ -160,7 +161,7 @@ def _dwell(item: Record, depths: Floats, until: float, weight: float) -> None:
 def _project(state: Arrays, now: float) -> None:
     """Set `forgone` for the items that are due, and for all the items if the ranking may take any."""
     supplier = state.supplier[0]
-    takes_any = supplier.minimum_value > 0 or supplier.has_trucks
+    takes_any = supplier.minimum_value > 0 or supplier.has_trucks or 0 < supplier.freight_below < math.inf
     for place in range(state.items.size if takes_any else supplier.due):
         item = state.items[place if takes_any else state.due[place]]
         if item.room_to_forgo:
@@ -196,6 +197,9 @@ def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
             _dwell(item, depths, now, 0.0)
         item.position += item.line
         item.lines += 1
+        if item.breaks:
+            item.bought += item.line
+            item.saved += item.line * (item.unit_cost - price_of(item, item.line))
         _reckon(supplier, item, state.due[place], state.curves)
         item.line, item.is_due = 0, False
         if item.position <= item.can_order:  # its line was cut, or was only a top-up
@@ -207,6 +211,7 @@ def _review(state: Arrays, times: OrderTimes, depths: Floats) -> bool:
             )
             supplier.due += 1
     supplier.orders += lines > 0
+    supplier.freight_orders += lines > 0 and supplier.value < supplier.freight_below
     supplier.timer_orders += lines > 0 and not supplier.called
     if supplier.logged < state.review_log.size:
         state.review_log[supplier.logged] = now

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import gammaincc
 
 from jointorder.arrays import Floats, Ints
+from jointorder.breaks import Lots, PriceList
 from jointorder.engine.customers import Demand
 from jointorder.engine.records import NEVER
 from jointorder.engine.urgency import curves_of, time_until_urgent
@@ -21,7 +22,7 @@ from jointorder.exact.compound import batch_tail
 from jointorder.exact.epochs import counted_demand, time_to_count
 from jointorder.problem import Item, Problem
 from jointorder.rule import Rule
-from jointorder.terms import ranks_packs, shortest_cycle
+from jointorder.terms import ordered_items, ranks_packs, shortest_cycle
 
 # An order that waits for the minimum is looked at on each order day, but at most so many times in an order
 # cycle. That is about daily for a cycle of a month.
@@ -45,27 +46,13 @@ class Pace:
     @classmethod
     def of(cls, problem: Problem, rule: Rule) -> Pace:
         """Raises ProblemError for a rule that has no finite cost. At least one item must be ordered."""
+        review = time_between_reviews(problem, rule)
         pairs = [pair for pair in zip(problem.items, rule.levels, strict=True) if pair[0].demand]
-        musts = [
-            (item, own.order_up_to - own.must_order) for item, own in pairs if own.must_order is not None
-        ]
-        rates = [1 / (rule.time_trigger or math.inf), 1 / time_to_count(problem.items, rule.quantity_trigger)]
-        rates += [1 / _time_to_sell(item, depth) for item, depth in musts]
-        rates.append(sum(item.arrival_rate * batch_tail(item.batch, depth, 2)[1] for item, depth in musts))
-        # An item that may be passed over starts part of the way down.
-        if any(own.urgency for _, own in pairs):
-            depths = np.array(
-                [
-                    own.order_up_to - 1 - own.can_order if own.urgency and own.can_order is not None else 0
-                    for own in rule.levels
-                ]
-            )
-            rates.append(1 / time_until_urgent(problem.items, curves_of(rule.levels), depths * _PASSED_OVER))
-        if not max(rates):
-            raise ProblemError("This rule never orders. Give a Q, a T, must-order levels or urgencies.")
-        review = max(1 / max(rates), problem.order_interval or 0)
+        lots = lots_of(problem, rule).sizes.tolist() if problem.has_price_breaks else [1] * len(rule.levels)
         bought = [
-            (item, own, own.order_up_to - own.can_order) for item, own in pairs if own.can_order is not None
+            (item, own, max(own.order_up_to - own.can_order, lot))
+            for item, own, lot in zip(problem.items, rule.levels, lots, strict=True)
+            if item.demand and own.can_order is not None
         ]
         apart = [max(_time_to_sell(item, gap), own.every * review) for item, own, gap in bought]
         lines = math.fsum(1 / time for time in apart)
@@ -90,6 +77,38 @@ class Pace:
             _SLOTS[-1],
         )
         return Demand(problem.items, self.cycle / slots)
+
+
+def time_between_reviews(problem: Problem, rule: Rule) -> float:
+    """By the trigger that is reached soonest. Raises ProblemError for a rule that has none."""
+    pairs = [pair for pair in zip(problem.items, rule.levels, strict=True) if pair[0].demand]
+    musts = [(item, own.order_up_to - own.must_order) for item, own in pairs if own.must_order is not None]
+    rates = [1 / (rule.time_trigger or math.inf), 1 / time_to_count(problem.items, rule.quantity_trigger)]
+    rates += [1 / _time_to_sell(item, depth) for item, depth in musts]
+    rates.append(sum(item.arrival_rate * batch_tail(item.batch, depth, 2)[1] for item, depth in musts))
+    # An item that may be passed over starts part of the way down.
+    if any(own.urgency for _, own in pairs):
+        depths = np.array(
+            [
+                own.order_up_to - 1 - own.can_order if own.urgency and own.can_order is not None else 0
+                for own in rule.levels
+            ]
+        )
+        rates.append(1 / time_until_urgent(problem.items, curves_of(rule.levels), depths * _PASSED_OVER))
+    if not max(rates):
+        raise ProblemError("This rule never orders. Give a Q, a T, must-order levels or urgencies.")
+    return max(1 / max(rates), problem.order_interval or 0)
+
+
+def usual_review(problem: Problem, rule: Rule) -> float:
+    """The time between reviews, or that in which sales reach the minimum order value if it is longer."""
+    shortest = shortest_cycle(problem, ordered_items(problem, rule))
+    return max(time_between_reviews(problem, rule), shortest if shortest < math.inf else 0.0)
+
+
+def lots_of(problem: Problem, rule: Rule, prices: PriceList | None = None) -> Lots:
+    """The price breaks that this rule takes. `prices` are the problem's, if they are at hand."""
+    return (prices or PriceList(problem)).lots(rule, usual_review(problem, rule))
 
 
 def can_order_anything(problem: Problem, rule: Rule) -> bool:
@@ -135,11 +154,11 @@ def starting_positions(problem: Problem, items: np.ndarray, draws: np.ndarray) -
     moves = sells & (items["can_order"] > NEVER) & (sells.sum() > 1)
     batch, pack = np.array([item.batch.mean for item in problem.items]), items["pack"]
     gap = np.where(moves, items["order_up_to"] - items["can_order"], 1)
-    reach = np.maximum(gap, items["smallest_line"] - pack + 1)
+    reach = np.maximum(gap, items["lot"] - pack + 1)
     sold = np.maximum(np.floor(draws[0] * (reach + batch - 1) - batch + 1), 0)
     offset = (reach - gap - sold + np.floor(draws[1] * pack)) * moves
     # Fixed batch sizes reach only some positions from S: sixes sold and twelves bought keep to sixes.
     stride = np.array([math.gcd(*(item.batch.sizes or (1,))) for item in problem.items])
-    stride = np.where(items["smallest_line"] > 1, np.gcd(stride, pack), stride)
+    stride = np.where(items["lot"] > 1, np.gcd(stride, pack), stride)
     offset = np.maximum(offset // stride, -((gap - 1) // stride)) * stride
     return items["order_up_to"] + offset.astype(np.int64)

@@ -5,17 +5,18 @@ Each item offers its next step: some packs more, or some packs fewer. The step t
 adds to the goal is made, and the item then offers another. A step that passes the goal counts only for what
 was lacking, so a small pack can beat a large one at the end. The offers are kept in a tournament tree.
 
-The supplier's record holds the order's running `value`, `weight` and `volume`.
+The supplier's record holds the order's running `value`, `weight` and `volume`. Its `goal` is the value to
+reach or to keep: the minimum order value, or that from which freight is free.
 """
 
 import math
 
 from jointorder.engine.compiling import inner, inner_called
 from jointorder.engine.records import NEVER, Record, Records
-from jointorder.engine.worth import shortage_price, worth
+from jointorder.engine.worth import added_value, price_of, shortage_price, worth
 
-# The goals: reach the minimum value; drop what that turned out not to need; fill so many trucks; fit in them.
-REACH_MINIMUM, DROP_SPARE, FILL_TRUCKS, FIT_TRUCKS = range(4)
+# The goals: reach the value; drop what that turned out not to need; fill so many trucks; fit in them.
+REACH_VALUE, DROP_SPARE, FILL_TRUCKS, FIT_TRUCKS = range(4)
 FITS = 1 + 1e-9  # a truck is not overloaded by rounding
 
 # A first step is this share of what the item sells in a cycle, and later ones this share of how far it has
@@ -33,9 +34,9 @@ def can_move(item: Record) -> bool:
 
 @inner
 def change_line(supplier: Record, item: Record, units: int) -> None:
+    supplier.value += added_value(item, item.line, units)
     item.line += units
     item.top_up += units
-    supplier.value += units * item.unit_cost
     supplier.weight += units * item.weight
     supplier.volume += units * item.volume
 
@@ -48,11 +49,33 @@ def set_prices(items: Records) -> None:
             items[index].price = shortage_price(items[index])
 
 
+@inner_called
+def take_break(supplier: Record, item: Record) -> None:
+    """Raise a line to the plan's lot, and on to a higher price break if the packs up to it are worth having.
+
+    `slowness` is known for a lead time and a cycle's demand above S. To go further is the plan's choice.
+    """
+    change_line(supplier, item, max(item.lot - item.line, 0))
+    known = item.order_up_to + item.pack + item.demand * (item.lead_time + item.cycle)
+    room = min(known - item.position - item.line, _room(item, REACH_VALUE, 0.0))
+    best, most = 0, 0.0
+    for at in range(item.breaks):
+        units = item.break_from[at] - item.line
+        if 0 < units <= room:
+            item.price = shortage_price(item)
+            gain = worth(item, item.line, units)
+            if gain > most:
+                best, most = units, gain
+    change_line(supplier, item, best)
+    item.for_break, item.top_up = item.top_up, 0
+
+
 @inner
 def _lacking(supplier: Record, item: Record, goal: int, trucks: int) -> tuple[float, float]:
     """The units of this item that alone would meet the goal, and what one of them counts towards it."""
-    if goal in (REACH_MINIMUM, DROP_SPARE):
-        return abs(supplier.minimum_value - supplier.value) / item.unit_cost, item.unit_cost
+    if goal in (REACH_VALUE, DROP_SPARE):
+        price = price_of(item, max(item.line, item.smallest_line))
+        return abs(supplier.goal - supplier.value) / price, price
     by_weight, by_volume = trucks * FITS - supplier.weight, trucks * FITS - supplier.volume
     if goal == FILL_TRUCKS:
         fitting = min(by_weight / max(item.weight, 1e-300), by_volume / max(item.volume, 1e-300))
@@ -68,25 +91,29 @@ def _whole_packs(item: Record, units: float, rounds_up: bool) -> int:
 
 
 @inner
+def _room(item: Record, goal: int, lacking: float) -> int:
+    """The most that may be added to the item's line."""
+    room = min(item.largest_line, item.top_up_limit - item.position) - item.line
+    return _whole_packs(item, min(room, lacking) if goal == FILL_TRUCKS else room, False)
+
+
+@inner
 def _step_up(item: Record, goal: int, step: float, lacking: float) -> int:
     """The units that the item would add next, or 0."""
     least = item.pack if item.line else item.smallest_line
     if not item.line:  # a new line is judged at the size that spreads its cost best
         step = max(step, math.sqrt(2 * item.line_cost * item.demand / item.holding))
-    room = min(item.largest_line, item.top_up_limit - item.position) - item.line
-    room = _whole_packs(item, min(room, lacking) if goal == FILL_TRUCKS else room, False)
-    units = min(max(_whole_packs(item, min(step, lacking), True), least), room)
+    units = min(max(_whole_packs(item, min(step, lacking), True), least), _room(item, goal, lacking))
     return units if units >= least else 0
 
 
 @inner
 def _step_down(supplier: Record, item: Record, goal: int, step: float, lacking: float) -> int:
-    """The units that the item would drop next, or 0. The order stays at its minimum value."""
+    """The units that the item would drop next, or 0. The order stays at the value of its goal."""
     most = min(item.top_up, item.line) if goal == DROP_SPARE else item.line
-    if supplier.minimum_value:
-        most = min(
-            most, _whole_packs(item, (supplier.value - supplier.minimum_value) / item.unit_cost, False)
-        )
+    if supplier.goal:
+        spare = (supplier.value - supplier.goal) / price_of(item, item.line)
+        most = min(most, _whole_packs(item, spare, False))
     units = min(_whole_packs(item, min(step, lacking), True), most)
     if item.line - units < item.smallest_line:
         units = item.line if most == item.line else item.line - item.smallest_line
@@ -100,20 +127,26 @@ def _renew(supplier: Record, item: Record, offer: Record, goal: int, trucks: int
         return math.inf
     lacking, size = _lacking(supplier, item, goal, trucks)
     step = max(item.demand * item.cycle * _FIRST_STEP, abs(item.top_up) * _LATER_STEP, 1.0)
-    adds = goal in (REACH_MINIMUM, FILL_TRUCKS)
+    adds = goal in (REACH_VALUE, FILL_TRUCKS)
     units = _step_up(item, goal, step, lacking) if adds else -_step_down(supplier, item, goal, step, lacking)
     if not (units and size):
         return math.inf
     if units != offer.units:
         offer.units = units
         offer.loss = -worth(item, item.line, units) if adds else worth(item, item.line + units, -units)
-    return offer.loss / (min(abs(units), lacking) * size)
+    for at in range(item.breaks if adds else 0):  # going all the way to a break may cost less for each unit
+        more = item.break_from[at] - item.line
+        if units < more <= _room(item, goal, lacking):
+            loss = -worth(item, item.line, more)
+            if loss / min(more, lacking) < offer.loss / min(offer.units, lacking):
+                offer.units, offer.loss = more, loss
+    return offer.loss / (min(abs(offer.units), lacking) * size)
 
 
 @inner
 def _is_met(supplier: Record, goal: int, trucks: int) -> bool:
-    if goal == REACH_MINIMUM:
-        return supplier.value >= supplier.minimum_value
+    if goal == REACH_VALUE:
+        return supplier.value >= supplier.goal
     return goal == FIT_TRUCKS and max(supplier.weight, supplier.volume) <= trucks * FITS
 
 
@@ -128,7 +161,7 @@ def _play(tree: Records, node: int) -> None:
 def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks: int) -> float:
     """Change the items' lines towards a goal, and return the worth that this loses.
 
-    That is infinite if the minimum cannot be reached, or the order cannot be made to fit the trucks.
+    That is infinite if the value cannot be reached, or the order cannot be made to fit the trucks.
     """
     count, lost = items.size, 0.0
     # Packs are dropped as spare only at a gain, and room is filled only for less than it costs in a truck.
@@ -140,7 +173,7 @@ def bring_to(supplier: Record, items: Records, tree: Records, goal: int, trucks:
     for node in range(count - 1, 0, -1):
         _play(tree, node)
     for _ in range(_MOST_STEPS_AN_ITEM * count):
-        if _is_met(supplier, goal, trucks) or tree[1].cost >= too_dear:
+        if _is_met(supplier, goal, trucks) or tree[1].cost >= too_dear or lost > supplier.most_cost:
             break
         node = count + tree[1].index
         leaf, item = tree[node], items[node - count]
@@ -174,14 +207,14 @@ def keep_lines(items: Records) -> None:
         items[index].other_line = items[index].line
 
 
-@inner
-def reach_minimum(supplier: Record, items: Records, tree: Records) -> float:
-    """Top the order up to the minimum value, and return the worth that this loses: infinite if it cannot be.
+@inner_called
+def reach_value(supplier: Record, items: Records, tree: Records) -> float:
+    """Top the order up to the supplier's `goal`, and return the worth that this loses: infinite if it cannot.
 
     When a few large packs make the top-up, taking them in order can miss a better fit. Each item that was
     topped up then gives back its last pack, and next all of them, to see whether the others do better.
     """
-    lost = bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+    lost = bring_to(supplier, items, tree, REACH_VALUE, 0)
     if lost == math.inf:
         return lost
     lost, topped_up = lost + bring_to(supplier, items, tree, DROP_SPARE, 0), 0
@@ -197,7 +230,7 @@ def reach_minimum(supplier: Record, items: Records, tree: Records) -> float:
         change = worth(item, item.line - units, units)
         change_line(supplier, item, -units)
         item.top_up_limit = -math.inf
-        change += bring_to(supplier, items, tree, REACH_MINIMUM, 0)
+        change += bring_to(supplier, items, tree, REACH_VALUE, 0)
         item.top_up_limit = limit
         change += bring_to(supplier, items, tree, DROP_SPARE, 0) if change < math.inf else 0.0
         if change < 0:

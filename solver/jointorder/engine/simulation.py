@@ -19,7 +19,7 @@ from jointorder.errors import ProblemError
 from jointorder.plan import Plan, every_sale_short
 from jointorder.problem import Problem, in_papers_setting
 from jointorder.rule import Rule
-from jointorder.terms import best_fill_rate, ranks_packs, shortest_interval
+from jointorder.terms import best_fill_rate, forces_packs, shortest_interval
 
 _EFFORT, _EFFORT_PER_ITEM = 3e7, 5e4  # events by default: under a second, and seconds for thousands of items
 _MOST_EFFORT = 4e9
@@ -33,9 +33,9 @@ _TOP_BAND = 0.3  # of the error, over the bands: the share of demand that lies b
 _LATE = 4  # standard deviations of a lead time
 _FEWEST_CYCLES = 2000  # of the slowest item, for which slots are drawn in place of single customers
 _WARM_UP_CYCLES = 2, 5  # at least this many orders, and if affordable this many of the slowest item's
-_RANKED_WARM_UP = 6  # orders more where top-ups and trucks move the lines, as what they add builds up slowly
+_FORCED_WARM_UP = 6  # orders more under a minimum or trucks, as what they add to the lines builds up slowly
 _CAPPED_ERROR = 0.01  # of a fill rate that the maximum order limits
-_TOP_UPS_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
+_WORTH_A_NOTE = 0.005  # of the orders: less would round to 0%
 _SLOTTED = (
     "There are too many customers to follow one by one, so the busiest items' demand was drawn in "
     "{slots:,.0f} steps between orders. The intervals are widened to allow for that."
@@ -92,7 +92,7 @@ def _schedule(problem: Problem, rule: Rule, pace: Pace, horizon: float | None, e
     least = full = max(item.lead_time + _LATE * item.lead_time_spread for item in selling)
     if not (rule.raises_all and in_papers_setting(problem)):
         least += _WARM_UP_CYCLES[0] * max(pace.cycle, pace.review * max(own.every for own in rule.levels))
-        least += _RANKED_WARM_UP * pace.cycle * ranks_packs(problem)
+        least += pace.cycle * (_FORCED_WARM_UP if forces_packs(problem) else problem.has_free_freight)
         full = least + _WARM_UP_CYCLES[1] * pace.slowest
     useful = horizon or max(_FEWEST_CYCLES * pace.cycle, 4 * _FEWEST_RUNS * full)
     demand = pace.demand(problem, useful / pace.cycle, _MOST_EFFORT / 10 if horizon else events)
@@ -164,9 +164,13 @@ def _long_run(plan: Plan, stretches: list[Stretch], demand: Demand, pace: Pace) 
                     fill_rate_error=min(error, _CAPPED_ERROR),
                 )
     notes = []
-    orders, _, topped_up, _ = np.sum([counts for *_, counts in stretches], axis=0)
-    if topped_up >= _TOP_UPS_WORTH_A_NOTE * max(orders, 1):
+    orders, _, topped_up, *_ = np.sum([counts for *_, counts in stretches], axis=0)
+    if topped_up >= _WORTH_A_NOTE * max(orders, 1):
         notes.append(
             f"About {topped_up / orders:.0%} of orders need a top-up to reach the minimum order value."
         )
-    return replace(plan, items=tuple(results), error=plan.error + slip * plan.cost.total, notes=tuple(notes))
+    if plan.problem.has_free_freight and _WORTH_A_NOTE <= plan.freight_share <= 1 - _WORTH_A_NOTE:
+        notes.append(f"About {plan.freight_share:.0%} of orders pay freight.")
+    return replace(
+        plan, items=tuple(results), error=plan.error + slip * plan.cost.before_discounts, notes=tuple(notes)
+    )

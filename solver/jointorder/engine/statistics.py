@@ -31,12 +31,18 @@ def summary(
     `factors` are the items' rates over their forecasts, as (items, stretches), if they differ.
     """
     lengths, totals, counts = (np.stack(column, axis=-1) for column in zip(*stretches, strict=True))
-    on_hand, backorders, demanded, short, unseen, lines, customers, disappointed = totals
-    time, (orders, timer_orders, _, trucks) = float(lengths.sum()), counts.sum(axis=1).tolist()
+    on_hand, backorders, demanded, short, unseen, lines, customers, disappointed, bought, saved = totals
+    time, (orders, timer_orders, _, trucks, freighted) = float(lengths.sum()), counts.sum(axis=1).tolist()
     prices = [(i.order_cost, i.holding_cost, i.backorder_cost, i.shortage_cost) for i in problem.items]
     units = np.maximum(demanded.sum(axis=1), 1)
     all_short = short * (1 + unseen.sum(axis=1) / units)[:, None]
     costs = np.array(prices).T[:, :, None] * [lines, on_hand, backorders, all_short]
+    discounts = saved.sum(axis=1) / np.maximum(bought.sum(axis=1), 1)
+    if bought.any():
+        # A discount counts when its unit sells, so that a large lot at the end of a run does not flatter it.
+        is_lost = np.array([item.lost_sales for item in problem.items])[:, None]
+        costs[1] -= (discounts * [item.holding_per_price for item in problem.items])[:, None] * on_hand
+        costs = np.vstack([costs, [-discounts[:, None] * (demanded + unseen - all_short * is_lost)]])
     columns = (
         on_hand.sum(axis=1) / time,
         backorders.sum(axis=1) / time,
@@ -45,9 +51,14 @@ def summary(
         _half_width(_residuals(short, demanded, factors)),
         1 - disappointed.sum(axis=1) / np.maximum(customers.sum(axis=1), 1),
     )
-    rows = zip((costs.sum(axis=2).T / time).tolist(), np.column_stack(columns).tolist(), strict=True)
-    paid = counts[3 if problem.has_trucks else 0]
+    known = np.where(bought.any(axis=1), discounts, None)
+    rows = zip(
+        (costs.sum(axis=2).T / time).tolist(), np.column_stack([*columns, known]).tolist(), strict=True
+    )
+    paid = problem.joint_order_cost * counts[3 if problem.has_trucks else 0] + problem.freight * counts[4]
     noise = _residuals(costs.sum(axis=0), lengths, factors).sum(axis=0)
+    if bought.any():  # the mean discounts are unsure too
+        noise -= bought.sum(axis=1) / time @ _residuals(saved, bought, factors)
     return Plan(
         problem,
         "given",
@@ -56,8 +67,9 @@ def summary(
         order_rate=orders / time,
         timer_share=timer_orders / max(orders, 1),
         basis="simulated",
-        error=float(_half_width(noise + _residuals(problem.joint_order_cost * paid, lengths))),
+        error=float(_half_width(noise + _residuals(paid, lengths))),
         truck_rate=trucks / time if problem.has_trucks else None,
+        freight_share=freighted / max(orders, 1),
     )
 
 

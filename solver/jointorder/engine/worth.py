@@ -8,11 +8,14 @@ down to its usual position again. A unit that would outlast the shelf life loses
 The price of a shortage is the one at which the rule's levels are the best, so that raising them all by a unit
 would gain nothing. The worth thus follows from the rule alone, whether its levels came from a shortage cost,
 from a target or from the planner.
+
+With price breaks, a unit is also worth what it would cost later, less what it adds to the line's value today.
 """
 
-from jointorder.engine.compiling import inner
+from jointorder.arrays import Floats, Ints
+from jointorder.engine.compiling import compiled, inner, inner_called
 from jointorder.engine.gamma import gamma_loss, gamma_tail
-from jointorder.engine.records import Record
+from jointorder.engine.records import Record, Records
 
 # Levels that run out more seldom than the first tell no more about the price of a shortage. Nor do those that
 # run out more often than the second: they may have been typed for a shorter cycle than the terms allow.
@@ -28,34 +31,66 @@ def _demand(item: Record, beyond_lead_time: float) -> tuple[float, float]:
 
 
 @inner
-def _usual_range(item: Record) -> tuple[float, float]:
-    """The positions in which a review leaves the item lie above the first of these, and up to the second."""
-    return item.can_order, max(item.order_up_to + item.pack - 1, item.can_order + item.smallest_line)
+def _usual_range(item: Record, least: int) -> tuple[float, float]:
+    """With lines of at least this size, a review leaves the item above the first and up to the second."""
+    return item.can_order, max(item.order_up_to + item.pack - 1, item.can_order + least)
+
+
+@inner
+def price_of(item: Record, line: int) -> float:
+    price = item.unit_cost
+    for at in range(item.breaks):
+        if line >= item.break_from[at]:
+            price = item.break_price[at]
+    return price
+
+
+@inner
+def added_value(item: Record, line: int, units: int) -> float:
+    """What so many units on top of this line add to its value. At a break that can be less than nothing."""
+    if not item.breaks:
+        return units * item.unit_cost
+    return (line + units) * price_of(item, line + units) - line * price_of(item, line)
 
 
 @inner
 def shortage_price(item: Record) -> float:
     """What a unit gains by being sold and not left over: the shortage and the holding that it spares."""
-    (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item)
+    (mean, variance), (low, high) = _demand(item, item.cycle), _usual_range(item, item.lot)
     chance = (gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)) / (high - low)
     return item.holding * (item.cycle + item.lying) / min(max(chance, _RAREST_SHORTAGE), _COMMONEST_SHORTAGE)
 
 
 @inner
+def served(item: Record, line: int, units: int) -> float:
+    """How many of these units on top of this line are expected to be wanted before the next line comes."""
+    (mean, variance), low = _demand(item, item.cycle), float(item.position + item.forgone + line)
+    return gamma_loss(low, mean, variance) - gamma_loss(low + units, mean, variance)
+
+
+@inner_called
 def worth(item: Record, line: int, units: int) -> float:
     """The worth of so many units on top of this line, less the cost of the line if they are its first."""
-    (mean, variance), (lowest, highest) = _demand(item, item.cycle), _usual_range(item)
-    start = item.position + item.forgone
-    low, high = float(start + line), float(start + line + units)
-    sold = gamma_loss(low, mean, variance) - gamma_loss(high, mean, variance)
+    (lowest, highest), start = _usual_range(item, item.smallest_line), item.position + item.forgone
+    low, high, sold = float(start + line), float(start + line + units), served(item, line, units)
     usual = (lowest + 1 + highest) / 2
-    needed = max(start + item.line - item.top_up, usual)
+    needed = max(start + item.line - item.top_up - item.for_break, usual)
     early = ((max(high, needed) - usual) ** 2 - (max(low, needed) - usual) ** 2) / 2
     held = units * (item.cycle + item.lying) + early * item.slowness
     spoiled = max(high - max(low, item.fresh_limit), 0.0)
-    return (
-        item.price * sold - item.holding * held - item.unit_cost * spoiled - (0.0 if line else item.line_cost)
-    )
+    cheaper = units * item.later_price - added_value(item, line, units) if item.breaks else 0.0
+    gain = item.price * sold - item.holding * held - item.unit_cost * spoiled + cheaper
+    return gain - (0.0 if line else item.line_cost)
+
+
+@compiled
+def appraise(items: Records, owners: Ints, lines: Ints, found: Floats) -> None:
+    """Fill `found` with the value, the worth and the units served of each line, whose item `owners` gives."""
+    for at in range(lines.size):
+        item, units = items[owners[at]], lines[at]
+        if units:
+            found[0, at], found[1, at] = added_value(item, 0, units), worth(item, 0, units)
+            found[2, at] = served(item, 0, units)
 
 
 @inner

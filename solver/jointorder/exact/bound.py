@@ -10,7 +10,7 @@ where m(j) is the expected time that demand since an order spends at j units. Th
 which is the safe side, and the best shares follow by taking the steepest lines first.
 
 A fill rate target enters as a premium on each unit short, less the premium on the shortage that the
-target allows. Any premium gives a valid bound. Packs, minimums and limits on T only raise costs.
+target allows. Any premium gives a valid bound. Packs, minimums, freight and limits on T only raise costs.
 """
 
 from __future__ import annotations
@@ -39,7 +39,10 @@ def lower_bound(problem: Problem) -> float:
     """A cost per time unit below which no way of ordering the problem's items can go.
 
     It is 0 where no better bound is known: with lost sales, uncertain demand, an overall target and the like.
+    With price breaks it is below 0, by the deepest discounts.
     """
+    if problem.has_price_breaks:
+        return math.fsum(each.demand * (each.price_of(math.inf) - each.price_of(0)) for each in problem.items)
     curves = [PositionCost(item) for item in problem.items if item.demand > 0] if is_steady(problem) else []
     if not curves:
         return 0.0

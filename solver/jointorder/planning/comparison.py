@@ -25,12 +25,12 @@ class Comparison:
 
     def saving(self, plan: Plan) -> float:
         """The share of the cost of ordering each item alone that `plan` saves. Negative if it is dearer."""
-        alone = self.plans[POLICIES.index("independent")].cost.total
-        return 1 - plan.cost.total / alone if alone else 0.0
+        alone = self.plans[POLICIES.index("independent")].cost
+        return (alone.total - plan.cost.total) / alone.before_discounts if alone.before_discounts else 0.0
 
     def gap(self, plan: Plan) -> float:
-        """How far the cost of `plan` is above the bound, as a share of the bound. 0 if the bound is 0."""
-        return plan.cost.total / self.lower_bound - 1 if self.lower_bound else 0.0
+        """How far the cost of `plan` is above the bound, as a share of it. 0 without a bound above 0."""
+        return plan.cost.total / self.lower_bound - 1 if self.lower_bound > 0 else 0.0
 
 
 def compare(problem: Problem, *, seed: int = 0) -> Comparison:
@@ -46,7 +46,8 @@ def likely_saving(plan: Plan) -> float:
     part of the safety stock and shortages that is due to waiting for a review shrinks, the more so the fewer
     items bear it.
     """
-    if plan.policy in _WATCHING or not (plan.order_rate and plan.cost.total):
+    # Lots for a price let items skip orders already, which the estimate knows nothing of.
+    if plan.policy in _WATCHING or plan.cost.discounts or not (plan.order_rate and plan.cost.total):
         return 0.0
     rows = [
         (

@@ -45,9 +45,7 @@ class Horizon:
             [(item.batch.dispersion, item.demand_error, item.lead_time_spread) for item in problem.items]
         )
         level, self._review = items["order_up_to"], min(review, _LONGEST_CYCLE)
-        usual = np.maximum(
-            items["smallest_line"], level - np.where(items["can_order"] > NEVER, items["can_order"], 0)
-        )
+        usual = np.maximum(items["lot"], level - np.where(items["can_order"] > NEVER, items["can_order"], 0))
         self.cycles = np.clip(usual / np.maximum(self.rates, 1e-300), self._review, _LONGEST_CYCLE)
         lowest = np.maximum(level + (items["pack"] - 1) / 2 - self.rates * self.cycles, items["must_order"])
         self.safety = lowest - self.rates * self.leads

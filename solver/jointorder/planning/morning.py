@@ -16,7 +16,7 @@ import numpy as np
 from jointorder.arrays import Floats
 from jointorder.demand.sales import YEAR
 from jointorder.engine.calendar import order_day_from, timer_day
-from jointorder.engine.pace import Pace, can_order_anything
+from jointorder.engine.pace import can_order_anything, time_between_reviews
 from jointorder.engine.records import NEVER
 from jointorder.engine.state import State
 from jointorder.errors import ProblemError
@@ -61,6 +61,7 @@ class Morning:
         calendar: Calendar,
         sold: int | None,
         demand: Floats | None,
+        always_ranks: bool = False,
     ) -> None:
         if len(stock) != len(problem.items):
             raise ProblemError(f"There is stock for {len(stock)} items of {len(problem.items)}.")
@@ -69,7 +70,7 @@ class Morning:
         self.calendar = calendar if calendar.unit_days == 1 else replace(calendar, unit_days=1.0)
         self.times = self.calendar.order_times(problem)
         rule = self._with_timer_in_days(rule, calendar.unit_days)
-        self.state = state = State(problem, rule, self.times)
+        self.state = state = State(problem, rule, self.times, always_ranks=always_ranks)
         if None in stock:
             state.keep_off_orders([held is None for held in stock])
             state.items["top_up_limit"] *= [1 if item.shelf_life else _MAKING_UP for item in problem.items]
@@ -78,7 +79,7 @@ class Morning:
                 rule, levels=tuple(own if held else Levels(own.order_up_to, None) for own, held in pairs)
             )
         self.rule = rule
-        self.review = Pace.of(problem, rule).review if can_order_anything(problem, rule) else math.inf
+        self.review = time_between_reviews(problem, rule) if can_order_anything(problem, rule) else math.inf
         cycle = max(self.review, shortest_interval(problem)) if self.review < math.inf else 0
         self.horizon = Horizon(problem, state.items, cycle, self.calendar)
         self.soonest = self.calendar.arrival(order_day_from(self.times, 0.0), self.horizon.leads)
@@ -92,7 +93,7 @@ class Morning:
         state.items["net"] = [own.free for own in shelves]
         state.items["position"] = [own.position for own in shelves]
         self.since = self._since_order(sold)
-        sales = np.pad(self.rates.cumsum(axis=1), ((0, 0), (1, 0)))
+        sales = np.hstack([np.zeros((len(shelves), 1)), self.rates.cumsum(axis=1)])
         self.supplies = list(map(self._supply, range(len(shelves)), shelves, sales))
         self.hidden = np.array(list(map(self._hidden, range(len(shelves)))), dtype=np.int64)
         self._book_deliveries()
@@ -130,11 +131,12 @@ class Morning:
         items, known = self.state.items.copy(), self.calendar.days_since_order
         for name in ("position", "net"):
             items[name] += self.cuts
-        found = since_order(self.problem, items, self.review, known)
         sells = (items["demand"] > 0) & (items["can_order"] > NEVER)
         is_losing = sells & items["lost_sales"] & (items["net"] <= 0)
         if sold is not None and (self.problem.has_trucks or (items["largest_line"] < -NEVER).any()):
             sold = max(sold, int(np.maximum(items["order_up_to"] - items["position"], 0) @ sells))
+        if sold is None or is_losing.any():
+            found = since_order(self.problem, items, self.review, known)
         if sold is not None and not (is_losing.any() and found.sold > sold):
             rate = items["demand"].sum()
             found = SinceOrder(sold, known if known is not None else sold / rate if rate else 0.0, True)
@@ -194,7 +196,7 @@ class Morning:
             return
         sold_since = [reach(item, -last, _SURELY) if item.demand else 0 for item in listed]
         was_due = (items["position"] + sold_since <= items["can_order"]) & (items["every"] == 1)
-        line = np.maximum(items["order_up_to"] - items["can_order"], items["smallest_line"])
+        line = np.maximum(items["order_up_to"] - items["can_order"], items["lot"])
         lines = items["demand"] / np.maximum(line, [item.batch.mean for item in listed]) / items["every"]
         if not was_due.any() and math.exp(-lines[items["can_order"] > NEVER].sum() * timer) > _PLAUSIBLE:
             supplier["reviewed"], supplier["count"] = last, round(supplier["count"] * last / started)

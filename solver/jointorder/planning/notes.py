@@ -29,7 +29,8 @@ def explained(plan: Plan) -> Plan:
 
 def cost_of_packs(start: Plan, plan: Plan) -> Iterator[str]:
     """What packs and minimums changed, if they are all that `start` leaves out of the plan's problem."""
-    if not (is_steady(plan.problem) and start.order_rate):
+    problem = plan.problem
+    if problem.has_price_breaks or problem.freight or not (is_steady(problem) and start.order_rate):
         return
     before, rule, added = start.rule, plan.rule, plan.cost.total - start.cost.total
     if added > plan.error + start.error:
@@ -67,7 +68,7 @@ def _on_triggers(plan: Plan) -> Iterator[str]:
         return
     if len(live) == 1:
         yield "Only one item has demand, so it carries the whole joint order cost."
-    if problem.joint_order_cost == 0:
+    if problem.joint_order_cost == problem.freight == 0:
         yield (
             "The joint order cost is 0, so ordering items together saves nothing. "
             "Policy independent lets each item be ordered when it needs to be."

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from typing import Literal
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,87 +17,17 @@ from jointorder.engine.records import NEVER
 from jointorder.engine.state import Review, State
 from jointorder.engine.urgency import curves_of, shares_at, time_until_urgent
 from jointorder.exact.epochs import time_to_count
+from jointorder.freight import freight_on
+from jointorder.planning.advice import Advice, ItemAdvice, Trigger
 from jointorder.planning.calendar import Calendar
 from jointorder.planning.morning import Morning
 from jointorder.planning.risk import chance_of_running_out, lost_by_waiting
-from jointorder.planning.supply import Rescheduling, Stock
+from jointorder.planning.supply import Stock
 from jointorder.problem import Problem
 from jointorder.route.checks import conflicts
 from jointorder.rule import Rule
 
 _MOST_DOUBLINGS = 15  # of a day, which reach about a century ahead
-Trigger = Literal["must_order", "quantity", "timer", "urgency", "closure", "late_delivery"]
-
-
-@dataclass(frozen=True)
-class ItemAdvice:
-    """One item's line on the order, or on an order placed today if none is called for.
-
-    Attributes:
-        need: S less the position and any sales to be lost before delivery, if the item is due. Otherwise 0.
-        units: the line: the need in whole packs and at least the minimum, plus `top_up`.
-        top_up: the units added to reach the supplier's minimum order value, or added or left to suit a truck.
-        delivery: when today's line arrives or, without one, the first that the rule could order.
-        run_out_chance: the chance that a customer goes short before `delivery`.
-        runs_out: the median day on which one first does, if nothing more is ordered.
-        soonest: when an order on the first order day would arrive.
-        urgency: the item's share of it.
-        usual: the units on an average line.
-        lasts_until: when the line after today's is expected to arrive, or `delivery` if none goes out today.
-        for_closure: the part of `need` that is there to last through a closure.
-        forgone: the sales to be lost before delivery, which `need` leaves out.
-        cut: what the triggers allow for of the planner's cut to the last line.
-    """
-
-    need: int
-    units: int
-    top_up: int
-    delivery: date | None
-    run_out_chance: float
-    runs_out: date | None = None
-    soonest: date | None = None
-    urgency: float = 0.0
-    usual: float = 0.0
-    reschedulings: tuple[Rescheduling, ...] = ()
-    lasts_until: date | None = None
-    for_closure: int = 0
-    forgone: int = 0
-    cut: int = 0
-
-
-@dataclass(frozen=True)
-class Advice:
-    """What to do about one supplier today.
-
-    Attributes:
-        reached: the triggers that have been reached. They bring no order if no item is due or today
-            is not an order day.
-        order_date: today, or when the order is expected. None if none is in sight.
-        expected_trigger: what is expected to cause a later order.
-        sold: the units demanded since the last order, which count towards Q.
-        days_since_order: from the last order date or, without one, estimated from `sold`.
-        restarts: today is a review, with or without an order, so the count and the timer start again.
-        lost_by_asking_daily: about the fill rate that the rule loses without order days, since it was priced
-            for orders that go out at any instant.
-        waits_for_minimum: the order is put off until `order_date`, later than its triggers would have it,
-            because it is below the minimum order value and waiting for sales is better than a top-up.
-        checks: the supplier's terms that cannot all hold.
-        is_last_chance: the supplier closes before another order day follows `order_date`.
-    """
-
-    order_now: bool
-    reached: tuple[Trigger, ...]
-    order_date: date | None
-    expected_trigger: Trigger | None
-    sold: int
-    sold_is_certain: bool
-    days_since_order: float
-    items: tuple[ItemAdvice, ...]
-    restarts: bool
-    lost_by_asking_daily: float
-    waits_for_minimum: bool = False
-    checks: tuple[str, ...] = ()
-    is_last_chance: bool = False
 
 
 def order(
@@ -117,19 +45,39 @@ def order(
         demand: the units expected each day from today, as (items, days), if that is not steady. It dates the
             risks.
     """
-    return advice_for(Morning(problem, rule, stock, calendar, sold, demand))
+    morning = Morning(problem, rule, stock, calendar, sold, demand)
+    return advice_for(morning, decide(morning))
 
 
-def advice_for(morning: Morning) -> Advice:
-    problem, rule, calendar, state = morning.problem, morning.rule, morning.calendar, morning.state
+class Decision(NamedTuple):
+    """When to order, and what. Times are in days from today.
+
+    Attributes:
+        days: until each trigger.
+        ready: the state in which the order is made, with the levels raised for a closure or a late delivery.
+        review: the lines of an order that goes out today, whether or not it should.
+        by_triggers: the day of the order, if it were not put off.
+        left_out, short: each item's, as `ItemAdvice` has them, if there is a budget.
+    """
+
+    days: dict[Trigger, float]
+    ready: State
+    review: Review
+    is_review: bool
+    by_triggers: float
+    order_day: float
+    left_out: Ints | None = None
+    short: Floats | None = None
+
+
+def decide(morning: Morning) -> Decision:
+    problem, state = morning.problem, morning.state
     days = _days_to_triggers(morning)
     by_rule = max(
         min(days.values()), time_until_first(problem, state.items["position"], state.items["can_order"])
     )
     called, needs = _calls(morning, _next_order_day(state, by_rule, may_be_today=True))
     days |= called
-
-    # The state in which the order is made: with the levels raised for a closure or a late delivery.
     ready = state.copy()
     cover(ready.items, needs)
     ready.supplier["insists"] = min(called.values()) <= 0
@@ -146,19 +94,44 @@ def advice_for(morning: Morning) -> Advice:
             _first_day_worth_ordering(morning, ready, order_day), _later(state, called, order_day)
         )
         review = _if_ordered_anyway(ready)
+    return Decision(days, ready, review, is_review, by_triggers, order_day)
 
-    arrivals = _arrivals(morning, review.units, order_day).tolist()
+
+def advice_for(morning: Morning, decision: Decision) -> Advice:
+    problem, rule, calendar, state = morning.problem, morning.rule, morning.calendar, morning.state
+    days, ready, review, is_review, by_triggers, order_day, left_out, short = decision
+    nothing = np.zeros_like(review.units)
+    waits_for_budget = left_out is not None and bool((left_out == review.units).all())
+    if waits_for_budget:
+        order_day = order_day_from(morning.times, 1.0)
+    taken_off = nothing if left_out is None or waits_for_budget else left_out
+    # A budget takes off a top-up first, and then what was there for a price.
+    off_top_up = np.minimum(taken_off, review.top_up.clip(0))
+    off_break = np.minimum(taken_off - off_top_up, review.for_break)
+    units = review.units - taken_off
+    arrivals = _arrivals(morning, units, order_day).tolist()
     wanted = (ready.items["order_up_to"] - ready.items["position"] - review.forgone) * (
         review.units > review.top_up
     )
-    lines = zip(wanted.tolist(), review.units.tolist(), review.top_up.tolist(), arrivals, strict=True)
-    more = zip(
-        map(calendar.date_in, arrivals if order_day else _next_arrivals(morning).tolist()),
-        ((ready.items["order_up_to"] - state.items["order_up_to"]) * (wanted > 0)).tolist(),
-        (review.forgone * (wanted > 0)).tolist(),
-        morning.cuts.tolist(),
+    counts = {
+        "need": wanted,
+        "units": units,
+        "top_up": review.top_up - off_top_up,
+        "for_closure": (ready.items["order_up_to"] - state.items["order_up_to"]) * (wanted > 0),
+        "forgone": review.forgone * (wanted > 0),
+        "cut": morning.cuts,
+        "for_break": review.for_break - off_break,
+        "left_out": nothing if left_out is None else left_out,
+        "unmet": taken_off - off_top_up - off_break,
+        "short": np.zeros(len(units)) if short is None else short,
+    }
+    lines = zip(
+        arrivals,
+        arrivals if order_day else _next_arrivals(morning).tolist(),
+        *(each.tolist() for each in counts.values()),
         strict=True,
     )
+    freight = freight_on(problem, units.tolist()) * (order_day == 0)
     is_instant = not problem.order_interval and (
         rule.quantity_trigger or any(own.calls for own in rule.levels)
     )
@@ -171,8 +144,8 @@ def advice_for(morning: Morning) -> Advice:
         sold_is_certain=morning.since.certain,
         days_since_order=morning.since.elapsed,
         items=tuple(
-            _item_advice(morning, at, *line, *rest)
-            for at, (line, rest) in enumerate(zip(lines, more, strict=True))
+            _item_advice(morning, at, arrival, lasts, dict(zip(counts, own, strict=True)))
+            for at, (arrival, lasts, *own) in enumerate(lines)
         ),
         restarts=is_review and order_day == by_triggers,
         lost_by_asking_daily=(
@@ -180,12 +153,15 @@ def advice_for(morning: Morning) -> Advice:
             if is_instant and morning.review < math.inf
             else 0.0
         ),
-        waits_for_minimum=order_day > by_triggers,
+        waits_for_minimum=order_day > by_triggers and not waits_for_budget,
         checks=tuple(conflicts(problem, rule)),
         is_last_chance=any(
             order_day < closes <= order_day_from(morning.times, order_day + 1)
             for closes in calendar.closures[:, 0].tolist()
         ),
+        freight=freight,
+        free_freight_cost=review.free_freight_cost if order_day == freight == 0 else None,
+        waits_for_budget=waits_for_budget,
     )
 
 
@@ -297,16 +273,7 @@ def _next_arrivals(morning: Morning) -> Floats:
 
 
 def _item_advice(
-    morning: Morning,
-    at: int,
-    need: int,
-    units: int,
-    top_up: int,
-    arrival: float,
-    lasts_until: date | None,
-    for_closure: int,
-    forgone: int,
-    cut: int,
+    morning: Morning, at: int, arrival: float, lasts: float, counts: dict[str, Any]
 ) -> ItemAdvice:
     item, supply, calendar, horizon = (
         morning.problem.items[at],
@@ -319,18 +286,13 @@ def _item_advice(
         on_the_eve = chance_of_running_out(item, stock, supply.sold_by(day) / (item.demand or 1))
         chance, stock = max(chance, on_the_eve), stock + more
     return ItemAdvice(
-        need,
-        units,
-        top_up,
+        **counts,
         delivery=calendar.date_in(arrival),
         run_out_chance=chance,
         runs_out=calendar.date_in(supply.run_out_day() // 1),
         soonest=calendar.date_in(morning.soonest[at]),
-        urgency=0.0 if morning.held[at] > 0 else morning.rule.levels[at].urgency_at(position + cut),
+        urgency=0.0 if morning.held[at] > 0 else morning.rule.levels[at].urgency_at(position + counts["cut"]),
         usual=float(horizon.rates[at] * horizon.cycles[at]),
         reschedulings=supply.reschedulings(calendar, horizon.safety[at], horizon.cycles[at]),
-        lasts_until=lasts_until,
-        for_closure=for_closure,
-        forgone=forgone,
-        cut=cut,
+        lasts_until=calendar.date_in(lasts),
     )

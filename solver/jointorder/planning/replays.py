@@ -186,7 +186,8 @@ class Run:
             for item, result in zip(plan.problem.items, plan.items, strict=True)
         ]
         figures = np.column_stack([rows, np.array(rows)[:, -2] * np.array(plan.line_fill_rates, dtype=float)])
-        self._promises.append((figures, np.array([plan.order_rate, plan.truck_rate or 0])))
+        freighted = plan.freight_share * plan.order_rate
+        self._promises.append((figures, np.array([plan.order_rate, plan.truck_rate or 0, freighted])))
 
     def replay(self) -> Replay:
         lengths, totals, counts = (np.array(column) for column in zip(*self._stretches, strict=True))
@@ -198,7 +199,7 @@ class Run:
         return Replay(promised, achieved, units, lines, known, np.array(self._levels), stopped)
 
     def _promised(self, shares: Floats) -> Plan:
-        figures, (orders, trucks) = (
+        figures, (orders, trucks, freighted) = (
             np.tensordot(shares, np.array(each), 1) for each in zip(*self._promises, strict=True)
         )
         plan, items, results = self._first, [], []
@@ -229,4 +230,5 @@ class Run:
             items=tuple(results),
             order_rate=float(orders),
             truck_rate=float(trucks) or None,
+            freight_share=float(freighted / (orders or 1)),
         )

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from jointorder.exact.qst.pricing import never_order
+from jointorder.freight import joint_cost_with_freight
 from jointorder.plan import Costs, Plan
 from jointorder.planning.notes import explained
 from jointorder.planning.solving import evaluate, solve
@@ -66,7 +67,7 @@ def sensitivity(problem: Problem, policy: str = "qst", *, seed: int = 0) -> Sens
         for factor in _FACTORS:
             changed = _scaled(problem, name, factor)
             best, kept = replanned(changed)
-            if name in _PARTS:
+            if name in _PARTS and not problem.has_price_breaks:  # a cost also decides which breaks are taken
                 kept = _repriced(base, changed, _PARTS[name], factor)
             kept = explained(kept) if kept else evaluate(changed, base.rule, seed=seed)
             if kept.cost.total < best.cost.total and not misses_a_target(kept):
@@ -96,7 +97,8 @@ def _replanning(base: Plan, seed: int) -> Callable[[Problem], tuple[Plan, Plan |
 def _longer_cycle(problem: Problem, changed: Problem) -> float:
     """The factor by which the change moves the economic order cycle."""
     new, old = (
-        economic_cycle(each.items, each.joint_order_cost, waiting=True) for each in (changed, problem)
+        economic_cycle(each.items, joint_cost_with_freight(each, each.items), waiting=True)
+        for each in (changed, problem)
     )
     return new / old
 

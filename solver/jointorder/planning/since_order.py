@@ -45,7 +45,7 @@ def since_order(problem: Problem, items: Records, review: float, elapsed: float 
     demand = np.array([item.demand for item in problem.items])
     spread = np.array([item.batch.dispersion for item in problem.items])
     position, level, can_order = items["position"], items["order_up_to"], items["can_order"]
-    top = np.maximum(level + items["pack"] - 1, can_order + items["smallest_line"])
+    top = np.maximum(level + items["pack"] - 1, can_order + items["lot"])
     if elapsed is not None and ranks_packs(problem):
         top = np.maximum(top, position) + np.ceil(demand * elapsed).astype(np.int64)
     shows = (can_order > NEVER) & (position <= top) & (demand > 0)

@@ -18,7 +18,6 @@ from jointorder.terms import (
     target_limits,
 )
 
-ROUNDS = 8  # of correcting the levels, which bounds the time that a target out of reach can take
 _ROUNDING = 0.0005  # of a fill rate: a smaller miss would not show in the percentages
 _NAMES_SHOWN = 3
 
@@ -39,7 +38,7 @@ def conflicts(problem: Problem, rule: Rule) -> Iterator[str]:
     selling = ordered_items(problem, rule)
     shortest = shortest_cycle(problem, selling)
     if selling and shortest == math.inf:
-        most = math.fsum(item.largest_line * (item.unit_cost or 0) for item in selling)
+        most = math.fsum(item.largest_line * item.price_of(item.largest_line) for item in selling)
         yield (
             "The Minimum order value and the Maximum orders cannot both hold: the largest possible order is "
             f"worth {most:,.2f}, and the minimum is {problem.minimum_order_value:,.2f}. Orders keep to the "
@@ -228,7 +227,7 @@ _LIES = "More stock would probably still lie a year after it comes."
 _BEYOND_RECORD = "More stock would be over twice the most that has ever sold in such a time."
 _INSIST = "To insist on an item, write yes under Always stock."
 _UNSETTLED = (
-    f"No single term rules that out, but the search ended after its {ROUNDS} rounds of raising the levels. "
+    "No single term rules that out, but the search ended after its last round of raising the levels. "
     "Raise S yourself and evaluate it, or try another policy."
 )
 

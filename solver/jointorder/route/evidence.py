@@ -64,7 +64,7 @@ class Evidence:
         self._excess = thought + excess - self._believed
 
         total, cost_noise = model.total(proposed), (run.error / _STANDARD_ERRORS) ** 2
-        variance = (self._doubt * _USUAL_COST_ERROR * total) ** 2
+        variance = (self._doubt * _USUAL_COST_ERROR * model.before_discounts(proposed)) ** 2
         variance += float(self._beyond_chance(run.cost.total - total, _PLAIN**2 * cost_noise))
         in_all = float(variance / (variance + cost_noise)) if cost_noise else 1.0
         stock[:UNITS_SHORT] += np.maximum(trust, in_all) * (seen.stock - stock)[:UNITS_SHORT]
@@ -73,6 +73,9 @@ class Evidence:
             proposed.lines + in_all * (seen.lines - proposed.lines),
             proposed.orders + in_all * (seen.orders - proposed.orders),
             proposed.timer_share + in_all * (seen.timer_share - proposed.timer_share),
+            # The model knows least about these two, and a short run already tells them well.
+            seen.freight_share,
+            np.where(np.isnan(seen.discounts), proposed.discounts, seen.discounts),
         )
 
     def _pooled(self, thought: Floats, found: Floats, errors: Floats) -> tuple[Floats, Floats]:

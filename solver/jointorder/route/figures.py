@@ -20,12 +20,16 @@ class Figures(NamedTuple):
         stock: as (4, items), with the rows that `engine.shortfall` names. Lines short are NaN if not known.
         lines: each item's order lines.
         orders: the orders, and the trucks. Without trucks the two are the same.
+        freight_share: the share of orders that pay freight.
+        discounts: what comes off each item's units, on average. It is NaN if not known.
     """
 
     stock: Floats
     lines: Floats
     orders: Floats
     timer_share: float
+    freight_share: float
+    discounts: Floats
 
     @classmethod
     def of(cls, plan: Plan) -> Figures:
@@ -37,6 +41,8 @@ class Figures(NamedTuple):
             shares * plan.order_rate,
             np.array([plan.order_rate, plan.truck_rate or plan.order_rate]),
             plan.timer_share,
+            plan.freight_share,
+            np.array([own.discount for own in plan.items], dtype=float),
         )
 
 
@@ -45,7 +51,7 @@ class Corrections:
     """Attributes:
     shift: the units by which each item's curve is moved towards a higher S.
     lift: the units that are added to the S which the model finds best.
-    rest: what is added to `Figures.stock` and to the timer's share. For lines and orders it is a factor.
+    rest: what is added to each of the figures. For lines and orders it is a factor.
     """
 
     shift: Floats
@@ -54,12 +60,12 @@ class Corrections:
 
     @classmethod
     def none(cls, count: int) -> Corrections:
-        return cls(
-            np.zeros(count), np.zeros(count), Figures(np.zeros((4, count)), np.ones(count), np.ones(2), 0)
-        )
+        rest = Figures(np.zeros((4, count)), np.ones(count), np.ones(2), 0, 0, np.zeros(count))
+        return cls(np.zeros(count), np.zeros(count), rest)
 
     def of_items(self, members: Ints) -> Corrections:
-        rest = self.rest._replace(stock=self.rest.stock[:, members], lines=self.rest.lines[members])
+        stock, lines, *_, discounts = self.rest
+        rest = self.rest._replace(stock=stock[:, members], lines=lines[members], discounts=discounts[members])
         return Corrections(self.shift[members], self.lift[members], rest)
 
     def scaled(self, factors: Floats) -> Corrections:

@@ -14,6 +14,7 @@ import numpy as np
 from jointorder.arrays import Floats
 from jointorder.engine.trucks import WORTH_FILLING
 from jointorder.exact.renewal import is_independent
+from jointorder.freight import NEARLY_FREE, free_cycle
 from jointorder.plan import Plan
 from jointorder.problem import Item, Problem
 from jointorder.route.levels import best_levels
@@ -79,12 +80,14 @@ def levels_for(today: Sequence[Model], problems: Sequence[Problem], stretch: flo
 
 
 def _is_size_held(model: Model) -> bool:
-    """Whether whole trucks or the minimum order value set the size of an order, and not its costs."""
+    """Whether whole trucks, the minimum order value or free freight set the size of an order."""
     problem = model.problem
     if not ranks_packs(problem):
         return False
     load = model.items["demand"] @ model.costs["load"] * model.cycle
-    return bool(load >= WORTH_FILLING or model.cycle < _NEAR_THE_MINIMUM * shortest_cycle(problem) < math.inf)
+    free = free_cycle(problem, [item for item in problem.items if item.demand])
+    is_held = model.cycle < _NEAR_THE_MINIMUM * shortest_cycle(problem) < math.inf
+    return bool(load >= WORTH_FILLING or is_held or NEARLY_FREE <= model.cycle / free < _NEAR_THE_MINIMUM)
 
 
 def _carried(model: Model, problem: Problem, ratios: list[float], power: float) -> Rule:

@@ -24,7 +24,8 @@ _CHOSEN_AGAIN, _LEVELS_EACH, _COMBINATIONS = 24, 8, 400
 
 class Options(NamedTuple):
     """As (items, n): the levels that an item may take, and at each its cost and its part of the shortage that
-    an overall target counts. A level that repeats another has an infinite cost.
+    an overall target counts. A level that repeats another has an infinite cost. Of the discounts, a cost has
+    only those that lost sales forgo, so none is negative.
     """
 
     levels: Floats
@@ -68,7 +69,7 @@ def options_of(model: Model) -> Options:
     levels = np.minimum(levels, costs["highest"]) * model.is_ordered[:, None]
     stock = model.stock_at(levels)
     totals = model.item_costs(stock, model.lines_at(levels)).sum(axis=0) + model.lying_at(levels)
-    totals *= costs["count"]
+    totals = (totals + model.full_discounts[:, None]) * costs["count"]
     totals[:, 1:][levels[:, 1:] == levels[:, :-1]] = math.inf
     # An overall target gets no credit for units that would lie too long.
     within_limit = np.where(

@@ -17,12 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from jointorder.arrays import Floats, Ints
+from jointorder.breaks import Lots, PriceList
 from jointorder.engine import shortfall
 from jointorder.engine.lost_sales import room_to_forgo
+from jointorder.engine.pace import lots_of
 from jointorder.engine.records import Records, record
 from jointorder.engine.shortfall import CELLS, LINES_SHORT, ON_HAND, UNITS_SHORT, WAITING
 from jointorder.exact.qst.pricing import NO_DEMAND
 from jointorder.exact.renewal import at_level
+from jointorder.freight import paid_share
 from jointorder.plan import Costs, ItemResult, Plan, every_sale_short
 from jointorder.problem import Item, Problem
 from jointorder.route.figures import Corrections, Figures
@@ -39,7 +42,9 @@ _COSTS = record(
     # `shortage` is the cost of being short all the time, and `weight` the item's part in an overall target.
     # `lowest` and `highest` limit S, `load` is one unit's share of a truck, and `count` the items that this
     # one stands for. `least_short` is the share that its maximum order leaves short at any S.
-    "holding backorder shortage line_cost overall weight lowest highest load count least_short",
+    "holding backorder shortage line_cost overall weight lowest highest load count least_short "
+    # `most_off` is the deepest discount, and `holding_per_price` what each unit of one takes off `holding`.
+    "unit_cost most_off holding_per_price",
     "may_be_dropped",
 )
 
@@ -70,14 +75,19 @@ class Model:
         self._shares = np.array([share for item in listed for share in item.batch.shares], dtype=float)
         self._members = np.arange(len(listed))
         self._is_ranked = ranks_packs(problem)
+        self._prices = PriceList(problem) if problem.has_price_breaks else None
 
     def under(self, rule: Rule) -> Model:
         """The same items and corrections under another shape."""
         other = copy.copy(self)
         other.rule = rule
-        for name in ("_curves", "_lying", "limits"):
+        for name in ("_curves", "_lying", "limits", "lots"):
             vars(other).pop(name, None)
         return other
+
+    def of(self, problem: Problem) -> Model:
+        """The same rule and corrections for another problem with these items."""
+        return Model(problem, self.rule, self.corrections)
 
     def sample(self, members: Ints, counts: Floats) -> Model:
         """These items alone, each standing for so many in a total. It can be costed, but gives no plan."""
@@ -85,6 +95,25 @@ class Model:
         other.items, other.costs, other._members = self.items[members], self.costs[members], members
         other.costs["count"], other.corrections = counts, self.corrections.of_items(members)
         return other
+
+    @cached_property
+    def lots(self) -> Lots:
+        """The price breaks that the rule takes."""
+        if self._prices is None:
+            return Lots(self.items["smallest_line"], np.zeros(len(self.items)), self.costs["unit_cost"])
+        return Lots._make(each[self._members] for each in lots_of(self.problem, self.rule, self._prices))
+
+    @property
+    def discounts(self) -> Floats:
+        """What comes off each item's units, on average."""
+        return np.asarray(
+            np.clip(self.lots.discounts + self.corrections.rest.discounts, 0, self.costs["most_off"])
+        )
+
+    @property
+    def full_discounts(self) -> Floats:
+        """What each item would save per time unit, if all its demand were bought for."""
+        return np.asarray(self.items["demand"] * self.discounts)
 
     @cached_property
     def _curves(self) -> _Curves:
@@ -99,11 +128,15 @@ class Model:
         items["room_to_forgo"] = [
             room_to_forgo(problem, rule, problem.items[at], rule.levels[at]) for at in members
         ]
-        items["step"] = 1
+        items["step"], items["smallest_line"] = 1, self.lots.sizes
         ages = np.linspace(0, rhythm.gaps.max() or 1e-300, _BANDS + 1)
         weights = np.clip(np.maximum(rhythm.gaps, ages[1])[:, None] - ages[:-1], 0, ages[1]).sum(axis=0)
         tables = np.zeros((len(items), 4, CELLS))
         shortfall.tabulate(items, self._sizes, self._shares, ages, weights / weights.sum(), tables)
+        # The model adds the time of an item's own trigger to that of its smallest line. A lot spans both.
+        has_lot = (items["smallest_line"] > self.items["smallest_line"]) & (items["slack"] > 0)
+        by_lot = np.minimum(items["demand"] / items["smallest_line"], 1 / (rhythm.cycle * every + 1e-300))
+        items["line_rate"] = np.where(has_lot, np.maximum(items["line_rate"], by_lot), items["line_rate"])
         return _Curves(items, tables.transpose(1, 0, 2), rhythm.cycle, rhythm.timer_share)
 
     @property
@@ -188,12 +221,32 @@ class Model:
             lines,
             np.array([orders, trucks]) * rest.orders,
             round(min(max(curves.timer_share + rest.timer_share, 0), 1), 3),
+            min(max(self._freight_share(orders, lines > 0) + rest.freight_share, 0), 1),
+            self.discounts,
         )
 
+    def _freight_share(self, orders: float, is_bought: np.ndarray) -> float:
+        """At so many orders per time unit. An item's lots make the value of an order vary more."""
+        if not (self.problem.freight and orders):
+            return 0.0
+        items, costs = self.items, self.costs
+        units, prices = items["demand"] / orders * is_bought, costs["unit_cost"] - self.lots.discounts
+        lumps = np.maximum(items["dispersion"], self.lots.sizes - units)
+        variance = costs["count"] @ (prices**2 * units * (lumps + items["uncertainty"] * units))
+        mean, holding = (
+            float(costs["count"] @ (units * each)) for each in (prices, costs["holding"] / orders)
+        )
+        return paid_share(self.problem, mean, math.sqrt(variance), holding)
+
     def item_costs(self, stock: Floats, lines: Floats) -> Floats:
-        """The costs of lines, holding, backorders and shortages, as rows. Further axes are kept."""
-        prices = np.array([self.costs[name] for name in ("line_cost", "holding", "backorder", "shortage")])
-        amounts = np.array([lines, stock[ON_HAND], stock[WAITING], stock[UNITS_SHORT]])
+        """The parts of `Costs` from the lines to the discounts, as rows. Further axes are kept."""
+        costs = self.costs
+        holding = costs["holding"] - costs["holding_per_price"] * self.discounts
+        prices = np.array(
+            [costs["line_cost"], holding, costs["backorder"], costs["shortage"], -self.full_discounts]
+        )
+        bought = (1 - (stock[UNITS_SHORT].T * self.items["lost_sales"]).T) * (lines > 0)
+        amounts = np.array([lines, stock[ON_HAND], stock[WAITING], stock[UNITS_SHORT], bought])
         return np.asarray(prices.reshape(*prices.shape, *[1] * (lines.ndim - 1)) * amounts)
 
     @cached_property
@@ -222,7 +275,17 @@ class Model:
     def total(self, figures: Figures) -> float:
         """The supplier's cost per time unit."""
         items = self.item_costs(figures.stock, figures.lines).sum(axis=0) @ self.costs["count"]
-        return float(items + self.problem.joint_order_cost * figures.orders[1])
+        return float(items + self.cost_of_orders(figures))
+
+    def before_discounts(self, figures: Figures) -> float:
+        return self.total(figures) - float(
+            self.item_costs(figures.stock, figures.lines)[-1] @ self.costs["count"]
+        )
+
+    def cost_of_orders(self, figures: Figures) -> float:
+        """The joint costs and the freight."""
+        (orders, trucks), problem = figures.orders.tolist(), self.problem
+        return float(problem.joint_order_cost * trucks + problem.freight * figures.freight_share * orders)
 
     def learn(self, levels: Floats, true: Figures) -> None:
         """Correct the model so that it gives these figures at these levels."""
@@ -243,6 +306,8 @@ class Model:
             np.divide(true.lines, plain.lines, np.ones(len(levels)), where=plain.lines * true.lines > 0),
             np.divide(true.orders, plain.orders, np.ones(2), where=plain.orders * true.orders > 0),
             true.timer_share - plain.timer_share,
+            true.freight_share - plain.freight_share if self.problem.has_free_freight else 0.0,
+            np.nan_to_num(true.discounts - plain.discounts),
         )
         self.corrections = replace(self.corrections, rest=rest)
 
@@ -271,9 +336,11 @@ class Model:
         shares = np.minimum(figures.lines / (orders or 1), 1)
         rows = np.column_stack([on_hand, waiting, 1 - short, shares, 0 * shares, 1 - lines_short]).tolist()
         costs, results = self.item_costs(figures.stock, figures.lines).T.tolist(), []
-        for item, own, cost, row in zip(self.problem.items, rule.levels, costs, rows, strict=True):
+        listed = zip(self.problem.items, rule.levels, costs, rows, figures.discounts.tolist(), strict=True)
+        for item, own, cost, row, discount in listed:
             if item.demand and own.can_order is not None:
-                results.append(ItemResult(Costs(0.0, *cost), *row))
+                result = ItemResult(Costs(0.0, *cost), *row)
+                results.append(replace(result, discount=discount) if item.price_breaks else result)
             else:
                 results.append(every_sale_short(item) if item.demand else NO_DEMAND)
         truck_rate = trucks if self.problem.has_trucks else None
@@ -286,6 +353,7 @@ class Model:
             figures.timer_share,
             "numerical",
             truck_rate=truck_rate,
+            freight_share=figures.freight_share,
         )
 
 
@@ -323,6 +391,10 @@ def _costed(problem: Problem) -> Records:
     costs["holding"] = [item.holding_cost for item in listed]
     costs["backorder"] = [item.backorder_cost for item in listed]
     costs["shortage"] = [item.shortage_cost * item.demand for item in listed]
+    costs["unit_cost"] = [item.unit_cost or 0.0 for item in listed]
+    if problem.has_price_breaks:
+        costs["most_off"] = costs["unit_cost"] - [item.price_of(item.largest_line) for item in listed]
+        costs["holding_per_price"] = [item.holding_per_price for item in listed]
     costs["line_cost"] = [item.order_cost for item in listed]
     costs["overall"] = [item.aim(item.overall_fill_rate) for item in listed]
     costs["weight"] = [problem.weight_in_target(item) for item in listed]

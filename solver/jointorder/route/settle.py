@@ -20,7 +20,7 @@ from jointorder.engine.shortfall import UNITS_SHORT
 from jointorder.engine.simulation import TooLong, simulate
 from jointorder.exact.qst.pricing import unordered
 from jointorder.plan import Plan
-from jointorder.route.checks import ROUNDS, judged_rates
+from jointorder.route.checks import judged_rates
 from jointorder.route.evidence import SLOPE_ERROR, Evidence
 from jointorder.route.figures import Figures
 from jointorder.route.levels import best_levels
@@ -28,6 +28,7 @@ from jointorder.route.shape import Shape
 from jointorder.rule import Rule
 from jointorder.terms import (
     best_fill_rate,
+    forces_packs,
     is_overloaded,
     ranks_packs,
     shortest_cycle,
@@ -35,6 +36,10 @@ from jointorder.terms import (
     target_of,
 )
 
+ROUNDS = 8  # of correcting the levels, which bounds the time that a target out of reach can take
+# Where only prices make the model doubtful. On suppliers of 50 items more rounds took nearly twice as long,
+# and changed neither the cost nor the fill rates.
+_ROUNDS_FOR_PRICES = 3
 _STREAM = 200  # of random numbers, and one more for each round
 _PRICING_STREAM = _STREAM + ROUNDS  # customers on whom no level was chosen
 # Shares of the effort of `simulate`: the first check is quick, and a model that fails it is checked harder.
@@ -62,23 +67,34 @@ def settle(shapes: Sequence[Shape], seed: int) -> list[Plan]:
     ]
     for supplier in suppliers:
         supplier.limit_levels()
-    for number in range(ROUNDS):
+    rounds = _ROUNDS_FOR_PRICES if all(map(_doubts_only_prices, shapes)) else ROUNDS
+    for number in range(rounds):
         for supplier in suppliers:
             supplier.check(supplier.rule, min(_FIRST_EFFORT * 2**number, _MOST_EFFORT), _STREAM + number)
             supplier.bound_levels(may_fall=number < _FREE_ROUNDS)
         chosen = list(zip(suppliers, best_levels(models), strict=True))
         if not any(supplier.needs_check_at(levels) for supplier, levels in chosen):
             break
-        for supplier, levels in chosen if number < ROUNDS - 1 else ():
+        for supplier, levels in chosen if number < rounds - 1 else ():
             supplier.move_towards(levels)
     return [supplier.promised(supplier.safe_without_check(levels)) for supplier, levels in chosen]
+
+
+def _doubts_only_prices(shape: Shape) -> bool:
+    return shape.doubt < 1 and ranks_packs(shape.model.problem) and not forces_packs(shape.model.problem)
+
+
+def _size(plan: Plan) -> float:
+    """What a tolerance is a share of: the costs, and the discounts as if they were one more."""
+    cost = plan.cost
+    return cost.before_discounts - cost.discounts
 
 
 class Settling:
     """One supplier while it is settled. `levels` are those that are being checked."""
 
     def __init__(self, shape: Shape, levels: Floats, seed: int) -> None:
-        self._model, self._evidence, self._seed = shape.model, Evidence(*shape), seed
+        self._model, self._evidence, self._seed = shape.model, Evidence(shape.model, shape.doubt), seed
         self.levels, self._targets = levels, shape.model.items["target"].copy()
         self._doubt = shape.doubt
         self._run: Plan | None = None
@@ -123,7 +139,7 @@ class Settling:
             if effort < _MOST_EFFORT and ranks_packs(model.problem):
                 self.check(rule, _MOST_EFFORT, stream)
             return
-        self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * self._run.cost.total
+        self._is_noisy = effort < _MOST_EFFORT and self._run.error > _NOISY_COST * _size(self._run)
         proposed = model.figures(self.levels)
         believed = self._evidence.weigh(proposed, self._run)
         model.learn(self.levels, believed)
@@ -166,7 +182,7 @@ class Settling:
         """
         if self._run is None:
             return False
-        if self._is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * self._run.cost.total:
+        if self._is_noisy or self._unchecked_cost(levels) > _UNCHECKED_COST * _size(self._run):
             return True
         is_far = np.abs(self._change_at(levels)) > np.maximum(self._errors, _SMALL_MISS)
         return bool(((levels != self.levels) & (self._is_corrected | is_far)).any())
@@ -174,7 +190,8 @@ class Settling:
     def _unchecked_cost(self, levels: Floats) -> float:
         """By how much the model may misjudge the cost of the move from the checked levels to these."""
         checked, final = self._model.figures(self.levels), self._model.figures(levels)
-        moved = self._model.item_costs(final.stock - checked.stock, final.lines - checked.lines).sum(axis=1)
+        before, after = (self._model.item_costs(each.stock, each.lines) for each in (checked, final))
+        moved = (after - before).sum(axis=1)
         return float(SLOPE_ERROR * np.abs(moved).sum())
 
     def safe_without_check(self, levels: Floats) -> Floats:
@@ -203,7 +220,7 @@ class Settling:
         if not can_order_anything(model.problem, plan.rule):
             return unordered(model.problem, plan.rule)
         if run is None:
-            return replace(plan, error=_MODEL_ALONE * plan.cost.total, notes=(_NOT_SIMULATED,))
+            return replace(plan, error=_MODEL_ALONE * _size(plan), notes=(_NOT_SIMULATED,))
         checked, final = model.figures(self.levels), model.figures(levels)
         error = run.error + abs(model.total(checked) - run.cost.total) + self._unchecked_cost(levels)
         errors = np.abs(checked.stock - Figures.of(run).stock) + SLOPE_ERROR * np.abs(

@@ -17,6 +17,8 @@ from jointorder.exact.qst.group import Group
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
 from jointorder.problem import Problem
+from jointorder.route.dips import dip_cycles, on_freight
+from jointorder.route.figures import Figures
 from jointorder.route.levels import (
     allowed_shortage,
     best_levels,
@@ -32,7 +34,7 @@ from jointorder.route.starts import FORECAST_ERROR, is_far_from_paper, nearest_i
 from jointorder.rule import Rule
 from jointorder.search.pricing import price
 from jointorder.search.reshaping import stretched
-from jointorder.terms import ranks_packs
+from jointorder.terms import forces_packs, ranks_packs
 
 _SAMPLE = 40  # items, on which the cycle is fitted. Its cost is so flat that more do not move it
 _STRIDE, _MOST_STRIDES = math.log(1.3), 16  # of the cycle, either way. Half a stride is tried last
@@ -45,6 +47,7 @@ _SHORTEST = 0.01  # of the cycle: what a perishable item cannot reach with this,
 _WITHIN_REACH, _OUT_OF_REACH = 1e4, 2.0
 _LOT_FACTORS = 1.0, 0.3, 0.6, 1.4  # times the lot of steady demand, which comes first so that it wins a tie
 _LITTLE_DOUBT = 0.15  # such a model is within a few per cent of each shortage
+_SOME_DOUBT = 0.35  # it knows the lots of price breaks, but not what a day's prices add to a line
 _FAR = 0.1  # a model whose cost is this far from the paper's has nothing left of that plan's precision
 # Under a forecast the levels move between orders, so the stock no longer tells the count towards Q. On real
 # sales, timers that the model held to be up to 3% dearer came out 2% cheaper than Q. So a timer is preferred
@@ -53,10 +56,14 @@ _TIMER_PREFERRED = 0.03
 
 
 class Shape(NamedTuple):
-    """A model under its rule, and how far to doubt it: from 0 in the paper's setting to 1 far from it."""
+    """A model under its rule, and how far to doubt it: from 0 in the paper's setting to 1 far from it.
+
+    `notes` say why the cycle is as it is.
+    """
 
     model: Model
     doubt: float
+    notes: tuple[str, ...] = ()
 
 
 def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]:
@@ -68,16 +75,30 @@ def shapes(problem: Problem, policy: str, seed: int) -> list[tuple[Plan, Shape]]
     lasting = problem
     if any(item.prospect for item in problem.items):
         lasting = replace(problem, items=tuple(replace(item, prospect=None) for item in problem.items))
-    found = [(start, _refitted(lasting, start)) for start in starts(lasting, policy, seed)]
-    if policy == "qst" and len(found) == 2:
-        counted, timed = (_least_cost(own[0].model) for _, own in found)
-        error = float(np.mean([item.demand_error for item in problem.items]))
-        found = [found[timed < counted * (1 + _TIMER_PREFERRED * min(error / FORECAST_ERROR, 1))]]
-    return [
-        (start, Shape(model if lasting is problem else Model(problem, model.rule, model.corrections), doubt))
-        for start, own in found
-        for model, doubt in own
+    found = [
+        (start, _refitted(_with_breaks_that_pay(lasting, problem, start.rule), start))
+        for start in starts(lasting, policy, seed)
     ]
+    if policy == "qst" and len(found) == 2:
+        (counted, size), (timed, _) = (_least_cost(own[0].model) for _, own in found)
+        error = float(np.mean([item.demand_error for item in problem.items]))
+        found = [found[timed < counted + size * _TIMER_PREFERRED * min(error / FORECAST_ERROR, 1)]]
+    return [
+        (start, shape if lasting is problem else shape._replace(model=shape.model.of(problem)))
+        for start, own in found
+        for shape in own
+    ]
+
+
+def _with_breaks_that_pay(lasting: Problem, problem: Problem, rule: Rule) -> Problem:
+    """Without the breaks that the forecast turns down, as a cycle that is fitted to them would buy them."""
+    if lasting is problem or not problem.has_price_breaks:
+        return lasting
+    items, discounts = list(lasting.items), Model(problem, rule).lots.discounts.tolist()
+    for at, (item, off) in enumerate(zip(problem.items, discounts, strict=True)):
+        taken = tuple(tier for tier in item.price_breaks if item.price_of(0) - tier[1] <= off)
+        items[at] = replace(items[at], price_breaks=taken) if item.prospect else items[at]
+    return replace(lasting, items=tuple(items))
 
 
 def shape_of(problem: Problem, rule: Rule, seed: int) -> Shape:
@@ -89,8 +110,10 @@ def shape_of(problem: Problem, rule: Rule, seed: int) -> Shape:
     return _with_doubt(Model(problem, rule, steady.corrections), steady)
 
 
-def _least_cost(model: Model) -> float:
-    return model.cost_at(best_levels([model])[0])
+def _least_cost(model: Model) -> tuple[float, float]:
+    """After the discounts, and before them."""
+    figures = model.figures(best_levels([model])[0])
+    return model.total(figures), model.before_discounts(figures)
 
 
 def _refitted(problem: Problem, nearest: Plan) -> list[Shape]:
@@ -98,8 +121,8 @@ def _refitted(problem: Problem, nearest: Plan) -> list[Shape]:
     steady = model_of(nearest)
     model = Model(problem, nearest.rule, steady.corrections)
     is_alone = is_independent(nearest.rule) and not nearest.rule.quantity_trigger
-    rules = [_with_best_lots(model, steady)] if is_alone else _with_best_cycles(model, steady)
-    return [_with_doubt(model.under(rule), steady) for rule in rules]
+    rules, notes = ([_with_best_lots(model, steady)], ()) if is_alone else _with_best_cycles(model, steady)
+    return [_with_doubt(model.under(rule), steady)._replace(notes=notes) for rule in rules]
 
 
 def _with_doubt(model: Model, steady: Model) -> Shape:
@@ -107,7 +130,7 @@ def _with_doubt(model: Model, steady: Model) -> Shape:
     if is_far_from_paper(model.problem):
         return Shape(model, doubt_of(model))
     at_steady = best_levels([steady])[0]
-    ours, theirs = _least_cost(model), steady.cost_at(at_steady)
+    ours, theirs = _least_cost(model)[0], steady.cost_at(at_steady)
     doubt = min(abs(ours / theirs - 1) / _FAR, 1.0) if theirs else 1.0
     if doubt < 1:  # where the model and the paper's search choose differently, the search knows better
         lift = (levels_of(steady.rule) - at_steady) * (1 - doubt)
@@ -122,8 +145,9 @@ def doubt_of(model: Model) -> float:
     problem, rule = model.problem, model.rule
     is_timed = not (rule.quantity_trigger or any(own.calls for own in rule.levels))
     is_changed = any(item.maximum_order or item.lost_sales or item.lead_time_spread for item in problem.items)
-    is_plain = not (is_changed or ranks_packs(problem))
-    return _LITTLE_DOUBT if is_plain and (is_timed or is_independent(rule)) else 1.0
+    if is_changed or forces_packs(problem) or not (is_timed or is_independent(rule)):
+        return 1.0
+    return _SOME_DOUBT if ranks_packs(problem) else _LITTLE_DOUBT
 
 
 class _Costing:
@@ -140,7 +164,7 @@ class _Costing:
         self._penalties: Floats = np.zeros(len(model.items))
         if (model.costs["highest"] < math.inf).any():
             is_out_of_reach = self._misses(model.under(shortest)) > 0
-            self._penalties = self.total(start) * np.where(is_out_of_reach, _OUT_OF_REACH, _WITHIN_REACH)
+            self._penalties = self.size(start) * np.where(is_out_of_reach, _OUT_OF_REACH, _WITHIN_REACH)
 
     @staticmethod
     def _misses(model: Model) -> Floats:
@@ -149,8 +173,8 @@ class _Costing:
         short = model.stock_at(np.minimum(highest, 1e15)[:, None])[model.judged, :, 0]
         return np.asarray(np.maximum(short - 1 + targets, 0) * (highest < math.inf) * model.is_ordered)
 
-    def _parts(self, rule: Rule) -> tuple[Floats, Floats, float]:
-        """Each item's cost and order lines, and the trucks.
+    def _parts(self, rule: Rule) -> tuple[Floats, Figures]:
+        """Each item's cost, and the figures behind it.
 
         Every shape has its own price for an overall target. What an item is short above or below its share of
         that target is charged or credited at the price, which evens out the steps of whole levels.
@@ -161,29 +185,36 @@ class _Costing:
         charge = price_for(options, aim)
         columns, rows = options.cheapest(charge), np.arange(len(model.items))
         costs = options.costs[rows, columns] + charge * (options.shortage[rows, columns] - self._allowed)
-        figures = model.figures(options.levels_at(columns))
+        costs -= model.full_discounts * model.costs["count"]
         if self._penalties.any():
             costs += self._penalties * self._misses(model)
-        return costs, figures.lines, float(figures.orders[1])
+        return costs, model.figures(options.levels_at(columns))
 
     def total(self, rule: Rule) -> float:
-        costs, _, trucks = self._parts(rule)
-        return float(costs.sum()) + self._model.problem.joint_order_cost * trucks
+        costs, figures = self._parts(rule)
+        return float(costs.sum()) + self._model.cost_of_orders(figures)
+
+    def size(self, rule: Rule) -> float:
+        """The total before discounts."""
+        return self.total(rule) + float(self._model.under(rule).full_discounts @ self._model.costs["count"])
 
     def alone(self, rule: Rule) -> Floats:
         """Each item's cost when every line of it is an order."""
-        costs, lines, _ = self._parts(rule)
-        return costs + self._model.problem.joint_order_cost * lines
+        (costs, figures), problem = self._parts(rule), self._model.problem
+        return costs + (problem.joint_order_cost + problem.freight * figures.freight_share) * figures.lines
 
 
-def _with_best_cycles(model: Model, steady: Model) -> list[Rule]:
-    """The model's rule, stretched or shrunk to its cheapest order cycle within the terms.
+def _with_best_cycles(model: Model, steady: Model) -> tuple[list[Rule], tuple[str, ...]]:
+    """The model's rule, stretched or shrunk to its cheapest order cycle within the terms, and notes on that.
 
     The paper's search found no better cycle for steady demand. So a gain that the model also sees at steady
     demand is the model's own error, and does not count. After a far move that the model cannot vouch for, the
     cycle that it started from is given too, for the engine to decide.
     """
     problem, rule = model.problem, model.rule
+    has_lots = (model.lots.sizes > model.items["smallest_line"]).any()
+    if has_lots and rule.quantity_trigger and not problem.max_wait:  # a timer would fire short of the lots
+        model = model.under(rule := replace(rule, time_trigger=None))
     cycle = rhythm_of(steady.problem, rule).cycle or 1 / math.fsum(
         item.arrival_rate for item in problem.items
     )
@@ -203,10 +234,13 @@ def _with_best_cycles(model: Model, steady: Model) -> list[Rule]:
         return ours(rule_at(stretch)) + max(theirs(rule) - theirs(rule_at(stretch)), 0)
 
     def is_better(stretch: float) -> bool:
-        to_beat = cost(best) * (1 - _CLEAR_GAIN)
+        to_beat = cost(best) - _CLEAR_GAIN * abs(cost(best))
         return ours(rule_at(stretch)) < to_beat and cost(stretch) < to_beat
 
-    patience = 3 if model.costs["holding"].max() > _BUMP * ours(rule_at(best)) else 1
+    dips = {name: math.log(time / cycle) for name, time in dip_cycles(model).items()}
+    best = first = min([first, *dips.values()], key=lambda stretch: ours(rule_at(stretch)))
+    size = ours(rule_at(best)) + float(model.under(rule_at(best)).full_discounts.sum())
+    patience = 3 if model.costs["holding"].max() > _BUMP * size else 1
     # Where the items call the orders, a busy spell brings the next one forward by itself. The model does not
     # see that and would shorten the cycle too far, so only a shelf life may move it by more than a stride.
     is_called = any(own.calls for own in rule.levels) and (model.costs["highest"] == math.inf).all()
@@ -221,7 +255,11 @@ def _with_best_cycles(model: Model, steady: Model) -> list[Rule]:
             if len(dearer) == patience:
                 break
     moved = abs(best - first) * (doubt_of(model) == 1)
-    return [rule_at(best), rule_at(first)] if moved > _FAR_MOVE else [rule_at(best)]
+    rivals = {
+        name: (model.under(rule_at(at)), ours(rule_at(at)) - ours(rule_at(best))) for name, at in dips.items()
+    }
+    notes = tuple(on_freight(model.under(rule_at(best)), rivals))
+    return [rule_at(best), rule_at(first)] if moved > _FAR_MOVE else [rule_at(best)], notes
 
 
 def _sample(model: Model) -> tuple[np.ndarray, Floats]:

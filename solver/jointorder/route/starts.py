@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from jointorder.freight import joint_cost_with_freight
 from jointorder.plan import Plan
 from jointorder.problem import Problem, economic_cycle, papers_setting
 from jointorder.route.levels import best_levels
@@ -57,11 +58,14 @@ def nearest_in_paper(problem: Problem) -> Problem:
     """The nearest problem in the paper's setting.
 
     An overall target serves the items very unequally, so each is given the fill rate that it would get.
+    Freight becomes a part of the joint cost.
     """
     nearest = papers_setting(problem)
+    if problem.freight:
+        nearest = replace(nearest, joint_order_cost=joint_cost_with_freight(problem, problem.items))
     if not any(item.overall_fill_rate for item in problem.items):
         return nearest
-    cycle = min(economic_cycle(problem.items, problem.joint_order_cost), problem.max_wait or math.inf)
+    cycle = min(economic_cycle(problem.items, nearest.joint_order_cost), problem.max_wait or math.inf)
     model = Model(problem, Rule.up_to([1] * len(problem.items), None, cycle))
     rates = np.clip(1 - model.figures(best_levels([model])[0]).stock[model.judged], *_SHAPING_RATES).round(3)
     items = (
