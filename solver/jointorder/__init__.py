@@ -15,7 +15,7 @@ from jointorder.planning.comparison import Comparison, compare, likely_saving
 from jointorder.planning.curves import CostCurves, ServicePoint, cost_curves, service_curve
 from jointorder.planning.sensitivity import Sensitivity, SensitivityCase, sensitivity
 from jointorder.planning.solving import evaluate, simulate, solve, warm_up
-from jointorder.problem import BatchSizes, Item, Problem
+from jointorder.problem import MOST_BREAKS, BatchSizes, Item, Problem
 from jointorder.prospect import Prospect
 from jointorder.rule import POLICIES, Levels, Rule
 
@@ -27,20 +27,23 @@ if TYPE_CHECKING:
     from jointorder.demand.forecast import Forecast
     from jointorder.demand.forecasting import forecast
     from jointorder.demand.sales import Sales
+    from jointorder.planning.advice import Advice, ItemAdvice
     from jointorder.planning.backtesting import Backtest, Supplier, Window, backtest
+    from jointorder.planning.budget import Budgeted, within_budget
     from jointorder.planning.catalogue import StockPoint, later_rules, relevelled, share_target, stock_curve
-    from jointorder.planning.ordering import Advice, ItemAdvice, order
+    from jointorder.planning.ordering import order
     from jointorder.planning.outlook import Outlook, outlook
     from jointorder.planning.replays import Replay, Score, scores
     from jointorder.planning.supply import Rescheduling, Stock
 
 # fmt: off
 __all__ = [  # noqa: RUF022
-    "Problem", "Item", "BatchSizes", "ProblemError", "POLICIES", "Rule", "Levels",
+    "Problem", "Item", "BatchSizes", "MOST_BREAKS", "ProblemError", "POLICIES", "Rule", "Levels",
     "Plan", "Costs", "ItemResult", "solve", "evaluate", "simulate", "lower_bound", "warm_up",
     "compare", "Comparison", "likely_saving", "sensitivity", "Sensitivity", "SensitivityCase",
     "cost_curves", "CostCurves", "service_curve", "ServicePoint",
     "order", "Stock", "Calendar", "Advice", "ItemAdvice", "Rescheduling", "outlook", "Outlook",
+    "within_budget", "Budgeted",
     "fit", "Sales", "Fit", "ItemFit", "Flag", "forecast", "Forecast", "Evidence", "Change",
     "Promotion", "SetAside", "Prospect",
     "share_target", "stock_curve", "StockPoint", "later_rules", "relevelled",
@@ -51,8 +54,10 @@ _ON_DEMAND = (
     "demand.fitting",
     "demand.evidence",
     "demand.forecasting",
+    "planning.advice",
     "planning.ordering",
     "planning.outlook",
+    "planning.budget",
     "planning.catalogue",
     "planning.backtesting",
 )

@@ -47,7 +47,7 @@ def _by_the_route(problem: Problem, policy: str, seed: int) -> Plan:
         plans.append(never_order(problem, policy))
     for start, shape in shapes(problem, policy, seed):
         (plan,) = as_evaluated([replace(settle([shape], seed)[0], policy=policy)], seed)
-        plans.append(replace(plan, notes=(*cost_of_packs(start, plan), *plan.notes)))
+        plans.append(replace(plan, notes=(*cost_of_packs(start, plan), *shape.notes, *plan.notes)))
     return min(plans, key=lambda plan: (misses_a_target(plan), plan.cost.total))
 
 
@@ -83,15 +83,22 @@ def simulate(problem: Problem, rule: Rule, *, seed: int = 0, horizon: float | No
 
 def warm_up() -> None:
     """Compile the engine if this user has no compiled copy yet, so that later work need not wait for it."""
+    from jointorder.planning.budget import within_budget
     from jointorder.planning.outlook import outlook
     from jointorder.planning.supply import Stock
 
     problem = Problem(
-        (Item("any", 1.0, 1.0, 1.0, 1.0, fill_rate_target=0.5, pack_size=2, demand_error=0.1),), 1.0
+        (
+            Item(
+                "any", 1.0, 1.0, 1.0, 1.0, fill_rate_target=0.5, pack_size=2, unit_cost=1.0, demand_error=0.1
+            ),
+        ),
+        1.0,
     )
     solve(Problem((Item("one", 1.0, 1.0, 1.0, 1.0), Item("other", 1.0, 1.0, 1.0, 1.0)), 1.0), "can-order")
     rule = solve(problem).rule
     simulate(problem, rule, horizon=1.0)
+    within_budget([(problem, rule, [Stock(0)], Calendar(date.min, 1.0), None, None)], 0.0)
     outlook(
         problem, rule, [Stock(0)], Calendar(date.min, 1.0, closed=((date.max, date.max),)), weeks=1, runs=1
     )
