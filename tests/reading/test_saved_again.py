@@ -58,6 +58,13 @@ TABLES = {
         ["Latches", day(0), day(6), 0.25],
         ["Latches", day(63), day(69), 0.25],
     ],
+    "price_breaks": [
+        ["Item", "Supplier", "From quantity", "Unit cost", "Valid to"],
+        ["0017", "Müller", 2500, 4.25, day(400)],
+        ["0017", "Müller", 5000, 3.75, day(14)],
+        ["L-200", "Kita", 20, 1100.5, day(400)],
+    ],
+    "kits": [["Kit", "Item", "Quantity"], ["Tür", "0017", 1200], ["Tür", "L-200", 1.5]],
     "history": [
         ["Date", "Item", "Quantity"],
         *(
@@ -66,6 +73,7 @@ TABLES = {
             for code, units in (("0017", 1100), ("L-200", 9))
         ),
         [WEEKS[-1], "L-200", 0.25],
+        [WEEKS[-2], "Tür", 2],
     ],
     "in_stock": [["Item", *WEEKS], ["0017", *["yes"] * 17, "no"], ["L-200", "no", *["yes"] * 17]],
 }
@@ -130,7 +138,14 @@ def result(**tables):
     sheets = [Sheet(kind.label, own.rows, separator=own.separator) for kind, own in rows.items() if own]
     study = load_study(sheets, OPTIONS)
     items = [
-        (item.name, item.demand, item.lead_time, item.unit_cost, group.problem.joint_order_cost)
+        (
+            item.name,
+            item.demand,
+            item.lead_time,
+            item.unit_cost,
+            item.price_breaks,
+            group.problem.joint_order_cost,
+        )
         for group in study.groups
         for item in group.problem.items
     ]

@@ -13,12 +13,25 @@ from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell
 from jointorder_excel.inputs.values.batches import format_batch_sizes
 from jointorder_excel.inputs.values.checks import Check
+from jointorder_excel.inputs.values.price_breaks import format_breaks
 from jointorder_excel.inputs.values.ranges import format_date_ranges
 from jointorder_excel.inputs.values.units import Dimension, unit_label
 from jointorder_excel.inputs.values.urgency import format_urgency
 
 Kind = Literal[
-    "text", "code", "number", "whole", "share", "batches", "days", "date", "flag", "mark", "dates", "urgency"
+    "text",
+    "code",
+    "number",
+    "whole",
+    "share",
+    "batches",
+    "days",
+    "date",
+    "flag",
+    "mark",
+    "dates",
+    "urgency",
+    "breaks",
 ]
 NUMERIC = ("number", "whole", "share")
 NEVER = "never"  # the Can order of an item that is never ordered
@@ -39,6 +52,7 @@ class Column:
         fits: whether some cells could be of this column. Without it, that follows from the kind.
         is_wary: even under its own name the cells must fit, as that name also has other meanings.
         is_literal: its headers count only as they are spelt, as the order of their words matters.
+        is_tiered: there may be one for each price break. Its values go to `Table.tiers`, not to the records.
         merge: makes one value of a row's values in several columns. Without it, one column is chosen.
         key: the record's field.
         role: "result" columns are written by solving, and read only when the levels are priced.
@@ -62,6 +76,7 @@ class Column:
     fits: Check | None = None
     is_wary: bool = False
     is_literal: bool = False
+    is_tiered: bool = False
     merge: Callable[[list[Any]], Any] | None = None
     key: str = ""
     role: Literal["input", "stock", "result"] = "input"
@@ -89,6 +104,7 @@ _WRITERS: dict[str, Callable[[Any], Cell]] = {
     "flag": lambda value: "yes" if value else "no",
     "dates": format_date_ranges,
     "urgency": format_urgency,
+    "breaks": format_breaks,
 }
 
 

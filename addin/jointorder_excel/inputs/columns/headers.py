@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from jointorder_excel.inputs.columns.column import NUMERIC, Column, TableKind, phrases
+from jointorder_excel.inputs.columns.tiers import Tier
 from jointorder_excel.inputs.columns.vocabulary import OTHER_THINGS, concepts, header_words, lexicon
 from jointorder_excel.inputs.values import currencies
 from jointorder_excel.inputs.values.units import letters_of, take_units, words
@@ -39,9 +40,9 @@ _BESIDE_ANY = {
 }
 _OUR_RESULTS = re.compile(
     r"Seen: |As typed|Expected (fill|line fill|stock|backorders|time between|order size|error of|trucks)"
-    r"|Cost of (joint orders|order lines|holding|backorders|shortages|this item)|Chance in an order"
+    r"|Cost of (joint orders|order lines|holding|backorders|shortages|this item|freight)|Chance in an order"
     r"|Total cost \(per|T if you want one|No plan can cost|Share fired|Margin of error|(Basis|Rule|Flags)$"
-    r"|Up to date|⚠"
+    r"|Up to date|⚠|Discounts from breaks"
 )
 
 
@@ -73,6 +74,7 @@ class Meaning:
         refusal: why its numbers cannot be used as they stand.
         unknown: words in its brackets that were passed over.
         is_confirmed: the cells under it are codes that another table has, so a guess needs no check.
+        tier: which price break it is about, if its header says.
     """
 
     column: Column
@@ -82,6 +84,7 @@ class Meaning:
     refusal: str = ""
     unknown: str = ""
     is_confirmed: bool = False
+    tier: Tier | None = None
 
     @property
     def sureness(self) -> Sureness:

@@ -14,6 +14,7 @@ from jointorder_excel.inputs.values.batches import parse_batch_sizes
 from jointorder_excel.inputs.values.checks import parse_flag, parse_mark
 from jointorder_excel.inputs.values.dates import parse_date, parse_order_days
 from jointorder_excel.inputs.values.numbers import PLAIN, Figure, has_currency, parse_figure
+from jointorder_excel.inputs.values.price_breaks import parse_breaks
 from jointorder_excel.inputs.values.ranges import parse_date_ranges
 from jointorder_excel.inputs.values.units import convert, take_units, words
 from jointorder_excel.inputs.values.urgency import parse_urgency
@@ -21,7 +22,16 @@ from jointorder_excel.inputs.values.urgency import parse_urgency
 _NOT_USED = frozenset({"no timer", "no limit", "not used", "off", "no", "inf", "infinity", "∞", NEVER})
 _MAY_BE_UNUSED = frozenset({"max_wait", "quantity_trigger", "time_trigger", "must_order"})
 _INCIDENTAL = frozenset({"weight", "volume", "current_min", "current_max"})  # a plan can do without them
-_MUST_BE_READ = ("status", "preferred", "location", "prospect", "percentage", "quantity", "change")
+_MUST_BE_READ = (
+    "status",
+    "preferred",
+    "location",
+    "prospect",
+    "percentage",
+    "quantity",
+    "change",
+    "break_discount",
+)
 _COUNT_WORDS = re.compile(r"(?:(?:per )?(?:units?|pcs?|pieces?|nos?|ea|each|order) ?)*")
 _ORDINARY = (1e-6, 1e6)  # within every limit on a rate or a cost, per hour or longer
 
@@ -215,5 +225,6 @@ _READERS: dict[str, Callable[[ValueReader, Cell], Any]] = {
     "flag": lambda _, cell: parse_flag(cell),
     "dates": lambda reader, cell: parse_date_ranges(cell, reader.date_order),
     "urgency": lambda _, cell: parse_urgency(cell),
+    "breaks": lambda reader, cell: parse_breaks(cell, reader.decimal_mark),
     "days": lambda _, cell: parse_order_days(cell),
 }

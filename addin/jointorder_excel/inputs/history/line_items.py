@@ -7,6 +7,7 @@ import numpy as np
 
 from jointorder_excel.inputs.cells import Cell, cell_text, is_missing
 from jointorder_excel.inputs.columns.headers import Sureness
+from jointorder_excel.inputs.columns.tiers import DISCOUNT, FROM, PRICE, TO
 from jointorder_excel.inputs.faults import Unreadable, quoted
 from jointorder_excel.inputs.history.model import Reading, without_columns
 from jointorder_excel.inputs.tables.header import Header
@@ -25,6 +26,7 @@ _OF_A_LINE = (
     "tracked",
     "bin",
     "other_code",
+    *("freight", "currency", "exchange_rate", FROM, TO, PRICE, DISCOUNT),
 )
 
 

@@ -10,11 +10,13 @@ from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.columns.column import NEVER, Record, TableKind, column, joined, like
 from jointorder_excel.inputs.values import checks
 from jointorder_excel.inputs.values.dates import OrderDays
+from jointorder_excel.inputs.values.price_breaks import Breaks
 from jointorder_excel.inputs.values.ranges import DateRanges
 from jointorder_excel.inputs.values.urgency import Points
 
 COUNT: dict[str, Any] = {"most": limits.UNITS, "counts": True}
 STOCK: dict[str, Any] = {**COUNT, "role": "stock"}
+_TIER: dict[str, Any] = {"is_tiered": True, "since": 3}
 _LEVEL: dict[str, Any] = {**COUNT, "role": "result", "least": -limits.UNITS}
 ITEM_NAMES = "Item name, Product name, Part name, Item description, Product description, Part description"
 _ITEM_CODES = (
@@ -49,6 +51,18 @@ class SupplierTerms(Record):
     minimum_order_value: float | None = column(
         "Minimum order value", "number", "The supplier takes no order worth less than this, at Unit cost.",
         "MOV, Minimum order amount, Minimum spend", beside="supplier", has_default=True)
+    freight: float | None = column(
+        "Freight", "number",
+        "Paid on each order that is worth less than Free freight from, or on all. In the Home currency.",
+        "Freight charge, Freight per order, Shipping charge, Delivery charge, Carriage, Carriage charge",
+        "Freight cost, Shipping cost, Shipping fee, Delivery fee", is_wary=True, has_default=True, since=3)
+    free_freight_from: float | None = column(
+        "Free freight from", "number", "An order that is worth this much or more pays no Freight.",
+        "Free freight threshold, Free shipping threshold, Free shipping from, Free delivery from, "
+        "Free delivery threshold, Free freight minimum, Free shipping minimum, Carriage paid, "
+        "Free shipping over, Free freight over, Free delivery over, Free freight above, Free shipping above",
+        "Free freight, Free shipping, Free delivery, Prepaid freight", beside="order value amount limit",
+        has_default=True, since=3)
     order_days: OrderDays | None = column(
         "Order days", "days",
         'Fixed days for orders, such as "Tuesdays" or "Tuesdays, every 2 weeks". The plan may skip some.',
@@ -233,7 +247,7 @@ class ItemRecord(SupplierTerms):
         "Active", "flag", "no: the item is never ordered.",
         "Is active, Enabled, Can be purchased; Purchasable, Purchase item", merge=all)
     item_type: str | None = column(
-        "Item type", "text", "A service, a kit, a charge and the like are not stock, and are left out.",
+        "Item type", "text", "A service, a kit, a charge and the like are not stock, and are not ordered.",
         "Type, Inventory type, Item class, Replenishment system",
         fits=checks.have_other_types, is_wary=True, merge=joined, since=3)
     tracked: bool | None = column(
@@ -254,12 +268,32 @@ class ItemRecord(SupplierTerms):
         "Preferred", "text",
         "Where an item has several suppliers: yes on the row to buy from, or that supplier's name.",
         f"{_PREFERRED}, Is preferred", beside="name")
+    price_breaks: Breaks | None = column(
+        "Price breaks", "breaks",
+        "Lower prices for larger lines, such as 100 at 3.80; 500 at 3.50. Each holds for the whole line.",
+        "Quantity breaks, Quantity discounts, Quantity prices", fits=checks.are_breaks, is_wary=True,
+        hints="break", since=3)
+    break_from: float | None = column(
+        "Break quantity", "whole",
+        "A line of at least so many units has the Break price. Number any further pairs of columns.",
+        "Price break quantity, From quantity, Discount quantity", "Price break", **_TIER, **COUNT)
+    break_to: float | None = column(
+        "Break up to", "whole", "Where that price ends. It is only checked.", **_TIER, **COUNT)
+    break_price: float | None = column(
+        "Break price", "number", 'The Unit cost from there on. Or head a column as in "Cost from 100".',
+        "Break cost, Break unit cost, Price break price, Price break cost", **_TIER)
+    break_discount: str | None = column(
+        "Break discount", "text", "Or the share off the Unit cost, such as 5%.",
+        "Quantity discount, Volume discount", fits=checks.are_numbers, **_TIER)
     price_unit: float | None = column(
         "Price unit", "number", "The number of units that Unit cost is for, such as 100. Blank is 1.",
-        "Price per, Price quantity, Price base, Cost unit, Preiseinheit", hints="break", is_literal=True)
+        "Price per, Price quantity, Price base, Cost unit, Preiseinheit", is_literal=True)
     currency: str | None = column(
-        "Currency", "text", "That of Unit cost. Costs are not converted, so several raise a check.",
+        "Currency", "text", "That of the supplier's prices and order values. Blank is the Home currency.",
         beside="code supplier purchase cost billing", since=3)
+    exchange_rate: float | None = column(
+        "Exchange rate", "number", "What one unit of the Currency is worth in the Home currency.",
+        "FX rate, Currency rate, Rate of exchange", hints="exchange fx", positive=True, since=3)
     unit: str | None = column(
         "Unit", "text",
         "What the stock is counted in. Goods in kg, litres or metres are planned in hundredths.",
@@ -362,6 +396,7 @@ class SupplierRecord(SupplierTerms):
 
     supplier: str | None = like(COLUMN["supplier"], loosely="Name, Company; Code, ID, No; Contact name")
     joint_order_cost: float | None = like(COLUMN["joint_order_cost"], loosely=_ORDER_COSTS)
+    freight: float | None = like(COLUMN["freight"], loosely="Shipping, Delivery cost")
     minimum_order_value: float | None = like(COLUMN["minimum_order_value"], loosely="Minimum order")
     lead_time: float | None = _for_its_items("lead_time")
     lead_time_spread: float | None = _for_its_items("lead_time_spread")
@@ -370,6 +405,7 @@ class SupplierRecord(SupplierTerms):
     order_cost: float | None = _for_its_items("order_cost")
     lost_sales: bool | None = _for_its_items("lost_sales")
     currency: str | None = _for_its_items("currency")
+    exchange_rate: float | None = like(COLUMN["exchange_rate"], loosely="Conversion rate")
 
 
 FOR_ITS_ITEMS = tuple(

@@ -14,6 +14,8 @@ KINDS: tuple[TableKind[Any], ...] = (
     lists.RECEIPTS,
     lists.CHANGES,
     lists.PROMOTIONS,
+    lists.PRICE_BREAKS,
+    lists.KITS,
     sales.HISTORY,
     sales.IN_STOCK,
 )

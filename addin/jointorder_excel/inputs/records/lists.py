@@ -1,11 +1,13 @@
 """The lists beside the item table, each on a sheet or in a file: open orders, receipts and the like."""
 
 import datetime as dt
+from dataclasses import replace
 from operator import itemgetter
 
 from jointorder_excel.inputs.columns.column import Record, TableKind, column, joined, like
 from jointorder_excel.inputs.records.items import COLUMN, ITEM, ITEMS, STOCK, SUPPLIERS_CODES
 from jointorder_excel.inputs.values import checks
+from jointorder_excel.inputs.values.price_breaks import Breaks
 
 EXAMPLE = "Example"  # the Note of a new workbook's line, which is harmless once its item is typed over
 _BESIDE = "item line"
@@ -161,6 +163,52 @@ class PromotionLine(Record):
     location: str | None = like(COLUMN["location"])
 
 
+class BreakLine(Record):
+    item: str | None = like(ITEM, loosely="Product template, Product variant", beside="apply rule on tmpl")
+    break_from: float | None = like(
+        COLUMN["break_from"], "Break quantity, Min quantity, Scale quantity, Min order quantity, MOQ",
+        "Quantity, From, Min, Threshold, Break", name="From quantity", beside="as per uom purchase",
+        help="A line of at least so many units has this price.", since=1)
+    break_price: float | None = like(
+        COLUMN["break_price"], f"Break price, {COLUMN['unit_cost'].also}, Unit price, Price, Price list rate",
+        "Rate, Amount, Scale amount, Price/Discount", name="Unit cost", beside=COLUMN["unit_cost"].beside,
+        help="The price of each unit on such a line.", since=1)
+    supplier: str | None = like(_SUPPLIER, help="A line for another than the item's own is left out.")
+    break_discount: str | None = like(
+        COLUMN["break_discount"], "Break discount, Discount %, Discount percentage, Percent off",
+        name="Discount", beside="line", since=1)
+    break_to: float | None = like(
+        COLUMN["break_to"], "Max quantity, Up to", "To, Max", name="To quantity", beside="as per uom",
+        since=1)
+    price_breaks: Breaks | None = like(COLUMN["price_breaks"], hints="", since=1)
+    price_type: str | None = column("Price type", "text", 'With "Discount %", the price is a percentage off.')
+    first: dt.date | None = column(
+        "Valid from", "date", "Lines that do not hold today are left out.",
+        "Start date, Starting date, From date, Effective date, Effective from")
+    last: dt.date | None = column(
+        "Valid to", "date", "Its last day.",
+        "End date, Ending date, To date, Valid until, Valid upto, Expiry date, Effective to")
+    is_used: bool | None = column("Active", "flag", "no: the line is left out.", "Buying, Enabled", merge=all)
+    currency: str | None = like(COLUMN["currency"], help="It must be the supplier's.", since=1)
+    price_unit: float | None = like(COLUMN["price_unit"], loosely="Per, Pricing unit")
+    unit: str | None = like(OrderLine.columns["unit"])
+    conversion: float | None = like(OrderLine.columns["conversion"])
+
+
+class KitLine(Record):
+    kit: str | None = column(
+        "Kit", "code", "What is sold. It may itself be in another kit.",
+        "Bundle, Assembly, Parent, Set, Finished good, Combo", "Item, Product, SKU; BOM, Bill of materials",
+        beside="item code sku name number")
+    item: str | None = replace(
+        like(ITEM, loosely="No", help="What is in it.", beside="bom line item code sku name number"),
+        also=f"Component, Child, Member, Ingredient; {ITEM.also}")
+    quantity: float | None = column(
+        "Quantity", "whole", "The item's units in one kit. Without this column, 1.",
+        "Quantity per, Quantity per kit, Component quantity, Quantity per assembly, Quantity required",
+        "Units, Amount, Usage", beside="bom line bundle kit component child item", positive=True, **STOCK)
+
+
 STOCK_LIST = TableKind(
     "stock", "Stock", StockLine, ("stock",), "item on_hand",
     "A file or sheet of Item and On hand, which wins over the item table. With a *, as in stock*.csv, "
@@ -192,4 +240,14 @@ PROMOTIONS = TableKind(
     "promotions", "Promotions", PromotionLine, ("promotions",), "item|category first last",
     "A file or sheet of Item or Category, From, To, and perhaps a Discount. Blank: the Promotions sheet.",
     "history", since=3, last_shown="name")
+PRICE_BREAKS = TableKind(
+    "price_breaks", "Price breaks", BreakLine, ("price breaks",),
+    "item break_price|break_discount|price_breaks",
+    "A file or sheet of Item, From quantity and Unit cost, and perhaps Supplier. "
+    "Blank: the Price breaks sheet.",
+    passed_over=SUPPLIERS_CODES, since=3, last_shown="supplier")
+KITS = TableKind(
+    "kits", "Kits", KitLine, ("kits",), "kit item",
+    "A file or sheet of Kit, Item and Quantity. Blank: the Kits sheet.", "history", since=3,
+    watch=("kit", "quantity"))
 # fmt: on

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from jointorder import POLICIES
+from jointorder_excel.inputs import limits
 from jointorder_excel.inputs.cells import Cell, cell_text
 from jointorder_excel.inputs.columns.column import Column, TableKind
 from jointorder_excel.inputs.faults import Fault, Unreadable
@@ -15,8 +16,9 @@ from jointorder_excel.inputs.records.items import COLUMN, ITEMS, ItemRecord
 from jointorder_excel.inputs.records.kinds import IN_FILES, KINDS
 from jointorder_excel.inputs.settings.layouts import SYSTEMS, Layout, parse_layout
 from jointorder_excel.inputs.values.checks import YES_NO
+from jointorder_excel.inputs.values.currencies import CURRENCY, are_one
 from jointorder_excel.inputs.values.dates import parse_date
-from jointorder_excel.inputs.values.numbers import parse_number
+from jointorder_excel.inputs.values.numbers import parse_figure, parse_number
 from jointorder_excel.inputs.values.units import TIME_UNITS, days_in, letters_of, take_units, words
 
 # Older versions lack some columns, settings and sheets, and read as they are. In them a newer name may mean
@@ -71,6 +73,7 @@ class Settings:
     layout: Layout = field(default_factory=Layout)
     our_address: str | None = None
     home_currency: str | None = None
+    budget: float | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     namings: Mapping[str, tuple[Naming, ...]] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
@@ -195,6 +198,22 @@ def _date(cell: Cell, settings: Settings) -> dt.date | None:
     return moment and moment.date()
 
 
+def _budget(cell: Cell, settings: Settings) -> float | None:
+    if cell_text(cell).casefold() in ("no limit", "none", "no"):
+        return None
+    figure = parse_figure(cell, settings.decimal_mark)
+    if figure is None or figure.rest or figure.percent:
+        raise Unreadable("Budget is not an amount of money.", "Type one, such as 5000, or leave it blank.")
+    if not 0 <= figure.value <= limits.MONEY:
+        problem = "Budget is negative." if figure.value < 0 else "Budget is too large."
+        raise Unreadable(problem, "Give what you can spend today, or leave it blank for no limit.")
+    if (named := CURRENCY.search(cell_text(cell))) and not are_one(
+        named[0], settings.home_currency or named[0]
+    ):
+        raise Unreadable("Budget is not in the Home currency.", f"Give it in {settings.home_currency}.")
+    return figure.value
+
+
 def _as_typed(cell: Cell, _: Settings) -> Cell:
     return cell
 
@@ -280,8 +299,11 @@ SETTINGS = (
     *map(_file, IN_FILES),
     _setting("our_address", "monday", "Your name and address, for purchase orders. Put ; between its lines.",
              _text, metavar="TEXT"),
-    _setting("home_currency", "monday", "Named on the purchase orders of suppliers that have no Currency.",
+    _setting("home_currency", "monday",
+             "That of plans, totals and the Budget, and of suppliers that have no Currency.",
              _text, metavar="NAME"),
+    _setting("budget", "monday", "The most that today's orders may cost together, with any Freight. "
+             "Blank is no limit.", _budget, metavar="X"),
     _setting("layout", "monday", f"The system that CSV files are for: {', '.join(SYSTEMS)}. Or your own "
              'headers: "Item=SKU; Quantity=Qty".', lambda cell, _: parse_layout(cell)),
     _setting("replan_every", "history", 'How long levels last before they are planned again, such as '

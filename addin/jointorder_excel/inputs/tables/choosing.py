@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 from jointorder_excel.inputs.cells import cell_text, is_missing
 from jointorder_excel.inputs.columns.column import IGNORE, NUMERIC, Column
-from jointorder_excel.inputs.columns.headers import Meaning, Sureness
+from jointorder_excel.inputs.columns.headers import Meaning, Rank, Sureness
+from jointorder_excel.inputs.columns.tiers import PRICE, tiers_among
 from jointorder_excel.inputs.columns.vocabulary import header_words
-from jointorder_excel.inputs.faults import quoted
+from jointorder_excel.inputs.faults import quoted, some
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.code_columns import Known, Rival, best_code, by_cells_alone, share_known
 from jointorder_excel.inputs.tables.header import Header
@@ -28,6 +29,7 @@ def choose(
     known: Known,
 ) -> None:
     """Give each column in turn the best of the headers that are left, and say what is in doubt."""
+    _take_tiers(header, closed, settings)
     for column in header.kind.columns.values():
         offered = [
             Rival(place, meaning, header.sample(place))
@@ -55,6 +57,29 @@ def choose(
                 _take(header, best)
         else:
             _take_one(header, _of_the_location(header, rivals) if column.counts else rivals)
+
+
+def _take_tiers(header: Header, closed: Collection[Column], settings: Settings) -> None:
+    """Give their meanings to the headers that make up price breaks together."""
+    columns = header.kind.columns
+    if PRICE not in columns or columns[PRICE] in closed:
+        return
+    free = {at: text for at, text in header.others.items() if at not in header.ignored}
+    rivals = [
+        Rival(at, Meaning(columns[tier.key], Rank(Sureness.WORDS), tier=tier), header.sample(at))
+        for at, tier in tiers_among(free).items()
+        if checks.are_numbers(header.sample(at))
+    ]
+    if rivals and columns[PRICE].since > settings.format_version:
+        header.ignored.update(each.place for each in rivals)
+        header.checks.append(
+            f"The price breaks in {some([quoted(header.texts[each.place]) for each in rivals])} of "
+            f"{header.sheet.name} are not used, as this workbook is older than such columns. "
+            "To use them, put them with their items on a sheet of their own, and add the setting "
+            "Price breaks with that sheet's name."
+        )
+    else:
+        header.read |= {each.place: each.meaning for each in rivals}
 
 
 def _fits(rival: Rival, header: Header) -> bool:

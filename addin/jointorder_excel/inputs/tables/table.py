@@ -33,6 +33,7 @@ class Table(Generic[AnyRecord]):
         refused: by row, why it cannot be used. `settle` tells the findings of them.
         level_faults: by row, the faults of result columns. They matter only to typed levels.
         currencies: those that its amounts name.
+        tiers: by the place of each column of a price break, its values by row.
     """
 
     header: Header
@@ -41,6 +42,8 @@ class Table(Generic[AnyRecord]):
     refused: dict[int, list[Fault]] = field(default_factory=dict)
     level_faults: dict[int, list[Fault]] = field(default_factory=dict)
     currencies: set[str] = field(default_factory=set)
+    tiers: dict[int, dict[int, Any]] = field(default_factory=dict)
+    decimal_mark: str | None = None
 
     @property
     def sheet(self) -> Sheet:
@@ -119,6 +122,7 @@ def read_table(
     if mark is None and not decimal_marks_shown(figures):  # a column of prices that is not read may show it
         samples = filter(checks.are_all_numbers, map(header.sample, header.others))
         mark = infer_decimal_mark(cell for sample in samples for cell in sample)
+    table.decimal_mark = mark
     table.currencies = set(CURRENCY.findall(" ".join(text for text in figures if not PLAIN.fullmatch(text))))
     for place, meaning in header.read.items():
         column = meaning.column
@@ -241,7 +245,9 @@ def _read_column(table: Table[Any], place: int, reader: ValueReader, cells: list
             if isinstance(value, Unreadable):
                 record.unread |= {key}
             value = values[at] = value.value if isinstance(value, Doubtful) else None
-        if value is not None:
+        if column.is_tiered:
+            table.tiers.setdefault(place, {}).update({} if value is None else {record.row: value})
+        elif value is not None:
             earlier = getattr(record, key)
             setattr(
                 record, key, column.merge([earlier, value]) if column.merge and earlier is not None else value

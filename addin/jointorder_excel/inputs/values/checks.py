@@ -71,6 +71,11 @@ def are_not_numbers(cells: Sequence[Cell]) -> bool:
     return not any(isinstance(cell, int | float) or PLAIN.fullmatch(cell_text(cell)) for cell in cells)
 
 
+def are_breaks(cells: Sequence[Cell]) -> bool:
+    """Single numbers, or yes and no, are no list of quantities with their prices."""
+    return _mostly(cells, lambda cell: not (is_number(cell) or _is_flag(cell)) or " at " in cell_text(cell))
+
+
 def are_dates(cells: Sequence[Cell]) -> bool:
     def is_date(cell: Cell) -> bool:
         try:

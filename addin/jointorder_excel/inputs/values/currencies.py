@@ -42,6 +42,15 @@ def with_one_code(header: str) -> str:
     return _IN_HEADER.sub(" usd ", header)
 
 
+def named_in_header(header: str) -> str | None:
+    found = _IN_HEADER.search(header)
+    return found[0] if found and found[0] != "LCY" else None
+
+
+def are_one(name: str, other: str) -> bool:
+    return bool(name and other) and len(distinct_currencies({name, other})) == 1
+
+
 def distinct_currencies(names: set[str]) -> list[str]:
     """Each currency once, however it is written. A sign that many share is the one whose code is there."""
     codes = {_CODE_OF.get(text := name.strip(" .").upper(), text): name.strip() for name in sorted(names)}
