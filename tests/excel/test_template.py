@@ -31,7 +31,9 @@ def test_the_reader_finds_every_column_and_has_nothing_to_warn_of(built, name):
     study = read_study(read_sheets(built / name))
     absent = COLUMN.keys() - study.items.columns.keys() - study.suppliers.columns.keys()
     only_in_exports = "discontinued active price_unit purchase_unit conversion closed_from closed_to"
-    only_in_exports += " item_type tracked handle currency other_code bin"
+    only_in_exports += (
+        " item_type tracked handle other_code bin break_from break_to break_price break_discount"
+    )
     assert absent == {*only_in_exports.split(), "overall_fill_rate", "demand_error", "prospect"}
     assert study.warnings == ()
     first = study.groups[0].problem.items[0]

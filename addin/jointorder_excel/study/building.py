@@ -16,7 +16,7 @@ from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.settings.reading import Overrides, gather_settings
 from jointorder_excel.inputs.tables.finding import find_items, read_list
 from jointorder_excel.inputs.tables.table import Table, read_table
-from jointorder_excel.study import catalogue, terms, units
+from jointorder_excel.study import catalogue, currencies, kits, price_breaks, terms, units
 from jointorder_excel.study.changes import add_changes
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.items import ItemBuilder
@@ -68,15 +68,6 @@ def _read(
     items = read_table(find_items(sheets, settings, findings), ItemRow, settings, findings)
     if not items.records:
         raise file_error(items.sheet.name, "There are no items under the header.", "Add a row for each item.")
-    not_stock = [*catalogue.leave_out_other_rows(items), *catalogue.add_up_bins(items)]
-    catalogue.drop_bins(items)
-    catalogue.check_names(items)
-    index = Items(items.records, not_stock)
-    listed = sheet_named([other for other in sheets if other.name != items.sheet.name], SUPPLIERS.sheets)
-    listing = read_suppliers(listed, settings, findings, index.known) if listed else None
-    if unmet := _unmet_namings(items, listing, settings):
-        findings.faults.clear()  # what else is wrong may only follow from these
-        raise InputError(unmet)
 
     def join(
         kind: TableKind[AnyRecord], use: Callable[[Table[AnyRecord], Items, Settings], Result]
@@ -88,13 +79,31 @@ def _read(
         table.settle()
         return result
 
+    index = Items(items.records, ())
+    listed_kits = join(lists.KITS, kits.read_kits) or []
+    findings.faults += kits.faults_of(listed_kits, items)
+    not_stock = [*catalogue.leave_out_other_rows(items), *catalogue.add_up_bins(items)]
+    not_stock += [kit.row for kit in listed_kits if kit.row.row < 0]
+    catalogue.drop_bins(items)
+    catalogue.check_names(items)
+    index = Items(items.records, not_stock)
+    listed = sheet_named([other for other in sheets if other.name != items.sheet.name], SUPPLIERS.sheets)
+    listing = read_suppliers(listed, settings, findings, index.known) if listed else None
+    if unmet := _unmet_namings(items, listing, settings):
+        findings.faults.clear()  # what else is wrong may only follow from these
+        raise InputError(unmet)
+
     catalogue.settle_stock(items)
     stock_list = join(lists.STOCK_LIST, add_stock)
+    offers = price_breaks.offers_beside(items)
     units.convert_units(items)
     units.round_to_whole_units(items)
     retire(items, lambda row: bool(sold and sold.is_shared(row)))
+    currencies.currencies_from_prices(items, is_one_supplier=listing is not None)
     suppliers = gather_suppliers(items, listing, settings)
-    units.check_currencies(items, listing.currencies if listing else set())
+    listed_offers = join(lists.PRICE_BREAKS, price_breaks.listed_offers) or {}
+    price_breaks.settle_breaks(items, offers, listed_offers, settings)
+    missing_rate = currencies.settle_currencies(suppliers, items, listing, settings)
 
     lead_times = join(lists.RECEIPTS, measure_lead_times)
     has_open_orders = join(lists.OPEN_ORDERS, add_open_orders) is not None
@@ -104,6 +113,7 @@ def _read(
     for log in logs:
         add_log(log, index, settings)
     add_unlisted_orders(items)
+    kits.pass_on(listed_kits, items, lambda row: bool(sold and sold.has_sold(row)))
     _expect_sales(items.records, sold, settings.defaults.has("demand"))
     groups = _groups(suppliers, items, listing, settings, needs_costs)
     findings.check_time_units(settings.time_unit)
@@ -123,6 +133,7 @@ def _read(
         frozenset(catalogue.STOCK_FIGURES) & {*items.columns, *(stock_list.columns if stock_list else ())},
         stock_list,
         logs,
+        missing_rate=missing_rate,
     )
 
 
@@ -140,9 +151,16 @@ def _expect_sales(rows: Sequence[ItemRow], sold: Sold | None, has_default: bool)
     """Mark the items to which a forecast may give demand."""
     heirs = {row.heir for row in rows if row.heir and sold and sold.has_sold(row)}
     for row in (row for row in rows if not row.retired):
-        row.may_sell = bool(row.changes)
+        sources = row, *(each.kit for each in row.kits)
+        row.may_sell = any(each.changes for each in sources)
+        if (
+            row.kits
+            and not (sold or has_default or row.has("demand"))
+            and any(each.has("demand") for each in sources)
+        ):
+            row.demand = 0.0
         if sold:
-            row.may_sell |= bool(row.always_stock) or sold.has_sold(row) or row.row in heirs
+            row.may_sell |= bool(row.always_stock) or any(map(sold.has_sold, sources)) or row.row in heirs
             row.typed_demand = row.demand
             if not (has_default or row.has("demand")):
                 row.demand = 0.0

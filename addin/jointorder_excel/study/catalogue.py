@@ -8,6 +8,7 @@ from typing import Any
 from jointorder_excel.inputs.cells import cell_text
 from jointorder_excel.inputs.columns.column import Record
 from jointorder_excel.inputs.columns.headers import Sureness, header_concepts
+from jointorder_excel.inputs.faults import file_error
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.items import COLUMN, ITEMS
 from jointorder_excel.inputs.tables.column_report import missing_column
@@ -30,7 +31,7 @@ def codes(rows: Sequence[ItemRow]) -> list[str]:
 def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
     """Take services, kits and the like out of the table, faults and all, and give them."""
     has_tracked = any(row.tracked for row in items.records)
-    kits = [row for row in items.records if row.item_type and stock_kind(row.item_type) == "kit"]
+    kits = [row for row in items.records if row.is_kit or stock_kind(row.item_type or "") == "kit"]
     others = [
         row
         for row in items.records
@@ -38,18 +39,25 @@ def leave_out_other_rows(items: Table[ItemRow]) -> list[ItemRow]:
         or (has_tracked and row.tracked is False and stock_kind(row.item_type or "") != "kit")
     ]
     others += [row for row in items.records if _is_not_carried(row, items) and row not in (*kits, *others)]
-    others = [row for row in others if (row.on_hand or 0) <= 0]  # what is on the shelf is stock
+    others = [
+        row for row in others if (row.on_hand or 0) <= 0 and not row.is_kit
+    ]  # what is on the shelf is stock
     if not (kits or others):
         return []
     findings, typed = items.findings, map(items.header.text, ("item_type", "tracked"))
     if len(kits) + len(others) == len(items.records):
+        if any(row.is_kit for row in kits):
+            raise file_error(
+                items.sheet.name, "It has only kits, which are never ordered.", "Add their parts."
+            )
         findings.checks.append(f"{items.sheet.name}: No row is typed as stock, so all of them are planned.")
         return []
     remedy = (
         f"If one is bought and kept in stock, change its {' and '.join(filter(None, typed)) or 'On hand'}."
     )
     text = "Kits and assemblies are not ordered, and their demand is not added to that of their parts"
-    findings.checks += of_items(text, codes(kits), remedy)
+    unlisted = [row for row in kits if not row.is_kit]
+    findings.checks += of_items(text, codes(unlisted), f"List the parts under Kits (--kits). {remedy}")
     is_wanted = any(row.demand or row.current_max for row in others)
     said = of_items("Not stock, and so not planned", codes(others), remedy)
     (findings.checks if is_wanted else findings.notes).extend(said)

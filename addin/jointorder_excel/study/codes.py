@@ -53,6 +53,7 @@ class Items:
 
     def __init__(self, rows: Sequence[ItemRow], not_stock: Sequence[ItemRow]) -> None:
         self.rows, self._not_stock = rows, not_stock
+        self.with_kits = [*rows, *(row for row in not_stock if row.is_kit)]
 
     def _by(self, key: str) -> dict[str, list[ItemRow]]:
         rows: dict[str, list[ItemRow]] = {}
@@ -84,7 +85,7 @@ class Items:
     @cached_property
     def _by_category(self) -> dict[str, list[ItemRow]]:
         rows: dict[str, list[ItemRow]] = {}
-        for row in self.rows:
+        for row in self.with_kits:
             rows.setdefault(name_key(row.category), []).append(row)
         return rows
 
@@ -93,7 +94,7 @@ class Items:
         if (code := getattr(line, "item", None)) is None:
             category = getattr(line, "category", None)
             return self._by_category.get(name_key(category), []) if category else []
-        rows = [row for row in self.of_code(code) if row.is_stock]
+        rows = [row for row in self.of_code(code) if row.is_stock or row.is_kit]
         for key in ("supplier", "location"):
             wanted = name_key(getattr(line, key, None))
             rows = [row for row in rows if name_key(getattr(row, key)) == wanted] or rows

@@ -1,9 +1,11 @@
 """What a study knows of each item's demand, as the forecast takes it: in days and whole units."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import zip_longest
+from typing import NamedTuple
 
 from jointorder import Change, Evidence, Item, ProblemError, Promotion, Sales
 from jointorder_excel.inputs.history.model import ItemHistory
@@ -38,29 +40,21 @@ def evidence_of(
             is_planned = not row.retired and (not needs_costs or _can_sell(item, row))
             given, own = row if is_planned else ItemRow(), sources.get(row.row, [])
             as_is = bool(given.as_is) or study.settings.history_fit == "plain"
-            histories = [each for _, each in own if each]
+            histories = [each.history for each in own if each.history]
             earlier = None if joined else given.earlier
             parts = [each.sales if as_is else each.paid or each.sales for each in histories]
             sales = reduce(Sales.plus, parts) if parts else None
             typed = given.demand if given.demand or given.typed_demand == 0 else None
-            changes = (
-                Change(*_span(timeline, first, last), factor, in_steps(units))
-                for first, last, factor, units in given.changes
-            )
-            listed = (
-                Promotion(*_span(timeline, first, last), discount)
-                for source, _ in own
-                for first, last, discount in source.promotions
-            )
+            changes, promotions = _planned(given, own, timeline, unit_days)
             evidence.append(
                 Evidence(
                     sales and replace(sales, quantities=in_steps(sales.quantities)),
                     (given.category or "").casefold(),
                     typed and in_steps(typed) / unit_days,
                     None if given.current_max is None else group.measure.count(given.current_max),
-                    tuple(changes),
+                    tuple(each._replace(units=in_steps(each.units)) for each in changes),
                     item.lead_time * unit_days + cycle,
-                    (*listed, *(marked for each in histories for marked in each.promotions)),
+                    tuple(promotions),
                     as_is,
                     bool(given.always_stock),
                     row.usable is not None and row.usable <= 0,
@@ -72,14 +66,74 @@ def evidence_of(
     return evidence + [Evidence(each.paid or each.sales, promotions=each.promotions) for each in unlisted]
 
 
-def sources_of(study: Study, joined: Joined | None) -> dict[int, list[tuple[ItemRow, ItemHistory | None]]]:
-    """By an item's row number: its own row and those of the items that it replaces, each with its history."""
-    sources: dict[int, list[tuple[ItemRow, ItemHistory | None]]] = {}
+class Source(NamedTuple):
+    """A row whose demand is an item's, with its history in the item's units. A kit holds `units` of them."""
+
+    row: ItemRow
+    history: ItemHistory | None
+    units: float = 1.0
+
+
+def sources_of(study: Study, joined: Joined | None) -> dict[int, list[Source]]:
+    """By an item's row number: its own row, those of the items that it replaces, and those of its kits."""
+    sources: dict[int, list[Source]] = {}
     for position, group in enumerate(study.groups):
         for row, fit in zip_longest(group.rows, joined.fits(position) if joined else ()):
             if not row.retired or row.heir:
-                sources.setdefault(row.heir or row.row, []).append((row, fit.item if fit else None))
+                sources.setdefault(row.heir or row.row, []).append(Source(row, fit.item if fit else None))
+            for kit, units in row.kits:
+                history = joined.of_kits.get(kit.row) if joined else None
+                sources[row.row].append(Source(kit, history and _times(history, units), units))
     return sources
+
+
+def _times(history: ItemHistory, units: float) -> ItemHistory:
+    sales, paid = (
+        each and replace(each, quantities=each.quantities * units) for each in (history.sales, history.paid)
+    )
+    return replace(history, sales=sales or history.sales, paid=paid, free=None)
+
+
+def _planned(
+    row: ItemRow, sources: Sequence[Source], timeline: Timeline, unit_days: float
+) -> tuple[list[Change], list[Promotion]]:
+    """What is planned for the item and for its kits. Each moves only its own share of the item's demand.
+
+    The shares are those of the last year's sales. A kit that has not sold yet adds its typed Demand to them.
+    """
+    shares, changes, promotions = _shares(row, sources, timeline, unit_days), [], []
+    has_sales = any(each.history and each.history.sales.units > 0 for each in sources)
+    for (source, history, units), share in zip(sources, shares, strict=True):
+        if source.is_kit and source.demand and has_sales and not (history and history.sales.units > 0):
+            changes.append(
+                Change(*_span(timeline, None, None), 1.0, source.demand * units / unit_days * _FOR_GOOD)
+            )
+        for first, last, factor, more in source.changes if source.is_kit or source is row else ():
+            scaled = factor if share == 1 else max(1 + share * (factor - 1), 0)
+            changes.append(Change(*_span(timeline, first, last), scaled, more * units))
+        listed = [
+            Promotion(*_span(timeline, first, last), discount) for first, last, discount in source.promotions
+        ]
+        marked = [*listed, *(history.promotions if history else ())]
+        promotions += [each._replace(share=min(share, 1.0)) for each in marked if share]
+    return changes, promotions
+
+
+def _shares(row: ItemRow, sources: Sequence[Source], timeline: Timeline, unit_days: float) -> list[float]:
+    """For each source. The item and those that it replaces have one share together."""
+    if not row.kits:
+        return [1.0] * len(sources)
+    year = timeline.end - DAYS["year"], timeline.end
+    recent = [each.history.sales.between(*year) if each.history else None for each in sources]
+    sold = [max(each.units, 0) / (each.days or 1) if each else 0.0 for each in recent]
+    typed = [(each.row.demand or 0) * each.units / unit_days * each.row.is_kit for each in sources]
+    whole = sum(sold) or (row.demand or 0) / unit_days or 1.0
+    rates = [own or other for own, other in zip(sold, typed, strict=True)]
+    in_kits = sum(
+        rate for each, rate in zip(sources, sold if any(sold) else typed, strict=True) if each.row.is_kit
+    )
+    own = max(1 - in_kits / whole, 0.0)
+    return [rate / whole if each.row.is_kit else own for each, rate in zip(sources, rates, strict=True)]
 
 
 def _can_sell(item: Item, row: ItemRow) -> bool:

@@ -107,11 +107,11 @@ def _add_histories(groups: Sequence[Group], coming: Forecasting, joined: Joined)
                 set_aside.of_forecast(row.code, each, timeline, group.measure)
                 for each in by_place.get(place, ())
             ]
-            for _, own in () if coming.forecast.evidence[place].as_is else sources.get(row.row, ()):
+            for _, own, _ in () if coming.forecast.evidence[place].as_is else sources.get(row.row, ()):
                 if own and own.free and (lines := own.free.between(*window)).times.size:
                     found.append(set_aside.of_free_lines(row.code, lines, timeline))
             row.oddities = tuple(found)
-            parts = [own.sales for _, own in sources.get(row.row, ()) if own]
+            parts = [each.history.sales for each in sources.get(row.row, ()) if each.history]
             row.sales = reduce(Sales.plus, parts) if parts else None
 
 

@@ -64,7 +64,9 @@ class ItemBuilder:
             "holding_cost": holding,
             "batch": batch,
             "pack_size": row.pack_size or 1,
-            "unit_cost": row.unit_cost,
+            "unit_cost": row.home_cost,
+            "price_breaks": tuple((units, price * row.rate) for units, price in row.price_breaks or ()),
+            "holding_follows_price": bool(row.price_breaks) and row.holding_cost is None,
         }
         try:
             return measure.item(row, fields, convert(1, "span", self.settings.time_unit, "week"))
@@ -111,7 +113,7 @@ class ItemBuilder:
             self._lacks(row, "shortage_cost", problem, "Give a Shortage cost or a Fill rate target.")
 
     def _holding_cost(self, row: ItemRow, live: bool) -> float:
-        direct, price, rate, columns = row.holding_cost, row.unit_cost, row.holding_rate, self.items.columns
+        direct, price, rate, columns = row.holding_cost, row.home_cost, row.holding_rate, self.items.columns
         if not row.unread.isdisjoint(_HOLDING):
             return 0.0
         if direct and price and (doubt := holding_mix_up(direct, price, self.settings.time_unit)):

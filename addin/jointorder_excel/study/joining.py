@@ -10,7 +10,7 @@ from jointorder_excel.inputs.files import read_sheets
 from jointorder_excel.inputs.files.named import newest
 from jointorder_excel.inputs.findings import in_words, of_items, sentences
 from jointorder_excel.inputs.history.finding import read_history
-from jointorder_excel.inputs.history.model import History, Key, key_of
+from jointorder_excel.inputs.history.model import History, ItemHistory, Key, key_of
 from jointorder_excel.inputs.history.stockouts import without_stockouts
 from jointorder_excel.inputs.records.items import ITEMS
 from jointorder_excel.inputs.records.sales import HISTORY, IN_STOCK
@@ -33,12 +33,14 @@ class Joined:
     Attributes:
         keys: for each group and item, its place in the history, if it has one.
         unlisted: what the history has and the study does not.
+        of_kits: by the number of a kit's row, its history.
     """
 
     study: Study
     estimates: Estimates
     keys: tuple[tuple[Key | None, ...], ...]
     unlisted: tuple[Estimate, ...]
+    of_kits: dict[int, ItemHistory]
 
     def fits(self, position: int) -> list[Estimate | None]:
         """The estimate of each item of one group."""
@@ -86,7 +88,12 @@ def _matched(study: Study, estimates: Estimates, index: "_Index") -> Joined:
     pairs = [
         (row, key) for row, key in zip(study.rows, (key for own in keys for key in own), strict=True) if key
     ]
-    if not pairs:
+    of_kits = {
+        row.row: history.items[key]
+        for row in study.not_stock
+        if row.is_kit and (key := index.find(row, row.location or "", row.supplier or ""))
+    }
+    if not (pairs or of_kits):
         ours, theirs = study.rows[0].code, next(iter(history.items.values())).code
         problem = f'None of its codes, such as "{theirs}", is in the item table, which has "{ours}".'
         raise NoCodeMatches([Fault(history.source.name, "", None, problem, "Use the same codes in both.")])
@@ -96,7 +103,10 @@ def _matched(study: Study, estimates: Estimates, index: "_Index") -> Joined:
         )
     left_out = [row for row in study.items.records if row.row in study.items.refused]
     listed = {key for _, key in pairs} | {index.find(row) for row in (*left_out, *study.not_stock)}
-    unlisted = tuple(fit for key, fit in estimates.items.items() if key not in listed)
+    kits = {id(each) for each in of_kits.values()}
+    unlisted = tuple(
+        fit for key, fit in estimates.items.items() if key not in listed and id(fit.item) not in kits
+    )
 
     used = Counter(key for row, key in pairs if not row.retired)
     shared = [history.items[key].code for key, count in used.items() if count > 1]
@@ -120,9 +130,8 @@ def _matched(study: Study, estimates: Estimates, index: "_Index") -> Joined:
     ]
     notes += of_items("Matched to the history without leading zeros, or by another spelling", respelt)
     skipped, columns = (*study.skipped, *findings.skipped), (*study.columns, *findings.columns)
-    return Joined(
-        replace(study, skipped=skipped, columns=columns).saying(checks, notes), estimates, keys, unlisted
-    )
+    study = replace(study, skipped=skipped, columns=columns).saying(checks, notes)
+    return Joined(study, estimates, keys, unlisted, of_kits)
 
 
 def _is_same(sheet: Sheet, source: Sheet) -> bool:

@@ -51,7 +51,7 @@ def _forecast(sheets: Sequence[Sheet], overrides: Overrides | None) -> Study:
     study = read_study(sheets, overrides)
     if own and unused:
         study = study.saying([f"{own.name}: This sheet is not used, as {unused}."])
-    if any(row.changes or row.promotions or row.earlier for row in study.rows):
+    if any(row.planned or row.earlier for row in study.rows):
         from jointorder_excel.study import forecasting
 
         return forecasting.forecast_study(study)

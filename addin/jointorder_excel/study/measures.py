@@ -81,7 +81,8 @@ class Measure:
             return Item(**fields)
         scaled = {key: fields[key] / steps for key in _PER_UNIT if fields.get(key)}
         scaled |= {key: math.ceil(fields[key] * steps - 1e-6) for key in _IN_UNITS[1:] if fields.get(key)}
-        batch = fields["batch"]
+        breaks = {math.ceil(units * steps - 1e-6): price / steps for units, price in fields["price_breaks"]}
+        scaled["price_breaks"], batch = tuple(breaks.items()), fields["batch"]
         if is_measured(row) and not batch.sizes:
             usual = row.batch_mean or min(fields["demand"] / weeks, 1)
             scaled["batch"] = BatchSizes.geometric(max(usual * steps, 1))

@@ -12,6 +12,7 @@ from jointorder_excel.inputs.records.items import ItemRecord, SupplierRecord, Su
 from jointorder_excel.inputs.records.lists import LogLine, OrderLine, StockLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
+from jointorder_excel.inputs.values.price_breaks import price_at
 from jointorder_excel.inputs.values.prospects import Earlier
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.study.ahead import Forecasting
@@ -39,6 +40,13 @@ class Promoted(NamedTuple):
     first: dt.date
     last: dt.date
     discount: float | None
+
+
+class InKit(NamedTuple):
+    """A kit's row, and the units of an item in one of it."""
+
+    kit: "ItemRow"
+    units: float
 
 
 class LeadTimes(NamedTuple):
@@ -70,6 +78,7 @@ class ItemRow(ItemRecord):
         listed: its lines among the open orders, whatever has become of them.
         logged: its lines in the order log. `unseen` are those that count as on order by the log alone.
         cut: what the planner took off its line of the supplier's last order.
+        is_kit: the Kits list gives its parts. `kits` are those that the item is in, through kits of kits.
     """
 
     is_stock: bool = True
@@ -92,10 +101,32 @@ class ItemRow(ItemRecord):
     logged: tuple[LogLine, ...] = ()
     unseen: tuple[LogLine, ...] = ()
     cut: float = 0.0
+    is_kit: bool = False
+    kits: tuple[InKit, ...] = ()
 
     @property
     def code(self) -> str:
         return self.item or ""
+
+    @property
+    def planned(self) -> tuple[object, ...]:
+        """The forecast changes and the promotions of the item and of its kits."""
+        rows = self, *(each.kit for each in self.kits)
+        return tuple(each for row in rows for each in (*row.changes, *row.promotions))
+
+    @property
+    def rate(self) -> float:
+        """What one unit of the item's currency counts for in the Home currency."""
+        return self.exchange_rate or 1.0
+
+    def price_of(self, quantity: float) -> float | None:
+        """In the supplier's currency, for each unit on a line of this quantity."""
+        return price_at(self.unit_cost, self.price_breaks, quantity)
+
+    @property
+    def home_cost(self) -> float | None:
+        """The Unit cost in the Home currency."""
+        return self.unit_cost and self.unit_cost * self.rate
 
     @property
     def usable(self) -> float | None:
@@ -130,6 +161,14 @@ class Group:
     has_working_days: bool
     given: tuple[Levels | None, ...]
 
+    @property
+    def currency(self) -> str:
+        return self.rows[0].currency or ""
+
+    @property
+    def rate(self) -> float:
+        return self.rows[0].rate
+
     def calendar(self, today: dt.date, time_unit: str, last_order: dt.date | None = None) -> Calendar:
         weekdays = self.terms.order_days.weekdays if self.terms.order_days else ()
         closed = self.terms.closed or ()
@@ -149,6 +188,7 @@ class Study:
         stock_columns: the keys of the stock figures that the item table or the Stock list has.
         logs: the order log, on a sheet and in a file. `newly_seen` are its orders that need no longer count.
         forecasting: where the demand came from, if not from the item table alone.
+        missing_rate: where an Exchange rate is lacking, so that the suppliers' money cannot be added up.
     """
 
     settings: Settings
@@ -168,6 +208,7 @@ class Study:
     logs: tuple[Table[LogLine], ...]
     newly_seen: tuple[str, ...] = ()
     forecasting: Forecasting | None = None
+    missing_rate: Fault | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -176,6 +217,11 @@ class Study:
     @property
     def rows(self) -> list[ItemRow]:
         return [row for group in self.groups for row in group.rows]
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether a total of money over all the suppliers means anything."""
+        return self.missing_rate is None or len(self.groups) == 1
 
     def saying(self, checks: Iterable[str] = (), notes: Iterable[str] = ()) -> Self:
         """The study with these added."""

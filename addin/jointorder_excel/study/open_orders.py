@@ -8,12 +8,12 @@ from jointorder_excel.inputs.faults import quoted, some
 from jointorder_excel.inputs.records.lists import EXAMPLE, OPEN_ORDERS, OrderLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.packaging import are_same, is_a_measure, pieces_in
 from jointorder_excel.inputs.values.statuses import Progress, progress_of
 from jointorder_excel.phrases import counted
 from jointorder_excel.study.codes import Items
 from jointorder_excel.study.measures import has_fraction
 from jointorder_excel.study.model import ItemRow, OpenOrder
+from jointorder_excel.study.units import stock_units_in
 
 _GONE = "cancelled, closed, received or no purchase for stock"
 _LOOK_AGAIN = 'If it is on order, write "open". If it is not, write "closed".'
@@ -195,39 +195,13 @@ def _stock_units(table: Table[OrderLine], line: OrderLine, row: ItemRow, units: 
         return 1
     if line.conversion or (line.base_quantity and line.quantity):
         return line.conversion or (line.base_quantity or 1) / (line.quantity or 1)
-    bought, pieces = row.in_one_bought, pieces_in(line.unit)
+    bought = row.in_one_bought
     if line.unit is None:
         if bought and row.bought_in and has_fraction(units / bought):
             problem = "This is no whole number of the item's purchase unit, and is taken as units of stock."
             table.check(line, "quantity", problem, "If it counts purchase units, give the line its Unit.")
         return 1
-    if are_same(line.unit, row.unit):
-        return 1
-    may_be_own = pieces is not None or (row.unit is None and is_a_measure(line.unit))
-    if bought and (are_same(line.unit, row.bought_in) or not (row.bought_in or may_be_own)):
-        return bought
-    if pieces and (own := pieces_in(row.unit)):
-        return pieces / own
-    if row.unit is None:
-        if pieces != 1 and not is_a_measure(line.unit):
-            problem = (
-                "The item table does not say what this item is counted in, "
-                "so that is taken to be the line's unit."
-            )
-            table.check(
-                line, "unit", problem, "Give the item its Unit, and a Conversion factor if that is another."
-            )
-        return 1
-    problem = (
-        f"The item is counted in {quoted(row.unit)}, and nothing says how many of those this unit holds."
-    )
-    table.refuse(
-        line,
-        "unit",
-        problem,
-        "Give the item this Purchase unit and a Conversion factor, or the line a Conversion factor.",
-    )
-    return None
+    return stock_units_in(table, line, row)
 
 
 def add_unlisted_orders(items: Table[ItemRow]) -> None:

@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 _QUANTITIES = frozenset(
     "demand pack_size minimum_order maximum_order smallest_line order_up_to can_order must_order "
     "quantity_trigger on_hand on_order backorders committed free position order_size need units top_up "
-    "usual for_closure forgone cut".split()
+    "usual for_closure forgone cut for_break left_out unmet short".split()
 )
 
 
@@ -242,6 +242,10 @@ class LineAdvice(NamedTuple):
     for_closure: float
     forgone: float
     cut: float
+    for_break: float
+    left_out: float
+    unmet: float
+    short: float
 
     @classmethod
     def of(cls, advice: ItemAdvice, measure: Measure) -> LineAdvice:

@@ -22,10 +22,9 @@ def retire(items: Table[ItemRow], shares_history: Callable[[ItemRow], bool]) -> 
     """Give those rows their reason under `retired`, and no demand."""
     by_code: _ByCode = {}
     for row in items.records:
-        life = life_of(row.status) if row.status else Life.ALIVE
-        if life is Life.DEAD or row.discontinued or row.active is False:
+        if is_dead(row):
             row.retired = "discontinued"
-        elif life is Life.UNKNOWN:
+        elif row.status and life_of(row.status) is Life.UNKNOWN:
             problem = "This status is not known, so the item is planned."
             items.check(row, "status", problem, 'If it is dead, write "discontinued".', life_of)
         by_code.setdefault((row.code.casefold(), row.location), []).append(row)
@@ -36,6 +35,12 @@ def retire(items: Table[ItemRow], shares_history: Callable[[ItemRow], bool]) -> 
     for row in items.records:
         if row.retired:
             row.demand = 0.0
+
+
+def is_dead(row: ItemRow) -> bool:
+    """A kit is never bought, so it says nothing that one cannot be."""
+    is_inactive = row.active is False and not row.is_kit
+    return bool((row.status and life_of(row.status) is Life.DEAD) or row.discontinued or is_inactive)
 
 
 def _choose_suppliers(
@@ -121,10 +126,16 @@ def _inherit(items: Table[ItemRow], heir: ItemRow, predecessors: Sequence[ItemRo
     if len({(row.batch_mean, row.batch_sizes) for row in old}) == 1:
         heir.batch_mean, heir.batch_sizes = old[0].batch_mean, old[0].batch_sizes
         return
-    # Unlike batches become the geometric one that keeps the variance of their sum. With a mean batch of
-    # m, that variance is (2m - 1) times the demand.
-    batches = (row.batch_sizes or BatchSizes.geometric(max(row.batch_mean or 1, 1)) for row in old)
+    heir.batch_mean = merged_batch_mean([(row, 1.0) for row in old])
+
+
+def merged_batch_mean(sources: Sequence[tuple[ItemRow, float]]) -> float:
+    """Of the geometric batch that keeps the variance of these rows' demand, each taken so many times.
+
+    With a mean batch of m, that variance is (2m - 1) times the demand.
+    """
     variance = math.fsum(
-        (row.demand or 0) * batch.dispersion for row, batch in zip(old, batches, strict=True)
+        (row.demand or 0) * times**2 * (row.batch_sizes or BatchSizes(max(row.batch_mean or 1, 1))).dispersion
+        for row, times in sources
     )
-    heir.batch_mean = (variance / heir.demand + 1) / 2
+    return (variance / math.fsum((row.demand or 0) * times for row, times in sources) + 1) / 2

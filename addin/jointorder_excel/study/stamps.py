@@ -69,9 +69,10 @@ def inputs_sum(group: Group, item: Item, row: ItemRow, with_demand: bool) -> str
     problem = group.problem
     own = [getattr(item, key) for key in item.__dataclass_fields__ if key not in _FORECAST]
     terms = problem.joint_order_cost, problem.max_wait, problem.order_interval, problem.minimum_order_value
+    freight = problem.freight, problem.free_freight_from
     demand = (item.demand, item.batch.mean, item.demand_error) if with_demand else ()
-    planned = repr((row.changes, row.promotions, row.retired))
-    return _checksum(*own, *terms, problem.truck_weight, problem.truck_volume, *demand, planned)
+    planned = repr((row.planned, row.retired))
+    return _checksum(*own, *terms, problem.truck_weight, problem.truck_volume, *freight, *demand, planned)
 
 
 def _checksum(*values: object) -> str:

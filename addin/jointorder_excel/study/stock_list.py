@@ -23,7 +23,7 @@ def add_stock(table: Table[StockLine], items: Items, _: Settings) -> Table[Stock
         problem = f'It has the stock of none of the items, such as "{items.rows[0].code}".'
         raise file_error(name, problem, "Export it again, with the same codes as the item table.")
     twice, repeated = [], []
-    for row in items.rows:
+    for row in items.with_kits:
         places: dict[str, list[StockLine]] = {}
         for line in by_row.get(row.row, ()):
             places.setdefault(name_key(line.location), []).append(StockLine(**vars(line)))

@@ -98,6 +98,8 @@ def gather_suppliers(items: Table[ItemRow], listing: Listing | None, settings: S
             given: list[_Source] = [(listing, listed)] if listing and listed and not is_shared else []
             given += [(items, row) for row in supplier.rows] if key in items.columns else []
             given = [(table, record) for table, record in given if record.has(key)]
+            if key == "freight" and _is_for_each_unit(given, items):
+                given = [pair for pair in given if pair[0] is not items]
             if key not in settings.options:
                 _settle(supplier, key, given, findings)
             elif column.role != "result" and any(
@@ -112,6 +114,16 @@ def gather_suppliers(items: Table[ItemRow], listing: Listing | None, settings: S
     findings.checks += _alike_names((each.name for each in suppliers.values()), "suppliers")
     findings.checks += _alike_names((each.location for each in groups), "locations")
     return groups
+
+
+def _is_for_each_unit(given: Sequence[_Source], items: Table[ItemRow]) -> bool:
+    """An item table's Freight that differs within a supplier is a part of each item's landed cost."""
+    own = [record for table, record in given if table is items]
+    if len({vars(record).get("freight") for record in own} - {None}) < 2 or "freight" in items.header.named:
+        return False
+    problem = "This is not used as the supplier's Freight, as it differs between its items."
+    items.check(own[0], "freight", problem, "Give one amount for a whole order, or rename the column.")
+    return True
 
 
 def _by_location(supplier: Supplier) -> list[Supplier]:

@@ -44,7 +44,8 @@ def check_terms(supplier: Supplier, items: Table[ItemRow], time_unit: str) -> No
         for row in supplier.rows
         if row.row in supplier.items and (supplier.items[row.row].demand or row.may_sell)
     ]
-    _check_minimum(supplier, items, live)
+    _check_freight(supplier, items)
+    _check_prices(supplier, items, live)
     _check_trucks(supplier, items, live)
     _join_closures(supplier, items)
     interval, wait = _order_interval(supplier, time_unit), supplier.terms.max_wait
@@ -64,13 +65,21 @@ def check_terms(supplier: Supplier, items: Table[ItemRow], time_unit: str) -> No
             )
 
 
-def _check_minimum(supplier: Supplier, items: Table[ItemRow], live: Sequence[ItemRow]) -> None:
-    unpriced = [row for row in live if not row.unit_cost] if supplier.terms.minimum_order_value else []
-    problem = f"The Minimum order value of {supplier.title} needs a Unit cost above 0 for each item."
+def _check_freight(supplier: Supplier, items: Table[ItemRow]) -> None:
+    if supplier.terms.free_freight_from and not supplier.terms.has("freight"):
+        problem = "Free freight from changes nothing, as there is no Freight to save."
+        remedy = "Give the Freight (--freight) that smaller orders pay."
+        items.findings.checks.append(supplier.fault("free_freight_from", problem, remedy))
+
+
+def _check_prices(supplier: Supplier, items: Table[ItemRow], live: Sequence[ItemRow]) -> None:
+    """A term that is about the value of an order needs them all."""
+    terms = supplier.terms
+    key = "minimum_order_value" if terms.minimum_order_value or not terms.freight else "free_freight_from"
+    unpriced = [row for row in live if not row.unit_cost] if getattr(terms, key) else []
+    problem = f"The {COLUMN[key].name} of {supplier.title} needs a Unit cost above 0 for each item."
     if unpriced and "unit_cost" not in items.columns:
-        items.findings.faults.append(
-            supplier.fault("minimum_order_value", problem, "Add a Unit cost column.")
-        )
+        items.findings.faults.append(supplier.fault(key, problem, "Add a Unit cost column."))
         return
     for row in unpriced:
         items.refuse(row, "unit_cost", problem, "Type it.")
@@ -111,7 +120,7 @@ def _order_interval(supplier: Supplier, time_unit: str) -> float | None:
 
 def build_problem(supplier: Supplier, items: Table[ItemRow], settings: Settings) -> Problem | None:
     """The supplier's Problem, once its rows and terms are known to be sound."""
-    terms = supplier.terms
+    terms, rate = supplier.terms, supplier.rows[0].rate
     gaps = terms.order_days.gaps if terms.order_days else ()
     try:
         return Problem(
@@ -119,7 +128,7 @@ def build_problem(supplier: Supplier, items: Table[ItemRow], settings: Settings)
             terms.joint_order_cost or 0.0,
             ", ".join(filter(None, (supplier.name, supplier.location))),
             terms.max_wait,
-            terms.minimum_order_value or 0.0,
+            (terms.minimum_order_value or 0.0) * rate,
             _order_interval(supplier, settings.time_unit),
             gaps if len(set(gaps)) > 1 else (),
             settings.fill_rate_counts == "lines",
@@ -127,6 +136,8 @@ def build_problem(supplier: Supplier, items: Table[ItemRow], settings: Settings)
             terms.truck_volume or None,
             supplier.measure.step,
             DAYS["year"] / DAYS[settings.time_unit],
+            terms.freight or 0.0,
+            terms.free_freight_from and terms.free_freight_from * rate,
         )
     except ProblemError as error:
         row = next((each for each in supplier.rows if each.item == error.item), supplier.rows[0])

@@ -1,13 +1,14 @@
-"""The item table's units: prices per 100, purchase units, fractions and currencies."""
+"""The item table's units: prices per 100, purchase units and fractions."""
 
 import math
+from typing import Any
 
+from jointorder_excel.inputs.faults import quoted
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.items import COLUMN
+from jointorder_excel.inputs.records.lists import BreakLine, OrderLine
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.currencies import distinct_currencies
-from jointorder_excel.inputs.values.packaging import are_same
-from jointorder_excel.phrases import listing
+from jointorder_excel.inputs.values.packaging import are_same, is_a_measure, pieces_in
 from jointorder_excel.study.catalogue import codes
 from jointorder_excel.study.measures import has_fraction, is_measured
 from jointorder_excel.study.model import ItemRow
@@ -15,7 +16,7 @@ from jointorder_excel.study.model import ItemRow
 _COUNTED = [
     each
     for key, each in COLUMN.items()
-    if each.counts and each.role != "result" and key != "units_since_order"
+    if each.counts and each.role != "result" and not each.is_tiered and key != "units_since_order"
 ]
 
 
@@ -71,15 +72,33 @@ def _to_stock_units(row: ItemRow, factor: float) -> bool:
     return was_typed
 
 
-def check_currencies(items: Table[ItemRow], in_amounts: set[str]) -> None:
-    """`in_amounts` are those that other tables' amounts name. A supplier with none has the company's own."""
-    live = [row for row in items.records if not row.retired]
-    stated = {row.currency for row in live if row.currency}
-    names = distinct_currencies(stated | items.currencies | in_amounts)
-    if stated and {row.supplier for row in live} - {row.supplier for row in live if row.currency}:
-        names.append("one that is left blank")
-    if len(names) > 1:
-        items.findings.checks.append(
-            f"{items.sheet.name} has amounts in {listing(names)}, and they are compared and added up as they "
-            "stand. No Exchange rate is applied: convert the costs to one currency."
-        )
+def stock_units_in(table: Table[Any], line: OrderLine | BreakLine, row: ItemRow) -> float | None:
+    """How many of the item's units the line's Unit holds. None, with a fault, if nothing says."""
+    bought, pieces = row.in_one_bought, pieces_in(line.unit)
+    if are_same(line.unit, row.unit):
+        return 1
+    may_be_own = pieces is not None or (row.unit is None and is_a_measure(line.unit))
+    if bought and (are_same(line.unit, row.bought_in) or not (row.bought_in or may_be_own)):
+        return bought
+    if pieces and (own := pieces_in(row.unit)):
+        return pieces / own
+    if row.unit is None:
+        if pieces != 1 and not is_a_measure(line.unit):
+            problem = (
+                "The item table does not say what this item is counted in, "
+                "so that is taken to be the line's unit."
+            )
+            table.check(
+                line, "unit", problem, "Give the item its Unit, and a Conversion factor if that is another."
+            )
+        return 1
+    problem = (
+        f"The item is counted in {quoted(row.unit)}, and nothing says how many of those this unit holds."
+    )
+    table.refuse(
+        line,
+        "unit",
+        problem,
+        "Give the item this Purchase unit and a Conversion factor, or the line a Conversion factor.",
+    )
+    return None

@@ -79,6 +79,8 @@ _LISTS: dict[Any, tuple[str, Sequence[str]]] = {  # those that have a sheet, wit
     ),
     lists.CHANGES: ("What you know and the history does not, such as a customer won or lost.", ()),
     lists.PROMOTIONS: ("Past promotions teach the lift, and planned ones get it.", ()),
+    lists.PRICE_BREAKS: ("Lower prices for larger lines. Each holds for the whole line.", ()),
+    lists.KITS: ("What is sold as one and bought as its parts. One line for each part.", ()),
 }
 _NO_MACROS = (
     "Save, then drop this file on the jointorder helper or run jointorder solve. Or use the add-in's tab."
@@ -89,12 +91,17 @@ def _inputs(keys: str) -> list[Column]:
     return [COLUMN[key] for key in keys.split()]
 
 
+def _usual(results: Sequence[Any]) -> list[Any]:
+    """Solve adds a rare one when it has something to put there."""
+    return [column for column in results if not column.is_rare]
+
+
 _ITEM_BANDS: tuple[Band, ...] = (
     ("You fill in", _inputs("item description supplier demand lead_time")),
     ("Cost of stock: the first two, or the third", _inputs("unit_cost holding_rate holding_cost")),
     ("Running out: at least one of these", _inputs("backorder_cost shortage_cost fill_rate_target")),
     ("If it applies", _inputs("order_cost batch_mean")),
-    ("Results. Type over Q, T or S to price your own", ITEM_RESULTS),
+    ("Results. Type over Q, T or S to price your own", _usual(ITEM_RESULTS)),
     ("For Order today", _inputs("on_hand on_order backorders weight volume")),
     ("If it applies", _inputs("pack_size minimum_order batch_sizes")),
     ("For Backtest", _inputs("current_min current_max")),
@@ -103,7 +110,8 @@ _ITEM_BANDS: tuple[Band, ...] = (
         _inputs(
             "category status replaced_by committed unusable due_date lost_sales lead_time_spread "
             "maximum_order "
-            "shelf_life location preferred unit always_stock as_is hold_until supplier_code solved"
+            "shelf_life location preferred unit always_stock as_is hold_until supplier_code "
+            "price_breaks solved"
         ),
     ),
 )
@@ -111,9 +119,9 @@ _SUPPLIER_BANDS: tuple[Band, ...] = (
     ("You fill in", _inputs("supplier joint_order_cost")),
     ("If it applies", _inputs("max_wait minimum_order_value order_days")),
     ("For Order today", _inputs("last_order_date units_since_order")),
-    ("Results", SUPPLIER_RESULTS),
+    ("Results", _usual(SUPPLIER_RESULTS)),
     ("For purchase orders", _inputs("address payment_terms")),
-    (_MORE, _inputs("closed truck_weight truck_volume")),
+    (_MORE, _inputs("closed truck_weight truck_volume freight free_freight_from currency exchange_rate")),
 )
 
 
@@ -138,8 +146,8 @@ def workbook_bytes(example: Example, with_macros: bool) -> bytes:
         writer.table(sheet, _SUPPLIER_BANDS, example.suppliers)
         writer.settings()
         advice = (
-            "Optional. Sales pasted here give the demand. Right-click a tab and choose Unhide for Promotions "
-            "and Forecast changes."
+            "Optional. Sales pasted here give the demand. Right-click a tab and choose Unhide for "
+            "Promotions, Price breaks, Kits and more."
         )
         writer.lines(
             writer.page("History", "History", advice, ("fit", "backtest")),
