@@ -119,10 +119,9 @@ def test_stock_is_sold_within_its_shelf_life(run):
     assert levels["MILK"] <= 20 * (2 + 7) and levels["YOG"] <= 10 * (2 + 14)
 
 
-def test_price_breaks_are_named_as_not_used(run):
-    assert (
-        '"Break quantity" and "Break price" are not used' in run("order price_breaks.csv").json["checks"][0]
-    )
+def test_a_price_break_beside_the_item_is_taken(run):
+    (line,) = run("order price_breaks.csv").json["groups"][0]["lines"]
+    assert line["quantity"] >= 350 and line["value"] == 7 * line["quantity"]
 
 
 def test_sleds_follow_the_season(run):

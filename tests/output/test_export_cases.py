@@ -68,7 +68,9 @@ def test_units_sold(run, file, units):
 
 def test_checks_stand_above_the_result_and_notes_are_counted_unless_asked_for(run):
     plain, asked = run("order currency_column.csv"), run("order currency_column.csv --notes")
-    assert plain.out.index("Check: currency_column.csv has amounts in EUR and JPY") < plain.out.index("HINGE")
+    assert plain.out.index('Check: currency_column.csv!G2 "EUR": There are amounts in') < plain.out.index(
+        "HINGE"
+    )
     assert plain.err == "note: Add --notes to see 1 note on how the input was read.\n"
     assert asked.err.startswith("note: No Last order date") and asked.out == plain.out
     document = run("order currency_column.csv --json").json
@@ -84,7 +86,8 @@ def test_checks_that_do_not_fit_above_the_result_are_not_lost(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_the_example_workbook_raises_no_check(cli, task):
+def test_the_example_workbook_raises_no_check(cli, task, monkeypatch):
+    monkeypatch.setenv("JOINTORDER_WORKERS", "2")  # so that each command is also tried with its worker pool
     assert cli("new", "plan.xlsx").status == 0
     needs_levels = task in ("evaluate", "simulate")
     assert not needs_levels or cli("solve", "plan.xlsx", "-o", "solved.xlsx").status == 0

@@ -38,7 +38,7 @@ def test_lines_are_in_packs_and_the_top_up_is_shown(order):
     # 1,200 of the fast item, and 12 as 60 of the slow one.
     assert lines == [("0017", 380, 1600, 1200), ("=1+1", 5, 120, 0)]
     totals = {"units": 1720, "value": 400, "weight": 1040, "volume": None, "top_up_value": 120}
-    totals |= {"trucks": None, "truck_loads": None}
+    totals |= {"trucks": None, "truck_loads": None, "home_value": 400, "discounts": 0, "freight": 0}
     assert acme["totals"] == totals
     assert [item["at_risk"] for item in acme["items"]] == [True, False]
     assert (brio["order_now"], brio["lines"], brio["order_date"]) == (False, [], "2026-03-27")

@@ -1,6 +1,5 @@
 """Batch export: many files in, a report for each and one summary out. A bad file does not stop the others."""
 
-import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,7 +23,7 @@ from jointorder_excel.outputs.terminal import as_text, printable
 from jointorder_excel.phrases import counted
 from jointorder_excel.views.outcome import Excerpt, Outcome
 from jointorder_excel.views.plan import FILL_RATE
-from jointorder_excel.views.summary import overall_fill_rate
+from jointorder_excel.views.summary import overall_fill_rate, total_cost
 from jointorder_excel.views.table import Column, Row, Table
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -117,7 +116,7 @@ def _figures(outcome: Outcome) -> Row:
     sizes = len(study.groups), sum(len(group.rows) for group in study.groups)
     costs: Row = (None, None, None)
     if plans:
-        costs = (math.fsum(p.cost.total for p in plans), study.settings.time_unit, overall_fill_rate(plans))
+        costs = (total_cost(study, plans), study.settings.time_unit, overall_fill_rate(plans))
     return (*sizes, *costs, len(outcome.study.warnings))
 
 

@@ -26,7 +26,7 @@ from jointorder_excel.workbook.wording import STALE
 Part = Literal["input", "result", "stock", "history"]
 _PARTS: tuple[Part, ...] = ("input", "result", "stock", "history")
 _SUM_ROW, _LAST_ROW = 2, 1_048_576
-_DAILY = "today last_order_date stock open_orders order_log our_address home_currency layout".split()
+_DAILY = "today last_order_date stock open_orders order_log our_address layout budget".split()
 _DAILY_SETTINGS = {SETTING[key].label.casefold() for key in _DAILY}
 _SETTINGS_WIDTH, _LONGEST_SETTING = 6, 60
 _HEADLINE_COLUMN = 10

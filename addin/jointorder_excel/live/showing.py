@@ -30,7 +30,7 @@ from jointorder_excel.views.outcome import Outcome
 from jointorder_excel.views.page import by_sheet
 from jointorder_excel.views.plan import AS_SOLVED, ITEM_RESULTS, SUPPLIER_RESULTS, item_results
 from jointorder_excel.views.seasons import BY_MONTH
-from jointorder_excel.views.summary import SUMMARY
+from jointorder_excel.views.summary import SUMMARY, total_cost
 from jointorder_excel.views.table import Table
 from jointorder_excel.workbook.buttons import LABELS
 
@@ -194,14 +194,15 @@ def _watch(edit: Edit, study: Study | None, besides: Sequence[Beside], inputs: I
 
 
 def _headline(name: str, outcome: Outcome, unit: str, checks: int) -> str:
-    cost = money(sum(plan.cost.total for plan in outcome.plans))
+    total = total_cost(outcome.study, outcome.plans)
+    cost = "" if total is None else f": {money(total)} per {unit}"
     done = "Solved" if name == "solve" else "Your levels, priced"
     more = f"The {SUMMARY} sheet has the rule in words"
     if outcome.checks:
         more = f"Not every target or term can be kept: see the {SUMMARY} sheet, which has the rule in words"
     if checks:
         more += f" and {counted(checks, 'check')}"
-    return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}: {cost} per {unit}. {more}."
+    return f"Up to date. {done} on {dt.datetime.now():%Y-%m-%d at %H:%M}{cost}. {more}."
 
 
 def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequence[str]) -> list[PageSheet]:
@@ -211,7 +212,7 @@ def _pages(name: str, outcome: Outcome, extras: Sequence[Table], checks: Sequenc
         all_listed = all(group.supplier_row for group in outcome.study.groups)
         tables = [table for table in tables if table.name not in (ITEMS, *([SUPPLIERS] * all_listed))]
         charts = plan_charts.cost_charts(outcome.plans, outcome.study.settings.time_unit)
-        tables.append(Table(SUMMARY, (), [], charts=tuple(charts)))
+        tables += [Table(SUMMARY, (), [], charts=tuple(charts))] * outcome.study.adds_up
     by_name = {_PAGE_NAMES.get(sheet, sheet): own for sheet, own in by_sheet((*tables, *extras)).items()}
     first = next(iter(by_name.values()))
     noted = [

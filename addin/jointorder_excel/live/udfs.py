@@ -27,8 +27,8 @@ from jointorder_excel.views.plan import (
     PART_NAMES,
     TOTAL_COST,
     URGENCY,
-    cost_parts,
     item_results,
+    named_parts,
 )
 from jointorder_excel.views.summary import overall_fill_rate
 from jointorder_excel.views.table import Column, Row, Table, Value
@@ -130,7 +130,7 @@ def JRP_COST(
     if words(name) not in _PARTS:
         raise Refusal(f'There is no cost part "{name}". Choose total, {", ".join(COST_PARTS)}.')
     found = priced(Ranges(items, joint_cost, policy, max_wait, settings), Q, T, S, supplier)
-    return getattr(Costs.sum(plan.cost for plan in found.of(supplier)), _PARTS[words(name)])
+    return getattr(_cost_of(found, supplier), _PARTS[words(name)])
 
 
 @_worksheet_function
@@ -146,8 +146,8 @@ def JRP_BREAKDOWN(
     settings: Any = None,
 ) -> Any:
     found = priced(Ranges(items, joint_cost, policy, max_wait, settings), Q, T, S, supplier)
-    cost = Costs.sum(plan.cost for plan in found.of(supplier))
-    rows = [*zip(PART_NAMES, cost_parts(cost), strict=True), ("Total", cost.total)]
+    cost = _cost_of(found, supplier)
+    rows = [*(part[:2] for part in named_parts(cost)), ("Total", cost.total)]
     columns = (Column("Part"), Column("Cost", unit="rate"))
     return _spilled(Table("", columns, rows, time_unit=found.study.settings.time_unit))
 
@@ -198,6 +198,13 @@ def JRP_ORDER(
     outcome = task_outcome("order", Ranges(items, joint_cost, policy, max_wait, settings), **dates)
     table = outcome.table(order_tables.LINES if name == "lines" else order_tables.DECISIONS)
     return _spilled(_of_supplier(outcome, table, supplier))
+
+
+def _cost_of(found: Plans, supplier: Any) -> Costs:
+    plans = found.of(supplier)
+    if len(plans) > 1 and not found.study.adds_up:
+        raise Refusal(str(found.study.missing_rate))
+    return Costs.sum(plan.cost for plan in plans)
 
 
 def _whole_plan(found: Plans) -> list[list[Value]]:
@@ -258,8 +265,13 @@ def _of_supplier(outcome: Outcome, table: Table, supplier: Any) -> Table:
 
 
 def _spilled(table: Table) -> list[list[Value]]:
-    """Every column stays, blank or not, so that formulas may count on their places."""
-    return [[_shown(value) for value in row] for row in (table.headings, *table.rows)]
+    """Every usual column stays, blank or not, so that formulas may count on their places."""
+    is_rare = [column.is_rare for column in table.columns]
+    kept = [
+        at for at, rare in enumerate(is_rare) if not rare or any(row[at] is not None for row in table.rows)
+    ]
+    kept.sort(key=is_rare.__getitem__)
+    return [[_shown(row[at]) for at in kept] for row in (table.headings, *table.rows)]
 
 
 def _shown(value: Value) -> Value:

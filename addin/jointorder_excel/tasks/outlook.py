@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import jointorder
-from jointorder import Outlook, Problem
+from jointorder import Advice, Outlook, Problem
 from jointorder_excel.inputs.cells import Sheet
 from jointorder_excel.progress import Progress
 from jointorder_excel.study.morning import Today
@@ -31,9 +31,14 @@ def looked_ahead(ready: today.Prepared, progress: Progress) -> tuple[list[Outloo
     """Each supplier's outlook, and the number of runs behind it."""
     study = ready.study
     runs = min(max(_ITEM_RUNS // len(study.rows), _FEWEST_RUNS), _MOST_RUNS)
-    jobs = [(each, runs, study.settings.seed) for each in ready.given]
+    first = (
+        today.within_budget(ready).advice if study.settings.budget is not None else [None] * len(ready.given)
+    )
+    jobs = [
+        (each, advice, runs, study.settings.seed) for each, advice in zip(ready.given, first, strict=True)
+    ]
     return planning.each_supplier(_outlook, study, progress, "Looking ahead", "qst", 0.3, jobs), runs
 
 
-def _outlook(problem: Problem, given: Today, runs: int, seed: int) -> Outlook:
-    return jointorder.outlook(problem, *given, weeks=WEEKS, runs=runs, seed=seed)
+def _outlook(problem: Problem, given: Today, first: Advice | None, runs: int, seed: int) -> Outlook:
+    return jointorder.outlook(problem, *given, weeks=WEEKS, runs=runs, seed=seed, today=first)

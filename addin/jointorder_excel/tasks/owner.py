@@ -19,6 +19,8 @@ TARGETS = (0.90, 0.95, 0.98, 0.99)
 def run(sheets: Sequence[Sheet], overrides: Mapping[str, Any], progress: Progress) -> Outcome:
     ready = today.prepared(sheets, overrides, progress)
     study = ready.study.saying(order_checks.on_the_files(ready.study))
+    if study.missing_rate and not study.adds_up:  # the whole page is totals of money
+        raise InputError([study.missing_rate], study.columns)
     if unpriced := [row.code for row in study.rows if row.unit_cost is None and row.demand]:
         problem = f"This page is in money, and there is no Unit cost for {some(unpriced)}."
         raise file_error(study.items.sheet.name, problem, "Give every item that sells its Unit cost.")

@@ -120,7 +120,7 @@ def _extras(study: Study, shown: Sequence[SupplierPlan], progress: Progress) -> 
         return []
     from jointorder_excel.views import picture, seasons
 
-    tables = [seasons.service_table(shown, jointorder.stock_curve(plans))]
+    tables = [seasons.service_table(shown, jointorder.stock_curve(plans))] if study.adds_up else []
     if coming := study.forecasting:
         today = coming.timeline.day_at(coming.day) or study.settings.day
         months = seasons.month_starts(today)
@@ -160,7 +160,7 @@ def _outcome(study: Study, plans: Sequence[Plan], bounds: Sequence[float], title
     shown = tuple(map(SupplierPlan.of, plans))
     return replace(
         summary.outcome(study, shown, bounds, title),
-        appendix=partial(_charts, shown, study.settings.time_unit),
+        appendix=partial(_charts, shown, study.settings.time_unit) if study.adds_up else None,
         checks=checks.of_plans(plans),
     )
 

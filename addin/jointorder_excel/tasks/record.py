@@ -72,7 +72,7 @@ def _log(draft: Draft, purchases: Sequence[Purchase]) -> Iterator[LogLine]:
                 due_date=line and line.due,
                 supplier=vendor.name or None,
                 location=vendor.location or None,
-                unit_cost=article.unit_cost,
+                unit_cost=line.price if line else article.unit_cost,
                 position=article.position,
             )
 
@@ -87,6 +87,16 @@ def _checks(draft: Draft, purchases: Sequence[Purchase]) -> Iterator[str]:
                 f"{purchase.number} is below the minimum order value of "
                 f"{money(purchase.vendor.minimum_value)}."
             )
+        if (
+            purchase.freight
+            and purchase.vendor.free_from
+            and any(line.article.advised != line.quantity for line in purchase.lines)
+        ):
+            lacking = money(purchase.vendor.free_from - (purchase.value or 0))
+            yield f"{purchase.number} is {lacking} short of free freight, and pays {money(purchase.freight)}."
+    spend, budget = sum((each.home_value or 0) + each.freight for each in purchases), draft.heading.budget
+    if budget is not None and spend > budget + 0.005:
+        yield f"The orders take {money(spend)}, which is {money(spend - budget)} over the Budget."
     left = {each.order for each in draft.articles if each.advised} - {each.vendor.order for each in purchases}
     if left:
         yield (

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import jointorder
-from jointorder import Advice, Outlook, Plan, Problem, ProblemError, Rule
+from jointorder import Advice, Budgeted, Outlook, Plan, Problem, ProblemError, Rule
 from jointorder_excel.inputs.cells import Sheet, sheet_named
 from jointorder_excel.inputs.faults import InputError
 from jointorder_excel.inputs.records.items import ITEMS
@@ -127,6 +127,14 @@ def _with_typed(group: Group, plan: Plan | None) -> tuple[Rule, Rule | None]:
         )
     )
     return replace(rule, levels=tuple(levels)), own
+
+
+def within_budget(ready: Prepared) -> Budgeted:
+    """All the suppliers' advice, for a study that has a Budget."""
+    study = ready.study
+    given = [(group.problem, *each) for group, each in zip(study.groups, ready.given, strict=True)]
+    with planning.naming_the_cell(study):
+        return jointorder.within_budget(given, study.settings.budget or 0.0)
 
 
 def with_checks(outcome: Outcome, ready: Prepared, found: Sequence[Advice | Outlook]) -> Outcome:

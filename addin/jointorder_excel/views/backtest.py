@@ -1,10 +1,11 @@
 """A backtest as tables, charts, JSON and words: what was promised beside what was achieved."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from jointorder import Backtest, Score, Window, scores
+from jointorder import Backtest, Costs, Score, Window, scores
 from jointorder_excel.inputs.values.units import DAYS
 from jointorder_excel.phrases import counted
 from jointorder_excel.study.estimates import Estimates
@@ -13,7 +14,7 @@ from jointorder_excel.study.results import SupplierReplay
 from jointorder_excel.views.backtest_words import RULES, Saving, reasons, who_won
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
-from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table
+from jointorder_excel.views.table import Chart, Column, Kind, Row, Series, Table, finite
 from jointorder_excel.views.words import POLICY_NAMES, supplier_name
 
 SHEET = "Backtest"
@@ -38,6 +39,12 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
     unit, timeline = study.settings.time_unit, estimates.history.timeline
     replays = {key: list(map(SupplierReplay.of, listed)) for key, listed in found.replays.items()}
     totals = {key: scores(listed) for key, listed in found.replays.items()}
+    curve, adds_up = found.curve, study.adds_up
+    if not adds_up:
+        totals = {
+            key: (promised and _unpriced(promised), _unpriced(own)) for key, (promised, own) in totals.items()
+        }
+        curve = tuple(map(_unpriced, curve))
     again = (
         f"planning again every {counted(round(window.every), 'day')}"
         if window.every
@@ -53,7 +60,9 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         who_won({key: pair[1] for key, pair in totals.items()}, found.average_of),
     )
     findings = reasons(replays["plan"], *totals["plan"], length)
-    savings = [Saving(key, ours, totals[key][1], length) for key, ours in found.at_their_service.items()]
+    savings = [
+        Saving(key, ours, totals[key][1], length) for key, ours in found.at_their_service.items()
+    ] * adds_up
     saved = [each.sentence(found.average_of) for each in savings]
     if found.average_of:
         findings.append(
@@ -65,6 +74,12 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
             "A saving counts ordering, holding and any shortage costs. For it, our safety stock was moved "
             "until we served as the other rule did."
         )
+    if any(group.problem.has_price_breaks or group.problem.freight for group in study.groups):
+        findings.append(
+            "Every rule takes price breaks and free freight where they pay, and its cost counts them."
+        )
+    if study.settings.budget is not None:
+        findings.append("The Budget is for today's orders, so the replay is not held to it.")
     if timeline.unit:
         findings.append(
             f"The history has totals by {timeline.unit}, so the customers within each are drawn at random."
@@ -75,7 +90,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         [(RULES[key], *_measures(*total)) for key, total in totals.items()],
         "Would it have worked?",
         (verdict, *saved, account),
-        charts=_charts(totals, found.curve, unit),
+        charts=_charts(totals, curve, unit)[: None if adds_up else -1],
         time_unit=unit,
         footnotes=tuple(findings),
     )
@@ -104,7 +119,7 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
         moving_average_window=found.average_of,
         moving_average_curve=[
             {"fill_rate": score.fill_rate, "on_hand": score.on_hand, "stock_value": score.stock_value}
-            for score in found.curve
+            for score in curve
         ],
     )
     tables = (overview, *[suppliers] * (len(by_supplier) > 1), _items_table(by_supplier, length))
@@ -118,12 +133,17 @@ def outcome(study: Study, estimates: Estimates, window: Window, found: Backtest)
     )
 
 
+def _unpriced(score: Score) -> Score:
+    """For suppliers whose money cannot be added up."""
+    return replace(score, cost=Costs(math.nan), stock_value=None)
+
+
 def _figures(score: Score | None) -> Row:
     if score is None:
         return (None,) * (len(_MEASURES) // 2)
     return (
         score.fill_rate,
-        score.cost.total,
+        finite(score.cost.total),
         score.on_hand,
         score.stock_value,
         score.order_rate,
@@ -206,7 +226,11 @@ def _items_table(by_supplier: Sequence[Mapping[str, SupplierReplay]], length: fl
 
 def _score_document(promised: Score | None, achieved: Score) -> dict[str, Any]:
     sides = (("promised", promised), ("achieved", achieved))
-    return {side: score and {**asdict(score), "cost": cost_document(score.cost)} for side, score in sides}
+    return {side: score and {**asdict(score), "cost": _cost(score)} for side, score in sides}
+
+
+def _cost(score: Score) -> dict[str, float] | None:
+    return None if math.isnan(score.cost.total) else cost_document(score.cost)
 
 
 def _group_document(replays: Mapping[str, SupplierReplay]) -> dict[str, Any]:

@@ -84,7 +84,7 @@ class Saving(NamedTuple):
             if abs(ours - theirs) <= _SAME_SERVICE
             else f"At the nearest service that it can give ({percent(ours)} for {percent(theirs)})"
         )
-        amount = f"{money(abs(self.money))} ({abs(share) / (self.theirs.cost.total or 1):.0%})"
+        amount = f"{money(abs(self.money))} ({abs(share) / (self.theirs.cost.before_discounts or 1):.0%})"
         outcome = f"saved {amount} against" if self.money >= 0 else f"cost {amount} more than"
         stock = (
             f", with {money(abs(self.freed))} {'less' if self.freed > 0 else 'more'} in stock"

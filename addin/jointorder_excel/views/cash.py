@@ -29,12 +29,17 @@ def cash_of(study: Study, given: Sequence[Today], found: Sequence[Outlook]) -> C
     months = dict.fromkeys((day.replace(day=1) for day in days if day < end), 0.0)
     for group, morning, outlook in zip(study.groups, given, found, strict=True):
         terms = parse_payment_terms(group.terms.payment_terms or "") or PaymentTerms()
-        prices = np.array([row.unit_cost or 0 for row in group.rows])
         outlook = outlook_in_units(outlook, group.measure)
+        bought = outlook.bought.sum(axis=0)
+        prices = [row.home_cost or 0 for row in group.rows] - outlook.discounts.sum(axis=0) / bought.clip(
+            1e-9
+        )
+        # Freight is paid with the goods, so it is spread over them.
+        prices *= 1 + outlook.freight.sum() / (bought @ prices or 1)
         on_order = [
             group.measure.units(own.on_order) if own and not terms.in_advance else 0 for own in morning.stock
         ]
-        owed += float((outlook.bought.sum(axis=0) + on_order) @ prices)
+        owed += float((bought + on_order) @ prices)
         weekly = (outlook.bought if terms.in_advance else outlook.delivered) @ prices
         daily = np.repeat(weekly / 7, 7)
         if terms.in_advance:  # the first week's is nearly all today's order

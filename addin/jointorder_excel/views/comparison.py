@@ -49,7 +49,7 @@ def comparison_tables(
     rows = [
         (
             plan.supplier or None,
-            *_row(policy, [plan], comparison.plans[POLICIES.index("independent")].cost.total, bound),
+            *_row(policy, [plan], comparison.plans[POLICIES.index("independent")].cost, bound),
             plan.rule.quantity_trigger,
             plan.rule.time_trigger,
             bound or None,
@@ -57,7 +57,7 @@ def comparison_tables(
             plan.error,
         )
         for comparison in comparisons
-        for bound in [comparison.lower_bound]
+        for bound in [max(comparison.lower_bound, 0)]
         for policy, plan in zip(POLICIES, comparison.plans, strict=True)
     ]
     columns = (
@@ -86,13 +86,17 @@ def comparison_tables(
     )
 
 
-def _row(policy: str, plans: Sequence[SupplierPlan], alone: float, bound: float) -> Row:
+def _saving(cost: Costs, other: Costs) -> float | None:
+    return (other.total - cost.total) / other.before_discounts if other.before_discounts else None
+
+
+def _row(policy: str, plans: Sequence[SupplierPlan], alone: Costs, bound: float) -> Row:
     cost = Costs.sum(plan.cost for plan in plans)
     return (
         policy,
         POLICY_NAMES[policy],
         cost.total,
-        1 - cost.total / alone if alone else None,
+        _saving(cost, alone),
         cost.total / bound - 1 if bound else None,
         overall_fill_rate(plans),
         math.fsum(plan.order_rate for plan in plans),
@@ -103,8 +107,8 @@ def _row(policy: str, plans: Sequence[SupplierPlan], alone: float, bound: float)
 def _totals_table(comparisons: Sequence[SupplierComparison], unit: str) -> Table:
     plans = {policy: [each.plans[n] for each in comparisons] for n, policy in enumerate(POLICIES)}
     costs = {policy: Costs.sum(plan.cost for plan in listed) for policy, listed in plans.items()}
-    bound, alone = math.fsum(each.lower_bound for each in comparisons), costs["independent"].total
-    bound *= all(each.lower_bound or not each.plans[0].order_rate for each in comparisons)
+    bound, alone = math.fsum(each.lower_bound for each in comparisons), costs["independent"]
+    bound *= all(each.lower_bound > 0 or not each.plans[0].order_rate for each in comparisons)
     cheapest = _cheapest(comparisons)
     allowed = (
         " that keeps to Max wait" if any(plan.solved.problem.max_wait for plan in plans[cheapest]) else ""
@@ -113,13 +117,13 @@ def _totals_table(comparisons: Sequence[SupplierComparison], unit: str) -> Table
         f'The cheapest policy{allowed} is "{cheapest}", at {money(costs[cheapest].total)} per {unit} '
         f"({words.basis(plans[cheapest])})."
     )
-    if alone and costs["qst"].total:
-        savings = [percent(1 - costs[cheapest].total / other) for other in (costs["qst"].total, alone)]
+    if alone.total and costs["qst"].total:
+        savings = [percent(_saving(costs[cheapest], other) or 0) for other in (costs["qst"], alone)]
         verdict += (
             f' It saves {savings[0]} against the default, "qst", and {savings[1]} against ordering alone.'
         )
     ranked = sorted(POLICIES, key=lambda policy: costs[policy].total)
-    savings_of = Series("Saving", [1 - costs[policy].total / alone if alone else None for policy in ranked])
+    savings_of = Series("Saving", [_saving(costs[policy], alone) for policy in ranked])
     return Table(
         "Compare totals",
         (*_NAMES, *_FIGURES),
@@ -174,9 +178,10 @@ def outcome(study: Study, comparisons: Sequence[SupplierComparison]) -> Outcome:
     shown = [column.header for column in (*_NAMES, TOTAL_COST, _SAVING, FILL_RATE, _ORDERS)]
     rest = listing([f"{row[0]} {money(float(str(row[2])))}" for row in others.rows])
     brief: Brief = [few.notes, [Excerpt(few, shown)], [f"The others: {rest}."], others.footnotes]
-    return Outcome(
-        study, (), tables, study_document(study, list(map(comparison_document, comparisons))), brief, each
-    )
+    if not study.adds_up:
+        brief = [[Excerpt(each, ["Supplier", *shown], limit=40)]]
+    document = study_document(study, list(map(comparison_document, comparisons)))
+    return Outcome(study, (), tables if study.adds_up else (each,), document, brief, each)
 
 
 def comparison_document(comparison: SupplierComparison) -> dict[str, Any]:

@@ -7,10 +7,12 @@ are written agree with what the planner saw, whatever has become of the inputs s
 import datetime as dt
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
 from jointorder_excel.inputs.values.dates import parse_date
+from jointorder_excel.inputs.values.price_breaks import Breaks, parse_breaks, price_at
 from jointorder_excel.views.table import Column, Table
 
 WORKINGS = "Order workings"
@@ -25,10 +27,14 @@ class Heading(NamedTuple):
     today: dt.date
     last_number: str
     seen: str
+    budget: float | None
 
 
 class Vendor(NamedTuple):
-    """A supplier at one location. `label` is what the sheet calls it, and `order` counts from 1."""
+    """A supplier at one location. `label` is what the sheet calls it, and `order` counts from 1.
+
+    `freight` is in the Home currency, and other amounts in its own. `rate` is None if totals lack one.
+    """
 
     order: int
     label: str
@@ -38,6 +44,9 @@ class Vendor(NamedTuple):
     payment_terms: str
     currency: str
     minimum_value: float
+    rate: float | None
+    freight: float
+    free_from: float | None
 
 
 class Article(NamedTuple):
@@ -65,6 +74,14 @@ class Article(NamedTuple):
     position: float | None
     weekly: float
     check: str
+    breaks: str
+
+    def pricing(self, quantity: float) -> "Pricing":
+        return Pricing.of(self.unit_cost, self.tiers, quantity)
+
+    @property
+    def tiers(self) -> Breaks:
+        return _parsed(self.breaks) if self.breaks else ()
 
     def flag(self, quantity: float) -> str:
         """Which of the supplier's terms a line of this quantity breaks, or that it looks like a slip."""
@@ -76,6 +93,33 @@ class Article(NamedTuple):
         if quantity > FAR_ABOVE * self.advised and (self.position or 0) + quantity > A_YEAR * self.weekly > 0:
             return TOO_MUCH
         return f"Not whole packs of {self.pack:.15g}." * (abs(packs - round(packs)) > 1e-6)
+
+
+@lru_cache(maxsize=20_000)
+def _parsed(breaks: str) -> Breaks:
+    """A line's price is asked for a dozen times, and parsing each time would outlast the rest of its row."""
+    return parse_breaks(breaks, ".") or ()
+
+
+class Pricing(NamedTuple):
+    """Of one line: its price, what a break has `saved` against the Unit cost, and the next break."""
+
+    price: float | None
+    saved: float
+    following: tuple[float, float] | None
+    quantity: float
+
+    @classmethod
+    def of(cls, unit_cost: float | None, breaks: Breaks, quantity: float) -> "Pricing":
+        price = price_at(unit_cost, breaks, quantity)
+        saved = float(f"{((unit_cost or 0) - (price or 0)) * quantity:.10g}")
+        return cls(price, saved, next((each for each in breaks if each[0] > quantity), None), quantity)
+
+    @property
+    def next_price(self) -> str:
+        """As in "40 more for 3.5"."""
+        units, price = self.following or (0, 0)
+        return f"{round(units - self.quantity, 6):.15g} more for {price:.15g}" * bool(units)
 
 
 class Draft(NamedTuple):
@@ -103,8 +147,12 @@ class Line(NamedTuple):
         return None if each is None else float(f"{each * self.quantity:.14g}")
 
     @property
+    def price(self) -> float | None:
+        return self.article.pricing(self.quantity).price
+
+    @property
     def value(self) -> float | None:
-        return self.amount(self.article.unit_cost)
+        return self.amount(self.price)
 
     @property
     def packs(self) -> float:
@@ -122,6 +170,17 @@ class Purchase(NamedTuple):
         """None unless every line has one: a part of a total would pass for the whole."""
         values = [line.value for line in self.lines]
         return None if None in values else float(f"{math.fsum(value or 0 for value in values):.14g}")
+
+    @property
+    def freight(self) -> float:
+        is_free = self.vendor.free_from is not None and (self.value or 0) >= self.vendor.free_from * (
+            1 - 1e-9
+        )
+        return 0.0 if is_free else self.vendor.freight
+
+    @property
+    def home_value(self) -> float | None:
+        return None if self.value is None or self.vendor.rate is None else self.value * self.vendor.rate
 
 
 def plain(number: float) -> float:

@@ -119,7 +119,7 @@ def lead_times_table(study: Study, sheet: str) -> Table:
 def settings_table(study: Study) -> Table:
     """The settings that still matter once the inputs are clean."""
     settings = study.settings
-    values = {
+    values: dict[str, Any] = {
         "time_unit": settings.time_unit,
         "policy": settings.policy,
         "seed": str(settings.seed),
@@ -127,6 +127,7 @@ def settings_table(study: Study) -> Table:
     } | ({"fill_rate_counts": "lines"} if settings.fill_rate_counts == "lines" else {})
     values |= {"layout": settings.layout.text} if settings.layout != Layout() else {}
     values |= {key: text for key in ("our_address", "home_currency") if (text := getattr(settings, key))}
+    values |= {} if settings.budget is None else {"budget": settings.budget}
     columns = (Column("Setting"), Column("Value"), Column("Meaning", "sentence"))
     rows = [
         (setting.label, values[setting.key], setting.help) for setting in SETTINGS if setting.key in values

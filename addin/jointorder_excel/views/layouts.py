@@ -20,7 +20,7 @@ def _columns(text: str) -> Columns:
 _ORDERS = {
     "plain": _columns(
         "Supplier; Item; Description; Quantity; Packs; Pack size; Unit cost; Value; Weight; Volume; Top-up; "
-        "Order date; Delivery date; Location"
+        "Order date; Delivery date; Location; Currency"
     ),
     "odoo": _columns(
         "First key=id; First Supplier=partner_id; First Order date=date_order; Item=order_line/product_id; "
@@ -57,6 +57,10 @@ def order_files(purchases: Sequence[Purchase], settings: Settings) -> list[tuple
     if not layout.own or columns is _ORDERS["plain"]:
         unused = {"Location"} - {"Location" for each in purchases if each.vendor.location}
         unused |= {"First Order number"} - {"First Order number" for each in purchases if each.number}
+        if len({each.vendor.currency.casefold() for each in purchases}) < 2 and all(
+            each.vendor.rate == 1 for each in purchases
+        ):
+            unused.add("Currency")
         columns = [column for column in columns if column[0] not in unused]
     if len(purchases) < 2 or {field for field, _ in columns} & {"Supplier", "First Supplier", "Order number"}:
         return [(None, _table(columns, [row for each in purchases for row in _lines(each, settings)]))]
@@ -89,7 +93,7 @@ def _lines(purchase: Purchase, settings: Settings) -> Iterator[Fields]:
             "Quantity": line.quantity,
             "Packs": line.packs,
             "Pack size": article.pack,
-            "Unit cost": article.unit_cost,
+            "Unit cost": line.price,
             "Value": line.value,
             "Weight": line.amount(article.weight),
             "Volume": line.amount(article.volume),

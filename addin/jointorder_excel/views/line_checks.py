@@ -48,12 +48,12 @@ def _on_the_quantity(line: OrderItem) -> Iterator[str]:
         elif figures.first_sale and figures.first_sale < 7 * RECENT_WEEKS:
             yield f"It is new: it first sold {counted(round(figures.first_sale), 'day')} ago."
         elif forecast > _ABOVE_SALES * sold + chance:
-            planned = ", and counts what you planned" * bool(line.row.changes or line.row.promotions)
+            planned = ", and counts what you planned" * bool(line.row.planned)
             also = " and last year's" * (figures.sold_last_year is not None)
             yield f"The forecast is far above recent sales{also}{planned}."
         elif line.stock.position + units > max(recent * _MANY_WEEKS / RECENT_WEEKS, chance):
             yield f"Only {amount(recent)} sold in the last {RECENT_WEEKS} weeks."
-    if -(line.safety_stock or 0) > max(_LEFT_OUT * forecast, chance):
+    if -(line.safety_stock or 0) - line.advice.for_break > max(_LEFT_OUT * forecast, chance):
         yield "Safety stock is below 0: the plan does not buy for all of the forecast."
     cover = line.weeks_of_cover
     if (
@@ -63,6 +63,7 @@ def _on_the_quantity(line: OrderItem) -> Iterator[str]:
     ):
         causes = {
             "the top-up": line.advice.top_up,
+            "a price break": line.advice.for_break,
             "packs and minimums": line.for_packs,
             "safety stock": line.safety_stock,
         }

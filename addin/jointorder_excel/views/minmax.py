@@ -1,6 +1,5 @@
 """Min and Max for an ERP: what they cost beside our own rule, and each item's."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,7 +13,7 @@ from jointorder_excel.views import layouts, words
 from jointorder_excel.views.document import cost_document, study_document
 from jointorder_excel.views.outcome import Excerpt, Outcome
 from jointorder_excel.views.plan import FILL_RATE, STOCK_VALUE, TOTAL_COST
-from jointorder_excel.views.summary import overall_fill_rate, stock_value
+from jointorder_excel.views.summary import overall_fill_rate, stock_value, total_cost
 from jointorder_excel.views.table import Column, Table
 
 SHEET = "Min and Max"
@@ -36,11 +35,12 @@ def outcome(
     rules = {"These Min and Max": plans, f"Our own rule: {words.POLICY_NAMES[study.settings.policy]}": own}
     if None not in theirs:
         rules["Your Min and Max"] = [SupplierPlan.of(plan) for plan in theirs if plan]
-    cost, our_cost = (math.fsum(plan.cost.total for plan in each) for each in (plans, own))
-    more = f"{money(abs(cost - our_cost))} {'more' if cost > our_cost else 'less'} than our own rule"
+    cost, our_cost, priced = total_cost(study, plans), total_cost(study, own), ""
+    if cost is not None and our_cost is not None:
+        more = f"{money(abs(cost - our_cost))} {'more' if cost > our_cost else 'less'} than our own rule"
+        priced = f"cost {money(cost)} per {unit} ({words.basis(plans)}), which is {more}, and "
     notes = (
-        f"These Min and Max cost {money(cost)} per {unit} ({words.basis(plans)}), which is {more}, and serve "
-        f"{percent(overall_fill_rate(plans))} of units from stock.",
+        f"These Min and Max {priced}serve {percent(overall_fill_rate(plans))} of units from stock.",
         "They are for a system that looks on each supplier's order days, or daily where there are none, and "
         "orders each item that is at or below its Min up to its Max.",
         *["They suit the coming weeks. Find them again as the season moves."] * bool(study.forecasting),
@@ -49,13 +49,18 @@ def outcome(
         SHEET,
         (Column("Rule"), TOTAL_COST, FILL_RATE, STOCK_VALUE),
         [
-            (name, math.fsum(plan.cost.total for plan in each), overall_fill_rate(each), stock_value(each))
+            (
+                name,
+                total_cost(study, each),
+                overall_fill_rate(each),
+                stock_value(each) if study.adds_up else None,
+            )
             for name, each in rules.items()
         ],
         "Min and Max for your ERP",
         notes,
         time_unit=unit,
-        footnotes=tuple(words.accuracy(plans)),
+        footnotes=tuple(words.accuracy(plans)) * study.adds_up,
     )
     items = [list(_items(study, at, plan)) for at, plan in enumerate(plans)]
     fields = [item for each in items for item in each]

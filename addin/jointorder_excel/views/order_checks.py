@@ -1,6 +1,7 @@
 """What must be right about today's stock before an order rests on it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from jointorder_excel.inputs.faults import Fault, some
@@ -36,6 +37,28 @@ def faults(study: Study, today: date) -> Iterator[Fault]:
                 f"The last order date, {last}, is after today, {today}.",
                 "Correct it, or check the Date order and Today settings.",
             )
+    if study.settings.budget is not None:
+        yield from _against_a_budget(study)
+
+
+def _against_a_budget(study: Study) -> Iterator[Fault]:
+    if lacking := study.missing_rate:
+        yield replace(
+            lacking, problem="A Budget needs all the orders in one currency, and this has no Exchange rate."
+        )
+    problem = "A Budget needs the Unit cost of each item that may be ordered."
+    unpriced = [
+        row
+        for row in study.rows
+        if row.unit_cost is None and not row.retired and (row.demand or row.backorders)
+    ]
+    if unpriced and "unit_cost" not in study.items.columns:
+        yield missing_column(study.items.header, ["unit_cost"], f"{problem} Add it, or clear the Budget.")
+    else:
+        yield from (
+            study.items.fault(row.row, "unit_cost", problem, "Type it, or clear the Budget.")
+            for row in unpriced
+        )
 
 
 def _supplier_fault(study: Study, group: Group, key: str, problem: str, remedy: str) -> Fault:

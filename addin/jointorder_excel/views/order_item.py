@@ -11,6 +11,7 @@ from functools import cached_property
 from jointorder_excel.phrases import amount
 from jointorder_excel.study.model import ItemRow
 from jointorder_excel.study.results import ItemFacts, ItemLevels, ItemStock, LineAdvice, OrderChange
+from jointorder_excel.views.draft import Pricing
 from jointorder_excel.views.line_figures import Figures
 
 _NOTICE = timedelta(7)  # beyond the lead time. A planner who looks weekly must hear of a stockout by then
@@ -27,7 +28,10 @@ def run_out_date(stock: ItemStock, first_short: date | None, today: date) -> dat
 
 @dataclass(frozen=True)
 class OrderItem:
-    """One item today. `ordered` is its line of today's order: `advice.units`, or 0 if the supplier waits."""
+    """One item today. `ordered` is its line of today's order: `advice.units`, or 0 if the supplier waits.
+
+    Its prices and values are in the supplier's currency. `for_freight`: a top-up is for free freight.
+    """
 
     item: ItemFacts
     row: ItemRow
@@ -38,6 +42,7 @@ class OrderItem:
     today: date
     ordered: float
     figures: Figures
+    for_freight: bool
 
     @property
     def _level(self) -> float:
@@ -57,7 +62,8 @@ class OrderItem:
     @property
     def for_packs(self) -> float:
         """What packs, and the item's minimum and maximum order, add to the need."""
-        return round(self.advice.units - self.advice.top_up - self.advice.need, 6)
+        advice = self.advice
+        return round(advice.units + advice.unmet - advice.top_up - advice.for_break - advice.need, 6)
 
     @property
     def weeks_of_cover(self) -> float | None:
@@ -82,9 +88,17 @@ class OrderItem:
             None if self.row.on_hand is None else run_out_date(self.stock, self.advice.runs_out, self.today)
         )
 
+    @property
+    def price(self) -> float | None:
+        return self.row.price_of(self.advice.units)
+
+    @property
+    def pricing(self) -> Pricing:
+        return Pricing.of(self.row.unit_cost, self.row.price_breaks or (), self.advice.units)
+
     def each(self, measure: str) -> float | None:
         """The value, weight or volume of one unit."""
-        return {"value": self.item.unit_cost, "weight": self.row.weight, "volume": self.row.volume}[measure]
+        return {"value": self.price, "weight": self.row.weight, "volume": self.row.volume}[measure]
 
     def amount(self, measure: str) -> float | None:
         """The line's value, weight or volume, without binary noise such as 0.30000000000000004."""
@@ -144,11 +158,9 @@ class OrderItem:
     def why(self) -> str | None:
         """Why the line is not S less the position."""
         item, advice = self.item, self.advice
-        fill = (
-            "filling the truck"
-            if (self.row.weight or self.row.volume) and self.by_truck
-            else "top-up to the supplier's minimum"
-        )
+        fill = "top-up for free freight" if self.for_freight else "top-up to the supplier's minimum"
+        if (self.row.weight or self.row.volume) and self.by_truck:
+            fill = "filling the truck"
         if not advice.need:
             return fill.capitalize()
         reasons = []
@@ -158,12 +170,16 @@ class OrderItem:
             reasons.append("an open order that comes too late")
         if advice.forgone:
             reasons.append("less the sales lost before it arrives")
-        if advice.units - advice.top_up < advice.need:
+        if self.for_packs < 0:
             reasons.append(f"cut to the maximum order {amount(item.maximum_order or 0)}")
         if advice.need < item.minimum_order:
             reasons.append(f"minimum order {amount(item.minimum_order)}")
-        if advice.units - advice.top_up > max(advice.need, item.minimum_order):
+        if advice.need + self.for_packs > max(advice.need, item.minimum_order) + 1e-6:
             reasons.append("whole packs")
+        if advice.for_break:
+            reasons.append("a price break")
+        if advice.left_out:
+            reasons.append("cut for the budget")
         if advice.top_up:
             reasons.append(fill if advice.top_up > 0 else "cut to fit the truck")
         return ", ".join(reasons).capitalize() or None

@@ -1,5 +1,6 @@
 """Today's orders in full: as tables and as JSON."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,12 +14,13 @@ DECISIONS, LINES, STOCK = "Order decisions", "Order lines", "Stock check"
 _SUPPLIER = Column("Supplier", optional=True)
 _NAMING = (_SUPPLIER, Column("Item"), Column("Description", optional=True))
 _MEASURES = (
-    Column("Value", "money", "At Unit cost.", optional=True),
+    Column("Value", "money", "At the line's price, in the supplier's currency.", optional=True),
     Column("Weight", "number", optional=True),
     Column("Volume", "number", optional=True),
 )
 _POSITION = Column("Position", "whole", "On hand + on order - backorders - committed - unusable.")
 _UP_TO = Column("Order up to (S)", "whole")
+_CURRENCY = Column("Currency", is_rare=True)
 _FLAG = Column("Flag", optional=True)
 
 
@@ -28,6 +30,15 @@ def _naming(order: SupplierOrder, line: OrderItem) -> Row:
 
 def _totals(lines: Sequence[OrderItem]) -> Row:
     return sum(line.advice.units for line in lines), *(total(lines, measure) for measure in MEASURES)
+
+
+def currencies_of(orders: Sequence[SupplierOrder]) -> dict[str, str | None]:
+    """By the suppliers' labels, where they are not all the same."""
+    is_mixed = len({(order.group.currency.casefold(), order.group.rate) for order in orders}) > 1
+    return {
+        order.label: order.group.currency or order.amounts.home or "Home" if is_mixed else None
+        for order in orders
+    }
 
 
 def decisions_table(orders: Sequence[SupplierOrder]) -> Table:
@@ -40,15 +51,18 @@ def decisions_table(orders: Sequence[SupplierOrder]) -> Table:
         Column("Units", "whole"),
         *_MEASURES,
         Column("Items at risk", "whole", "Items that are out, or likely to run out before a delivery."),
+        _CURRENCY,
     )
+    currencies = currencies_of(orders)
     rows = [
         (
-            order.supplier or "All items",
+            order.label,
             "Yes" if order.advice.order_now else "No",
             order.reason,
             order.advice.order_date,
             *((len(order.lines), *_totals(order.lines)) if order.lines else (None,) * 5),
             sum(line.at_risk for line in order.items),
+            currencies[order.label],
         )
         for order in soonest_first(orders)
     ]
@@ -62,7 +76,7 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         Column("Packs", "whole", optional=True),
         Column("Pack size", "whole", optional=True),
         Column(
-            "Of which top-up", "whole", "Units added for the minimum order value or a truck.", optional=True
+            "Of which top-up", "whole", "For the minimum order value, free freight or a truck.", optional=True
         ),
         *_MEASURES,
         Column("Delivery", "date", "Today plus the lead time."),
@@ -70,6 +84,12 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         _UP_TO,
         Column("Raised for", help="Why the quantity is not S less the position.", optional=True),
         _FLAG,
+        Column("Price", "price", "For each unit, with any price break.", is_rare=True),
+        _CURRENCY,
+    )
+    currencies, has_breaks = (
+        currencies_of(orders),
+        any(order.group.problem.has_price_breaks for order in orders),
     )
     rows = [
         (
@@ -83,11 +103,14 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
             line.levels.order_up_to,
             line.why,
             line.flag if line.at_risk else None,
+            line.price if has_breaks else None,
+            currencies[order.label],
         )
         for order in orders
         for line in order.lines
     ]
     units, *amounts = _totals([line for order in orders for line in order.lines])
+    amounts[0] = None if any(currencies.values()) else amounts[0]
     label = ("Total", None) if any(order.supplier for order in orders) else (None, "Total")
     return Table(
         LINES,
@@ -97,7 +120,7 @@ def lines_table(orders: Sequence[SupplierOrder]) -> Table:
         notes=("This is the advice. To change a quantity, do so on the Order today sheet.",)
         if rows
         else ("Nothing to order today.",),
-        total=(*label, None, units, None, None, None, *amounts, *(None,) * 5) if rows else None,
+        total=(*label, None, units, None, None, None, *amounts, *(None,) * 7) if rows else None,
     )
 
 
@@ -149,7 +172,7 @@ def stock_table(orders: Sequence[SupplierOrder]) -> Table:
     return Table(STOCK, columns, rows, title="Stock, and the risk of running out", notes=(note,))
 
 
-def document(order: SupplierOrder) -> dict[str, Any]:
+def document(order: SupplierOrder, adds_up: bool) -> dict[str, Any]:
     advice = order.advice
     return {
         "supplier": order.group.problem.supplier,
@@ -168,11 +191,16 @@ def document(order: SupplierOrder) -> dict[str, Any]:
             order.history.is_exact if order.history else advice.sold_is_certain
         ),
         "count_towards_Q": order.sold,
+        "currency": order.group.currency or order.amounts.home or None,
+        "exchange_rate": order.group.rows[0].exchange_rate,
         "totals": {
             **dict(zip(("units", *MEASURES), _totals(order.lines), strict=True)),
             "top_up_value": order.top_up_value,
             "trucks": order.trucks,
             "truck_loads": order.load,
+            "home_value": order.home_value if adds_up else None,
+            "discounts": round(math.fsum(line.pricing.saved for line in order.lines), 8),
+            "freight": advice.freight,
         },
         "lines": [
             {
@@ -183,6 +211,10 @@ def document(order: SupplierOrder) -> dict[str, Any]:
                 "top_up": line.advice.top_up,
                 **{measure: line.amount(measure) for measure in MEASURES},
                 "delivery_date": line.advice.delivery,
+                "unit_cost": line.price,
+                "for_price_break": line.advice.for_break,
+                "saved": line.pricing.saved,
+                "next_break": _next_break(line),
             }
             for line in order.lines
         ],
@@ -209,10 +241,18 @@ def document(order: SupplierOrder) -> dict[str, Any]:
                 "safety_stock": line.safety_stock,
                 "weeks_of_cover": line.weeks_of_cover,
                 "checks": order.checks[at],
+                "left_out": line.advice.left_out,
             }
             for at, line in enumerate(order.items)
         ],
     }
+
+
+def _next_break(line: OrderItem) -> dict[str, float] | None:
+    if not (following := line.pricing.following):
+        return None
+    units, price = following
+    return {"from_quantity": units, "more": round(units - line.advice.units, 6), "unit_cost": price}
 
 
 def soonest_first(orders: Sequence[SupplierOrder]) -> list[SupplierOrder]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from jointorder import Advice, Calendar, Stock
 from jointorder_excel.inputs.faults import some
-from jointorder_excel.phrases import amount, counted, listing, money
+from jointorder_excel.phrases import amount, counted, listing
 from jointorder_excel.study.model import Group, Study
 from jointorder_excel.study.morning import Today
 from jointorder_excel.study.results import ItemFacts, ItemStock, LineAdvice, SupplierRule
@@ -18,12 +18,16 @@ from jointorder_excel.study.sold import Sold, sold_since_order
 from jointorder_excel.views.line_checks import line_checks
 from jointorder_excel.views.line_figures import Figures
 from jointorder_excel.views.order_item import OrderItem, total
+from jointorder_excel.views.price_words import Amounts, on_the_value, too_small
 from jointorder_excel.views.words import long_date
 
 
 @dataclass(frozen=True)
 class SupplierOrder:
-    """`sold` is the advice's count towards Q, in the planner's units. `history` is what has really sold."""
+    """`sold` is the advice's count towards Q, in the planner's units. `history` is what has really sold.
+
+    Its values are in the supplier's currency.
+    """
 
     group: Group
     rule: SupplierRule
@@ -32,6 +36,7 @@ class SupplierOrder:
     sold: float
     history: Sold | None
     items: list[OrderItem]
+    amounts: Amounts
 
     @classmethod
     def of(cls, study: Study, group: Group, given: Today, advice: Advice) -> SupplierOrder:
@@ -58,18 +63,23 @@ class SupplierOrder:
                 )
                 if not row.retired
                 else Figures(None, np.zeros(2)),
+                advice.free_freight_cost is not None,
             )
             for item, row, levels, held, own, daily in zip(
                 problem.items, group.rows, shown.levels, stock, advice.items, demand, strict=True
             )
         ]
-        return cls(
-            group, shown, calendar, advice, measure.units(advice.sold), sold_since_order(study, group), items
-        )
+        sold, amounts = measure.units(advice.sold), Amounts(group, study.settings.home_currency or "")
+        return cls(group, shown, calendar, advice, sold, sold_since_order(study, group), items, amounts)
 
     @property
     def supplier(self) -> str | None:
         return self.group.problem.supplier or None
+
+    @property
+    def label(self) -> str:
+        """What a sheet calls it."""
+        return self.supplier or "All items"
 
     @property
     def name(self) -> str:
@@ -87,7 +97,17 @@ class SupplierOrder:
 
     @property
     def top_up_value(self) -> float:
-        return math.fsum(max(line.advice.top_up, 0) * (line.item.unit_cost or 0) for line in self.lines)
+        return math.fsum(max(line.advice.top_up, 0) * (line.price or 0) for line in self.lines)
+
+    @property
+    def home_value(self) -> float | None:
+        value = total(self.lines, "value")
+        return value and float(f"{value * self.group.rate:.14g}")
+
+    @property
+    def spend(self) -> float | None:
+        """In the Home currency, with the freight."""
+        return None if self.home_value is None else self.home_value + self.advice.freight
 
     @property
     def load(self) -> float | None:
@@ -116,13 +136,15 @@ class SupplierOrder:
 
     @property
     def below_minimum(self) -> bool:
-        minimum = self.group.problem.minimum_order_value
+        minimum = self.group.terms.minimum_order_value or 0
         return bool(self.lines) and (total(self.lines, "value") or 0) < minimum * (1 - 1e-9)
 
     @property
     def reason(self) -> str:
         """Why to order today, or why not and when."""
         reached = ", and ".join(map(self._reached, self.advice.reached))
+        if self.advice.waits_for_budget:
+            return _sentence(f"{reached or 'an order is due'}, but the Budget has no room for it today")
         if not self.advice.order_now:
             short = round(math.fsum(self.short_by_waiting(line) for line in self.items if line.at_risk))
             early = (
@@ -131,13 +153,15 @@ class SupplierOrder:
                 else ""
             )
             return self._why_wait(reached) + early
+        said = [
+            _sentence(reached),
+            *["It is cut to the Budget."] * any(line.left_out for line in self.advice.items),
+        ]
         if self.load:
             last = f"{'the last ' * (self.trucks != 1)}{self.load - (self.trucks or 1) + 1:.0%} full"
-            return f"{_sentence(reached)} It takes {counted(self.trucks or 1, 'truck')}, {last}."
-        if not self.top_up_value:
-            return _sentence(reached)
-        top_up, minimum = money(self.top_up_value), money(self.group.problem.minimum_order_value)
-        return f"{_sentence(reached)} Includes a top-up of {top_up} for the minimum order value of {minimum}."
+            said.append(f"It takes {counted(self.trucks or 1, 'truck')}, {last}.")
+        said.append(on_the_value(self.amounts, self.advice, total(self.lines, "value"), self.top_up_value))
+        return " ".join(said).strip()
 
     def _why_wait(self, reached: str) -> str:
         advice = self.advice
@@ -164,21 +188,12 @@ class SupplierOrder:
 
     def _below_the_minimum(self, reached: str) -> str:
         """Why an order that the triggers call for, today or soon, waits."""
-        needed = math.fsum(
-            (line.advice.units - line.advice.top_up) * (line.item.unit_cost or 0) for line in self.items
-        )
-        topped_up = math.fsum(line.advice.units * (line.item.unit_cost or 0) for line in self.items)
-        minimum = self.group.problem.minimum_order_value
-        why = (
-            "Topping it up would cost more than waiting"
-            if topped_up >= minimum * (1 - 1e-9)
-            else "No top-up reaches that without over a year of an item, or more than keeps or may be ordered"
-        )
+        bare = [(line.row, line.advice.units - line.advice.top_up) for line in self.items]
+        needed = math.fsum(units * (row.price_of(units) or 0) for row, units in bare)
+        topped_up = math.fsum(line.amount("value") or 0 for line in self.items)
+        against, why = too_small(self.amounts, needed, topped_up)
         state = f"{reached}, but what" if reached else f"{listing(self._progress())}. What"
-        worth = (
-            f"{state} is needed is worth {money(needed)}, against a minimum order value of {money(minimum)}"
-        )
-        return f"{_sentence(worth)} {why}."
+        return f"{_sentence(f'{state} is needed is worth {against}')} {why}."
 
     def _reached(self, trigger: str) -> str:
         if trigger == "quantity":
@@ -189,6 +204,8 @@ class SupplierOrder:
             return self._urgency
         if trigger == "closure":
             return f"{self._closure}, and the stock must last until a later order can come"
+        if trigger == "catch_up":
+            return "the stock is far lower than it should be by now, and the Budget has room for an order"
         if trigger == "late_delivery":
             late = [line.item.name for line in self.items if line.late]
             return f"what is on order of {some(late, 3)} comes too late"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jointorder import Item, Outlook, Rule, Stock
-from jointorder_excel.phrases import counted, money
+from jointorder_excel.phrases import counted, listing, money
 from jointorder_excel.study.model import Study
 from jointorder_excel.study.results import ItemFacts, ItemStock, SupplierRule, outlook_in_units
 from jointorder_excel.study.retiring import BOUGHT_ELSEWHERE
@@ -51,8 +51,8 @@ def outcome(
 ) -> Outcome:
     weeks = [today + timedelta(7 * week) for week in range(len(found[0].orders))]
     found = [outlook_in_units(each, group.measure) for each, group in zip(found, study.groups, strict=True)]
-    prices = [np.array([row.unit_cost for row in group.rows], dtype=float) for group in study.groups]
-    priced = not any(
+    prices = [np.array([row.home_cost for row in group.rows], dtype=float) for group in study.groups]
+    priced = study.adds_up and not any(
         np.isnan(own[each.bought.any(axis=0)]).any() for own, each in zip(prices, found, strict=True)
     )
     worths = [np.nan_to_num(own) if priced else np.ones(len(own)) for own in prices]
@@ -60,6 +60,11 @@ def outcome(
         np.array([getattr(each, name) @ worth for each, worth in zip(found, worths, strict=True)])
         for name in ("bought", "on_hand")
     )
+    discounts, freight = (
+        np.array([getattr(each, name).reshape(len(weeks), -1).sum(axis=1) for each in found]) * priced
+        for name in ("discounts", "freight")
+    )
+    spend += freight - discounts
     orders, names = (
         np.array([each.orders for each in found]),
         [group.problem.supplier or "All items" for group in study.groups],
@@ -75,8 +80,16 @@ def outcome(
         f"These are simulated averages over {runs} runs. "
         "The levels move with the forecast, as they will if you solve again.",
     ]
+    terms = [
+        f"has {money(each.sum())} {what}"
+        for each, what in ((discounts, "off for price breaks"), (freight, "of freight in it"))
+        if each.any()
+    ]
+    notes[0] += f" That spend {listing(terms)}." * bool(terms)
+    if study.settings.budget is not None:
+        notes.append("Today's orders keep to the Budget. Later ones are not held to it.")
     if spare:
-        worth = sum(line.value or 0 for line in spare)
+        worth = sum(line.value or 0 for line in spare) * study.adds_up
         notes.insert(
             1,
             f"Excess or dead stock: {counted(len(spare), 'item')}{f', worth {money(worth)}' * bool(worth)}.",
@@ -164,7 +177,13 @@ def outcome(
         for at, group in enumerate(study.groups)
     ]
     document = study_document(
-        study, groups, today=today, basis="simulated", total_spend=spend.sum() if priced else None
+        study,
+        groups,
+        today=today,
+        basis="simulated",
+        total_spend=spend.sum() if priced else None,
+        discounts=discounts.sum() if priced else None,
+        freight=freight.sum() if priced else None,
     )
     brief: Brief = [
         notes,

@@ -71,8 +71,8 @@ def outcome(study: Study, facts: Facts) -> Outcome:
 
 def _stock(study: Study, facts: Facts, planned: float | None) -> tuple[Table, dict[str, Any]]:
     rows = [row for row in study.rows if row.retired != BOUGHT_ELSEWHERE]
-    now = math.fsum(max(row.usable or 0, 0) * (row.unit_cost or 0) for row in rows)
-    coming = math.fsum((row.on_order or 0) * (row.unit_cost or 0) for row in study.rows)
+    now = math.fsum(max(row.usable or 0, 0) * (row.home_cost or 0) for row in rows)
+    coming = math.fsum((row.on_order or 0) * (row.home_cost or 0) for row in study.rows)
     lines = [
         line
         for at, (given, found) in enumerate(zip(facts.given, facts.outlooks, strict=True))
@@ -135,7 +135,7 @@ def _service(
     service: Mapping[float, Sequence[Plan]], followed: Sequence[SupplierPlan], unit: str
 ) -> tuple[Table, list[dict[str, Any]]]:
     def figures(plans: Sequence[SupplierPlan]) -> Row:
-        cost = math.fsum(plan.cost.joint_order + plan.cost.item_order + plan.cost.holding for plan in plans)
+        cost = math.fsum(plan.cost.total - plan.cost.backorder - plan.cost.shortage for plan in plans)
         return stock_value(plans), cost, overall_fill_rate(plans)
 
     shown = {target: list(map(SupplierPlan.of, plans)) for target, plans in service.items()}

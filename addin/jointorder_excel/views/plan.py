@@ -14,9 +14,15 @@ COST_PARTS = {
     "holding": Column("Cost of holding", "money", "The cost of the stock on hand.", "rate"),
     "backorder": Column("Cost of backorders", "money", "The cost of the time that customers wait.", "rate"),
     "shortage": Column("Cost of shortages", "money", "The cost of units not served from stock.", "rate"),
+    "discounts": Column(
+        "Discounts from breaks", "money", "What price breaks take off the Unit costs.", "rate", is_rare=True
+    ),
+    "freight": Column(
+        "Cost of freight", "money", "The Freight of the orders that pay it.", "rate", is_rare=True
+    ),
 }
-PART_NAMES = ("Joint orders", "Order lines", "Holding", "Backorders", "Shortages")
-TOTAL_COST = Column("Total cost", "money", "The sum of the five parts.", "rate")
+PART_NAMES = ("Joint orders", "Order lines", "Holding", "Backorders", "Shortages", "Discounts", "Freight")
+TOTAL_COST = Column("Total cost", "money", "The sum of the parts.", "rate")
 FILL_RATE = Column("Expected fill rate", "share", "The share of units that is served from stock.")
 STOCK_VALUE = Column("Expected stock value", "money", "The average stock at its unit cost.", optional=True)
 QUANTITY = Column("Q", "whole", "Review when this many units, of all items together, have been demanded.")
@@ -38,8 +44,8 @@ ITEM_RESULTS = (
     Column("Must order", "whole", "The item causes an order at or below this position."),
     Column("Every", "whole", "It may be ordered only at every n-th review. Blank: at each.", optional=True),
     URGENCY,
-    *list(COST_PARTS.values())[1:],
-    Column("Cost of this item", "money", "Its four parts. Joint orders are the supplier's cost.", "rate"),
+    *list(COST_PARTS.values())[1:-1],
+    Column("Cost of this item", "money", "Its own parts. Joint orders are the supplier's cost.", "rate"),
     FILL_RATE,
     Column("Expected stock on hand", "number", "Units on hand, on average."),
     Column("Expected backorders", "number", "Units on backorder, on average."),
@@ -65,9 +71,15 @@ SUPPLIER_RESULTS = (
 )
 
 
-def cost_parts(cost: Costs) -> tuple[float, ...]:
-    """In the order of `COST_PARTS`."""
-    return (cost.joint_order, cost.item_order, cost.holding, cost.backorder, cost.shortage)
+def cost_parts(cost: Costs) -> tuple[float | None, ...]:
+    """In the order of `COST_PARTS`. A rare one is blank if it is 0."""
+    return tuple(getattr(cost, key) or (None if part.is_rare else 0.0) for key, part in COST_PARTS.items())
+
+
+def named_parts(cost: Costs) -> list[tuple[str, float, Column]]:
+    """Each that is not blank, with its name and its column."""
+    parts = zip(PART_NAMES, cost_parts(cost), COST_PARTS.values(), strict=True)
+    return [(name, amount, column) for name, amount, column in parts if amount is not None]
 
 
 def item_results(plan: SupplierPlan) -> list[Row]:
@@ -86,7 +98,7 @@ def item_results(plan: SupplierPlan) -> list[Row]:
             levels.must_order,
             levels.every if levels.every > 1 else None,
             str(COLUMN["urgency"].to_cell(levels.urgency)) if levels.urgency else None,
-            *cost_parts(result.cost)[1:],
+            *cost_parts(result.cost)[1:-1],
             result.cost.total,
             result.fill_rate,
             result.on_hand,
@@ -109,7 +121,7 @@ def supplier_results(
         plan.optional_timer,
         *cost_parts(cost),
         cost.total,
-        lower_bound or None,
+        max(lower_bound or 0, 0) or None,
         plan.fill_rate,
         plan.time_between_orders,
         plan.order_size,

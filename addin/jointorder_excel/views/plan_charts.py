@@ -7,7 +7,7 @@ from dataclasses import replace
 import jointorder
 from jointorder import Costs
 from jointorder_excel.study.results import SupplierPlan
-from jointorder_excel.views.plan import PART_NAMES, cost_parts
+from jointorder_excel.views.plan import PART_NAMES, cost_parts, named_parts
 from jointorder_excel.views.summary import SUMMARY, costliest
 from jointorder_excel.views.table import Chart, Series, Table, in_unit, span_unit
 from jointorder_excel.views.words import supplier_name
@@ -16,21 +16,21 @@ MOST_BARS = 10
 
 
 def stacked_costs(title: str, names: Sequence[str], costs: Sequence[Costs], time_unit: str) -> Chart:
-    """A bar of five parts for each name. A part that is 0 throughout is left out."""
+    """A bar of the parts for each name. A part that is 0 throughout is left out."""
     parts = zip(PART_NAMES, zip(*map(cost_parts, costs), strict=True), strict=True)
-    series = [Series(name, values) for name, values in parts]
+    series = [Series(name, [value or 0.0 for value in values]) for name, values in parts]
     used = tuple(part for part in series if any(part.values)) or tuple(series)
     return Chart(title, "stacked", names, used, y_title=f"Cost per {time_unit}")
 
 
 def cost_charts(plans: Sequence[SupplierPlan], time_unit: str) -> list[Chart]:
-    total = Series("Cost", cost_parts(Costs.sum(plan.cost for plan in plans)))
-    charts = [Chart("Cost parts", "bars", PART_NAMES, (total,), y_title=f"Cost per {time_unit}")]
+    names, amounts, _ = zip(*named_parts(Costs.sum(plan.cost for plan in plans)), strict=True)
+    charts = [Chart("Cost parts", "bars", names, (Series("Cost", amounts),), y_title=f"Cost per {time_unit}")]
     if len(plans) > 1:
         largest = [plans[position] for position in costliest(plans, MOST_BARS)]
         title = "Cost by supplier" if len(plans) <= MOST_BARS else f"The {MOST_BARS} costliest suppliers"
-        names = [supplier_name(plan)[:30] for plan in largest]
-        charts.append(stacked_costs(title, names, [plan.cost for plan in largest], time_unit))
+        labels = [supplier_name(plan)[:30] for plan in largest]
+        charts.append(stacked_costs(title, labels, [plan.cost for plan in largest], time_unit))
     return charts
 
 

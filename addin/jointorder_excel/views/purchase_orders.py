@@ -66,23 +66,22 @@ def _row(line: Line) -> Row:
     return (
         *(article.item, article.supplier_code, article.description),
         *(article.case and line.packs, article.case, line.quantity, article.unit),
-        *(article.unit_cost, line.value, line.due),
+        *(line.price, line.value, line.due),
     )
 
 
 def _following(line: Line | None, slot: int) -> Row:
     place, ref = (cells(workings.SLOTS, name, slot) for name in ("place", "ref"))
-    quantity, value, due = (
-        f"INDEX({cells(workings.PLACES, name)},{place})" for name in ("quantity", "value", "due")
+    quantity, cost, value, due = (
+        f"INDEX({cells(workings.PLACES, name)},{place})" for name in ("quantity", "price", "value", "due")
     )
-    item, code, description, unit, case, cost = (
-        workings.of_article(name, ref)
-        for name in ("item", "supplier_code", "description", "unit", "case", "unit_cost")
+    item, code, description, unit, case = (
+        workings.of_article(name, ref) for name in ("item", "supplier_code", "description", "unit", "case")
     )
     formulas = (
         *(f'{text}&""' for text in (item, code, description)),
         *(f'IF(N({case})=0,"",{shown})' for shown in (f"{quantity}/{case}", case)),
-        *(quantity, f'{unit}&""', f'IF(ISNUMBER({cost}),{cost},"")', value, due),
+        *(quantity, f'{unit}&""', cost, value, due),
     )
     values = _row(line) if line else [None] * len(formulas)
     return tuple(

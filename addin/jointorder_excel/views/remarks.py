@@ -21,7 +21,7 @@ WORTH_A_LOOK = 0.02  # of the cost. The estimate of a saving is itself off by ab
 
 def saving_sentence(plans: Sequence[SupplierPlan]) -> str:
     """What another policy would really save. The gap to the bound says little of that."""
-    total = sum(plan.cost.total for plan in plans)
+    total = sum(plan.cost.before_discounts for plan in plans)
     saving = sum(likely_saving(plan.solved) * plan.cost.total for plan in plans) / (total or 1)
     if saving < WORTH_A_LOOK:
         return ""
@@ -29,7 +29,7 @@ def saving_sentence(plans: Sequence[SupplierPlan]) -> str:
 
 
 def bound_sentence(plans: Sequence[SupplierPlan], lower_bound: float, time_unit: str) -> str:
-    if not lower_bound:
+    if lower_bound <= 0 or any(plan.cost.discounts for plan in plans):
         return ""
     has_targets = any(plan.has_targets for plan in plans)
     which = "No plan that meets the fill rate targets" if has_targets else "No plan"
@@ -87,7 +87,11 @@ def assumptions_table(study: Study, sources: Sequence[str]) -> Table:
     rows: list[Row] = [
         ("Made", f"{date.today():%Y-%m-%d}" + (f", from {listing(sources)}." if sources else ".")),
         ("Time", f"Rates and costs are per {unit}, and times are in {unit}s. A year is 365.25 days."),
-        ("Money", "Costs are in the currency of the input. They leave out the purchase price of the goods."),
+        (
+            "Money",
+            f"Costs are in {study.settings.home_currency or 'the Home currency'}. They leave out the "
+            "Unit cost of the goods, so what price breaks take off it counts as a negative cost.",
+        ),
         (
             "Demand",
             "Customers arrive at random (Poisson), for each item independently. "

@@ -171,7 +171,11 @@ def sensitivity_tables(digests: Sequence[Digest], unit: str) -> tuple[Table, Tab
 def _keeping(best: float, kept: float, misses: bool) -> tuple[float, float, float | None, float | None]:
     """A plan that misses a target buys less, so its cost does not compare. Nor is keeping ever a saving."""
     extra = max(kept - best, 0.0)
-    return (best, kept, None, None) if misses else (best, kept, extra, extra / best if best else 0.0)
+    return (
+        (best, kept, None, None)
+        if misses
+        else (best, kept, extra, extra / best if best > 0 else None if best else 0.0)
+    )
 
 
 def _risks_table(digests: Sequence[Digest], keys: Sequence[tuple[str, float]], unit: str) -> Table:
@@ -289,7 +293,10 @@ def outcome(study: Study, digests: Sequence[Digest]) -> Outcome:
     if len(digests) > 1:
         brief[1:] = [Excerpt(risks)], ["Use -o or --json to see each supplier's Q, T and S in each case."]
     document = study_document(study, list(map(sensitivity_document, digests)))
-    return Outcome(study, plans, tables, document, brief, appendix=partial(service_tables, plans, unit))
+    if not study.adds_up:
+        brief = [[Excerpt(every_case, ["Supplier", *(column.header for column in shown)], 40)]]
+    kept = tuple(table for table in tables if study.adds_up or table is not risks)
+    return Outcome(study, plans, kept, document, brief, appendix=partial(service_tables, plans, unit))
 
 
 def sensitivity_document(each: Digest) -> dict[str, Any]:

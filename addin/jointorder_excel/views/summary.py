@@ -11,15 +11,7 @@ from jointorder_excel.views import remarks, words
 from jointorder_excel.views.document import line_fill_rate, plan_document, study_document
 from jointorder_excel.views.inputs import items_table, lead_times_table, single_table, suppliers_table
 from jointorder_excel.views.outcome import Brief, Excerpt, Outcome
-from jointorder_excel.views.plan import (
-    COST_PARTS,
-    FILL_RATE,
-    PART_NAMES,
-    QUANTITY,
-    TIMER,
-    TOTAL_COST,
-    cost_parts,
-)
+from jointorder_excel.views.plan import FILL_RATE, QUANTITY, TIMER, TOTAL_COST, named_parts
 from jointorder_excel.views.table import Column, Row, Table
 from jointorder_excel.views.words import supplier_name
 
@@ -30,7 +22,7 @@ MOST_SUPPLIERS_IN_FULL = 3
 
 def costliest(plans: Sequence[SupplierPlan], count: int) -> list[int]:
     """The positions of the `count` plans that cost most, the largest first."""
-    totals = [plan.cost.total for plan in plans]
+    totals = [plan.cost.before_discounts for plan in plans]
     return sorted(range(len(plans)), key=lambda position: -totals[position])[:count]
 
 
@@ -48,6 +40,11 @@ def stock_value(plans: Sequence[SupplierPlan]) -> float | None:
     return math.fsum(value or 0.0 for value in values) if values and None not in values else None
 
 
+def total_cost(study: Study, plans: Sequence[SupplierPlan]) -> float | None:
+    """None if an Exchange rate is lacking."""
+    return Costs.sum(plan.cost for plan in plans).total if study.adds_up else None
+
+
 def outcome(study: Study, plans: tuple[SupplierPlan, ...], bounds: Sequence[float], title: str) -> Outcome:
     unit = study.settings.time_unit
     rules, breakdown = summary_tables(study, plans, bounds, title)
@@ -63,7 +60,7 @@ def outcome(study: Study, plans: tuple[SupplierPlan, ...], bounds: Sequence[floa
         study_document(
             study,
             groups,
-            total_cost=breakdown.total and breakdown.total[1],
+            total_cost=total_cost(study, plans),
             fill_rate=overall_fill_rate(plans),
             line_fill_rate=line_fill_rate(plans),
         ),
@@ -84,10 +81,18 @@ def summary_tables(
         plan = plans[position]
         sentence = words.rule_sentence(plan, unit, study.groups[position].terms.order_days)
         triggers = [value or "none" for value in (plan.rule.quantity_trigger, plan.rule.time_trigger)]
-        rows.append((supplier_name(plan), *_totals([plan]), *triggers, sentence))
+        rows.append((supplier_name(plan), *_totals([plan], True), *triggers, sentence))
     if many:
         others = [plan for position, plan in enumerate(plans) if position not in shown]
-        rows.append((counted(len(others), "other"), *_totals(others), None, None, "See the Suppliers sheet."))
+        rows.append(
+            (
+                counted(len(others), "other"),
+                *_totals(others, study.adds_up),
+                None,
+                None,
+                "See the Suppliers sheet.",
+            )
+        )
     columns = (Column("Supplier"), TOTAL_COST, FILL_RATE, Column("Items", "whole"), QUANTITY, TIMER)
     rules = Table(
         SUMMARY,
@@ -95,28 +100,35 @@ def summary_tables(
         rows,
         title=title,
         notes=tuple(_headline(study, plans)),
-        total=("Total", *_totals(plans), None, None, None) if len(plans) > 1 else None,
+        total=("Total", *_totals(plans, study.adds_up), None, None, None) if len(plans) > 1 else None,
         time_unit=unit,
-        footnotes=(*_advice(plans, bounds, unit), *words.accuracy(plans)),
+        footnotes=(*_advice(plans, bounds, unit), *words.accuracy(plans)) if study.adds_up else (),
     )
+    if not study.adds_up:
+        return [rules, Table(SUMMARY, (), [])]
     return [rules, _breakdown(Costs.sum(plan.cost for plan in plans), unit)]
 
 
-def _totals(plans: Sequence[SupplierPlan]) -> tuple[float, float, int]:
-    items = sum(len(plan.items) for plan in plans)
-    return math.fsum(plan.cost.total for plan in plans), overall_fill_rate(plans), items
+def _totals(plans: Sequence[SupplierPlan], adds_up: bool) -> tuple[float | None, float, int]:
+    cost = math.fsum(plan.cost.total for plan in plans) if adds_up else None
+    return cost, overall_fill_rate(plans), sum(len(plan.items) for plan in plans)
 
 
 def _headline(study: Study, plans: Sequence[SupplierPlan]) -> list[str]:
-    cost, fill_rate, items = _totals(plans)
+    cost, fill_rate, items = _totals(plans, study.adds_up)
     scope = counted(items, "item") + (f" from {len(plans):,} suppliers" if len(plans) > 1 else "")
-    text = (
-        f"The plan for {scope} costs {money(cost)} per {study.settings.time_unit} "
-        f"({words.basis(plans)}) and serves {percent(fill_rate)} of units from stock."
+    discounts = math.fsum(plan.cost.discounts for plan in plans)
+    costs = (
+        ""
+        if cost is None
+        else f"costs {money(cost - discounts)} per {study.settings.time_unit} ({words.basis(plans)}) and "
     )
+    text = f"The plan for {scope} {costs}serves {percent(fill_rate)} of units from stock."
+    if cost is not None and discounts:
+        text += f" Price breaks save {money(-discounts)}, which makes a total of {money(cost)}."
     if (by_lines := line_fill_rate(plans)) and percent(by_lines) != percent(fill_rate):
         text += f" It serves {percent(by_lines)} of order lines in full."
-    if (value := stock_value(plans)) is not None:
+    if study.adds_up and (value := stock_value(plans)) is not None:
         text += f" The stock is worth {money(value)} on average."
     policies = sorted({words.POLICY_NAMES.get(plan.policy, plan.policy) for plan in plans})
     lines = [text, f"Policy: {'; '.join(policies)}."]
@@ -159,9 +171,11 @@ def _advice(plans: Sequence[SupplierPlan], bounds: Sequence[float], unit: str) -
 
 
 def _breakdown(cost: Costs, unit: str) -> Table:
+    """Shares are of the cost before discounts."""
+    whole = cost.before_discounts
     rows = [
-        (name, amount, amount / cost.total if cost.total else None, part.help)
-        for name, amount, part in zip(PART_NAMES, cost_parts(cost), COST_PARTS.values(), strict=True)
+        (name, amount, amount / whole if whole and amount >= 0 else None, part.help)
+        for name, amount, part in named_parts(cost)
     ]
     columns = (
         Column("Part"),
@@ -169,7 +183,7 @@ def _breakdown(cost: Costs, unit: str) -> Table:
         Column("Share", "share"),
         Column("What it is", "sentence"),
     )
-    total = ("Total", cost.total, 1.0 if cost.total else None, None)
+    total = ("Total", cost.total, 1.0 if cost.total == whole != 0 else None, None)
     return Table(SUMMARY, columns, rows, title="Where the cost goes", total=total, time_unit=unit)
 
 
@@ -182,7 +196,7 @@ def brief(plans: Sequence[SupplierPlan], rules: Table, breakdown: Table, items: 
         for plan, sentence in zip(plans, rules.values("Rule"), strict=True):
             named = f"{plan.supplier}: " if plan.supplier else ""
             parts.append([f"{named}{sentence} {_rhythm(plan, rules.time_unit or '')}"])
-    parts.append([Excerpt(breakdown, ("Part", "Cost", "Share"))])
+    parts += [[Excerpt(breakdown, ("Part", "Cost", "Share"))]] * bool(breakdown.rows)
     if len(plans) == 1 or len(items.rows) <= 20:
         headers = [
             "Item",

@@ -99,6 +99,7 @@ class Column:
             name the unit. "days" is a length of time in days, whatever the time unit.
         is_input: the column repeats what the planner gave, and is not a result.
         optional: a report leaves the column out when it is blank throughout.
+        is_rare: so do a new workbook and a worksheet function, which otherwise has it after the others.
         is_editable: the planner is meant to type in it, or to pick from `choices`, which are `cells`.
         width: in characters, where its values do not tell.
     """
@@ -112,6 +113,7 @@ class Column:
     is_editable: bool = False
     choices: str = ""
     width: float = 0.0
+    is_rare: bool = False
 
     def heading(self, time_unit: str | None) -> str:
         """The header with its unit, as in "Total cost (per year)" and "T (years)"."""
@@ -228,7 +230,7 @@ class Table:
         kept = [
             position
             for position, column in enumerate(self.columns)
-            if not column.optional or any(row[position] is not None for row in self.rows)
+            if not (column.optional or column.is_rare) or any(row[position] is not None for row in self.rows)
         ]
         if len(kept) == len(self.columns):
             return self

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Sequence
 
-from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, is_blank
+from jointorder_excel.inputs.cells import Cell, Sheet, cell_text, error_in, is_blank
 from jointorder_excel.inputs.faults import Fault, InputError, Unreadable, file_error
 from jointorder_excel.inputs.values.dates import parse_date
 from jointorder_excel.study.measures import has_fraction
@@ -93,10 +93,14 @@ def _article(typed: dict[str, Cell], named: Sequence[Article]) -> Article:
 
 
 def _check_price(typed: dict[str, Cell], article: Article) -> None:
-    """A line whose item was typed over still has the Ref and the price of the old one."""
+    """A line whose item was typed over still has the Ref and the price of the old one.
+
+    With price breaks the cell has a formula, which whatever saved the file may not have worked out.
+    """
     price, is_own = typed.get(UNIT_COST), typed.get(REF) in (None, "", article.ref)
-    is_same = isinstance(price, int | float) and math.isclose(price, article.unit_cost or 0)
-    if is_own and not (is_blank(price) or is_same):
+    prices = article.unit_cost or 0, *(each for _, each in article.tiers)
+    is_same = isinstance(price, int | float) and any(math.isclose(price, each) for each in prices)
+    if is_own and not (is_blank(price) or is_same or error_in(price)):
         raise Unreadable(
             "A price that is typed here does not reach the purchase order.",
             "Clear it, or change it in the item table and make the order again.",

@@ -63,7 +63,13 @@ def rule_sentence(plan: SupplierPlan, time_unit: str, order_days: OrderDays | No
         return "Order nothing from this supplier."
     ordered = [levels for levels in rule.levels if levels.can_order is not None]
     live = [levels for item, levels in zip(plan.items, rule.levels, strict=True) if item.demand]
-    terms = ", rounded up to packs and minimums" if plan.solved.problem.has_quantity_terms else ""
+    problem = plan.solved.problem
+    is_rounded = problem.minimum_order_value or any(
+        item.smallest_line > 1 for item in problem.items if item.demand
+    )
+    goals = ["a price break"] * problem.has_price_breaks + ["free freight"] * problem.has_free_freight
+    terms = ", rounded up to packs and minimums" if is_rounded else ""
+    terms += f", and on to {' or '.join(goals)} where that pays" if goals else ""
     terms += ", filling the last truck or leaving it" if plan.solved.problem.has_trucks else ""
     timed = rule.quantity_trigger is not None or rule.time_trigger is not None
     days = (
