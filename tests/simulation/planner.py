@@ -1,21 +1,25 @@
 """A planner who asks for advice every morning and follows it. The time unit is the day."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from jointorder import Calendar, Stock, order
+from jointorder.planning.morning import in_days
 
 MONDAY = date(2024, 1, 1)
+_ASKS_DAILY = 200  # days
 
 
 def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=True, closed=(), start=None):
     """For each day: its cost, the units demanded, the units short, whether an order went out, and its value.
 
-    `start` is each item's Stock on the first day. An open order is dated as the advice expected it.
+    `start` is each item's Stock on the first day. An open order is dated as the advice expected it. Once the
+    advice has been seen to do nothing between order days for `_ASKS_DAILY`, it is asked for on those alone.
     """
-    rng, items = np.random.default_rng(seed), problem.items
+    rng, items, problem = np.random.default_rng(seed), problem.items, in_days(problem, 1)
     start = start or [Stock(levels.order_up_to) for levels in rule.levels]
     net, coming = (
         [own.free for own in start],
@@ -25,19 +29,31 @@ def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=
     last, sold, log = MONDAY - timedelta(7 - weekdays[0] if weekdays else 1), 0, np.zeros((days, 5))
     for day in range(days):
         today = MONDAY + timedelta(day)
-        stock = [
-            Stock(held, sum(line[2] for line in lines), due=tuple(line[1:] for line in lines))
-            for held, lines in zip(net, coming, strict=True)
-        ]
-        calendar = Calendar(today, 1, last if dated else None, weekdays, closed)
-        advice = order(problem, rule, stock, calendar, sold if counted else None)
-        if advice.order_now or (advice.restarts and "timer" not in advice.reached):
-            last, sold = today, 0
+        is_order_day = not weekdays or today.weekday() in weekdays
+        if is_order_day or closed or day < _ASKS_DAILY:
+            stock = [
+                Stock(held, sum(line[2] for line in lines), due=tuple(line[1:] for line in lines))
+                for held, lines in zip(net, coming, strict=True)
+            ]
+            calendar = Calendar(today, 1, last if dated else None, weekdays, closed)
+            advice = order(problem, rule, stock, calendar, sold if counted else None)
+            assert is_order_day or closed or not (advice.order_now or advice.restarts)
+            if advice.order_now or (advice.restarts and "timer" not in advice.reached):
+                last, sold = today, 0
+        else:
+            advice = replace(advice, order_now=False)
         assert not advice.order_now or first_open(today, closed) == today
         lines = np.array([line.units for line in advice.items]) * advice.order_now
         weight = lines @ [item.weight for item in items]
         trucks = math.ceil(weight / problem.truck_weight - 1e-9) if problem.truck_weight else advice.order_now
         cost = problem.joint_order_cost * trucks
+        prices = [
+            min([item.unit_cost or 0, *(price for least, price in item.price_breaks if units >= least)])
+            for item, units in zip(items, lines, strict=True)
+        ]
+        value = lines @ prices
+        cost += value - lines @ [item.unit_cost or 0 for item in items]
+        cost += problem.freight * (0 < value < (problem.free_freight_from or math.inf) - 1e-6)
         for j, (item, line) in enumerate(zip(items, advice.items, strict=True)):
             if lines[j]:
                 comes = open_days_later(today, round(lead_time(item, rng)), closed)
@@ -53,7 +69,7 @@ def follow_advice(problem, rule, days, seed=0, weekdays=(), dated=True, counted=
                 cost += item.shortage_cost * short
                 log[day, 1:3] += units, short
                 net[j], sold = net[j] - units + short * item.lost_sales, sold + units
-        log[day, [0, 3, 4]] = cost, advice.order_now, lines @ [item.unit_cost or 0 for item in items]
+        log[day, [0, 3, 4]] = cost, advice.order_now, value
     return log
 
 

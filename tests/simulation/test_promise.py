@@ -74,7 +74,7 @@ def check_one_run(plan, weekdays, days, seed):
     errors = 3.5 * spreads / math.sqrt(BATCHES) + [plan.error, max(own.fill_rate_error for own in plan.items)]
     assert cost.mean() == pytest.approx(plan.cost.total, abs=errors[0])
     assert fill_rate == pytest.approx(plan.fill_rate, abs=errors[1])
-    return errors[0] / plan.cost.total
+    return errors[0] / plan.cost.before_discounts
 
 
 @pytest.mark.parametrize(
@@ -124,6 +124,14 @@ WEEK = [
 def test_trucks_late_deliveries_and_lost_sales_keep_the_promise(policy, items, terms):
     problem = replace(on(Problem([replace(item, **items) for item in WEEK], 30), (0, 3)), **terms)
     assert check_promise(solve(problem, policy), (0, 3), 1400) < 0.12
+
+
+@pytest.mark.parametrize("free_from", [1500, 9000])
+def test_price_breaks_and_freight_keep_the_promise(free_from):
+    items = [replace(WEEK[0], price_breaks=((400, 4.4),)), replace(WEEK[1], price_breaks=((60, 8.8),))]
+    plan = solve(on(Problem(items, 30, freight=25, free_freight_from=free_from), (0,)))
+    assert plan.cost.discounts < 0
+    assert check_promise(plan, (0,), 7000) < 0.15
 
 
 @pytest.mark.slow
