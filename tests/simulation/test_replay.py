@@ -151,18 +151,31 @@ SIMULATE = (
     "from jointorder import *; "
     "print(simulate(Problem([Item('a', 4, 1, 1, 9)], 5), Rule.up_to([9], 3), horizon=50.0).cost.total)"
 )
+# Each function has a cache of its own, so two small ones show what the whole engine would in half a minute.
+SMALL = (
+    "import numpy as np; from jointorder.engine import days, records; "
+    "items, needs = np.zeros(1, records.ITEM), np.array([12]); "
+    "small = lambda: (days.cover(items, needs), print(days.falls_short(items, needs, np.zeros(1)))); "
+)
 
 
 @pytest.mark.slow
-def test_it_compiles_once_and_a_cache_that_was_cut_off_costs_one_more_compile(tmp_path):
-    assert "Compiling" in said_with(tmp_path, SIMULATE)
-    cost = said_with(tmp_path, SIMULATE)
-    assert float(cost) > 0
+def test_the_whole_engine_is_compiled_only_once():
+    usual = os.environ.get("NUMBA_CACHE_DIR", "")
+    said_with(usual, SIMULATE)
+    assert float(said_with(usual, SIMULATE)) > 0
+
+
+@pytest.mark.slow
+def test_a_cache_that_was_cut_off_costs_one_more_compile(tmp_path):
+    code = SMALL + "small()"
+    assert "Compiling" in said_with(tmp_path, code)
+    assert (answer := said_with(tmp_path, code)) == "True\n"
     for ending in ("nbi", "nbc"):
         for number, file in enumerate(sorted(tmp_path.rglob(f"*.{ending}"))):
             file.write_bytes(file.read_bytes()[: 100 * (number % 2)])
-        assert said_with(tmp_path, SIMULATE).startswith(f"{cost}Compiling")
-        assert said_with(tmp_path, SIMULATE) == cost
+        assert number and said_with(tmp_path, code).startswith(f"{answer}Compiling")
+        assert said_with(tmp_path, code) == answer
 
 
 @pytest.mark.slow
@@ -171,7 +184,9 @@ def test_a_cache_that_cannot_be_made_costs_a_compile_and_says_so(tmp_path):
     nowhere = (
         "import numba.core.caching as c; c.CacheImpl._locator_classes = c.CacheImpl._locator_classes[:1]; "
     )
-    assert said_with(tmp_path / "file" / "cache", nowhere + SIMULATE).count("could not be saved") == 1
+    assert (
+        said_with(tmp_path / "file" / "cache", nowhere + SMALL + "small()").count("could not be saved") == 1
+    )
 
 
 @pytest.mark.slow
@@ -179,5 +194,5 @@ def test_a_cache_that_cannot_be_made_costs_a_compile_and_says_so(tmp_path):
 def test_doctor_names_a_cache_on_a_full_disk_and_passes(tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)); "
     check = "from jointorder_excel.desktop import doctor; print(doctor._check_compiling())"
-    said = said_with(tmp_path, full + check)
+    said = said_with(tmp_path, full + SMALL + "import jointorder; jointorder.warm_up = small; " + check)
     assert "level='note'" in said and f"could not be saved in {tmp_path}" in said
