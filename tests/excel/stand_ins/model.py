@@ -21,6 +21,8 @@ from pyopenvba.interpreter._objects import MemberSpec
 from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._values import VBAErrorValue
 
+from tests.excel.stand_ins import shortcuts
+
 SERVICES = Path(__file__).parents[3] / "addin/vba/JointOrderServices.bas"
 VERY_HIDDEN, UNKNOWN_NAME = 2, 2029
 ERROR_BASE = -2146828288  # COM adds a cell's error number to this
@@ -28,6 +30,7 @@ calls = Counter()
 # pyOpenVBA would cut a block's values off at the used range, and declines to guess two things.
 Range.bounded = lambda cells: cells.first
 Range._array_areas = lambda cells, array: visible_areas(cells) or cells.areas
+shortcuts.install()
 _ROW_HEIGHT, _ALL_VALIDATION, _AUTOMATIC = 15, -4174, -4105
 
 
