@@ -62,6 +62,7 @@ def jobs(tmp_path, monkeypatch):
     (tmp_path / "pool_jobs.py").write_text(JOBS)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv(WORKERS_VARIABLE, "2")
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     yield __import__("pool_jobs")
     del sys.modules["pool_jobs"]
 

@@ -17,6 +17,7 @@ from tests.instances import DATA
 
 ROOT = Path(__file__).parents[2]
 MOST_BYTES = 350_000_000
+PACKAGING = [pytest.mark.packaging, pytest.mark.xdist_group("packaging")]  # one worker, so one build of each
 
 
 def run(*command, cwd=None, env=None, status=0):

@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from tests.packaged.products import ROOT, install, run
+from tests.packaged.products import PACKAGING, ROOT, install, run
 
-pytestmark = pytest.mark.packaging
+pytestmark = PACKAGING
 
 
 def do_the_main_job(scripts, folder):

@@ -11,9 +11,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from helper import parts as helper_parts
-from tests.packaged.products import run
+from tests.packaged.products import PACKAGING, run
 
-pytestmark = pytest.mark.packaging
+pytestmark = PACKAGING
 
 
 @pytest.fixture(scope="module", params=["arm64", "x86_64"])

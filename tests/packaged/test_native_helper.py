@@ -11,6 +11,7 @@ from pyopenvba import ExcelFile
 from jointorder_excel.tasks import TASKS
 from tests.instances import DATA
 from tests.packaged.products import (
+    PACKAGING,
     assert_fit_to_ship,
     assert_same_plans,
     groups_here,
@@ -19,7 +20,7 @@ from tests.packaged.products import (
     write_many_suppliers,
 )
 
-pytestmark = pytest.mark.packaging
+pytestmark = PACKAGING
 
 
 @pytest.fixture

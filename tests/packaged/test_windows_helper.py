@@ -12,6 +12,7 @@ import pytest
 
 from tests.instances import DATA
 from tests.packaged.products import (
+    PACKAGING,
     assert_fit_to_ship,
     assert_same_plans,
     groups_here,
@@ -20,7 +21,7 @@ from tests.packaged.products import (
 )
 from tests.packaged.wine import windows_path
 
-pytestmark = pytest.mark.packaging
+pytestmark = PACKAGING
 
 STAND_IN = Path(__file__).parent / "stand_in" / "excel.py"
 
