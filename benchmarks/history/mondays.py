@@ -6,7 +6,7 @@ a customer who is not served is lost. docs/research/real-sales.md states the mea
 
 import csv
 import gzip
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -90,7 +90,10 @@ HISTORIES = {each.__name__: each for each in (retail, vn2, pasta, juice)}
 
 @dataclass
 class Business:
-    """Arrays have an entry for each item, but `joint_costs` has one for each supplier."""
+    """Arrays have an entry for each item, but `joint_costs` and `last_orders` have one for each supplier.
+
+    `cost` adds to `lost` the units that were not served.
+    """
 
     weeks: Weeks
     rates: Floats
@@ -112,6 +115,7 @@ class Business:
         self.packs = _PACKS[np.maximum(np.searchsorted(_PACKS, 1.5 * self.rates, "right") - 1, 0)]
         spend = np.bincount(self.suppliers, self.rates * self.costs)
         self.joint_costs = (spend * _HOLDING * _CYCLES**2 / 2).round(2)
+        self.last_orders, self.lost = -_CYCLES, np.zeros(len(self.rates))
         self.first_week = self.weeks.sales.shape[1] - _YEAR
 
     def cost(self, order: Ordering) -> float:
@@ -126,6 +130,7 @@ class Business:
             served = np.minimum(stock, sold)
             mean_stock = (stock - served / 2) * np.divide(served, sold, np.ones(len(sold)), where=sold > 0)
             total += (self.costs * (week >= self.leads)) @ (_HOLDING * mean_stock + _MARGIN * (sold - served))
+            self.lost += (sold - served) * (week >= self.leads)
             stock = stock - served
         return float(total + self.costs @ self._cost_of_rest(stock + due[:, _YEAR:].sum(axis=1)))
 
@@ -145,12 +150,14 @@ class Business:
         need = recent.mean(axis=1) * cover + z * recent.std(axis=1) * np.sqrt(cover) - stock - due.sum(axis=1)
         return np.asarray(np.ceil(need.clip(0) / self.packs) * self.packs * (week % self.cycles == 0))
 
-    def jointorder(self, is_told: bool) -> Ordering:
+    def jointorder(
+        self, is_told: bool, more: Sequence[Sheet] = (), options: Mapping[str, Any] = {}
+    ) -> Ordering:
         """Ask `order`. If it `is_told` of promotions, it knows those of the next quarter."""
-        last_orders, names = -_CYCLES, [f"p{at}" for at in range(len(self.rates))]
+        last_orders, names = self.last_orders, [f"p{at}" for at in range(len(self.rates))]
 
         def order(week: int, stock: Floats, due: Floats) -> Floats:
-            sheets = self._sheets(names, week, stock, due, last_orders)
+            sheets = [*self._sheets(names, week, stock, due, last_orders), *more]
             if is_told and self.weeks.promoted is not None:
                 known = np.argwhere(self.weeks.promoted[:, : self.first_week + week + _QUARTER])
                 spans = (
@@ -158,7 +165,9 @@ class Business:
                     for at, when in known.tolist()
                 )
                 sheets.append(Sheet("Promotions", [["Item", "From", "To"], *spans]))
-            groups = tasks.run("order", sheets, {**_OPTIONS, "today": self._day(week)}).document["groups"]
+            groups = tasks.run("order", sheets, {**_OPTIONS, **options, "today": self._day(week)}).document[
+                "groups"
+            ]
             placed = [group for group in groups if group["order_now"]]
             last_orders[[int(group["supplier"][1:]) for group in placed]] = week
             units = {line["item"]: line["quantity"] for group in placed for line in group["lines"]}

@@ -7,7 +7,7 @@ import compileall
 import csv
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -134,27 +134,42 @@ def with_a_history() -> Iterator[Row]:
     yield from map(_order_and_fit, (1, 7))
 
 
+def _arguments(folder: str, **tables: Sequence[Sequence[object]]) -> list[str]:
+    """For a shop whose tables are saved in this folder. The first is the item table."""
+    given = []
+    for name, rows in tables.items():
+        with (path := Path(folder) / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+        given += [f"--{name.replace('_', '-')}", str(path)]
+    given += ["--today", str(catalogue.TODAY), "--order-days", "Mondays", "--joint-order-cost", "100"]
+    return [*given[1:], "--holding-rate", "25%", "--fill-rate-target", "95%"]
+
+
 def _order_and_fit(period: int) -> Row:
     with tempfile.TemporaryDirectory() as folder:
-        items, sales = (Path(folder) / name for name in ("items.csv", "sales.csv"))
-        for path, rows in zip((items, sales), catalogue.shop(1000, 20, period), strict=True):
-            with path.open("w", newline="") as file:
-                csv.writer(file).writerows(rows)
-        given = [
-            str(items),
-            "--history",
-            str(sales),
-            "--today",
-            str(catalogue.TODAY),
-            "--order-days",
-            "Mondays",
-        ]
-        given += ["--joint-order-cost", "100", "--holding-rate", "25%", "--fill-rate-target", "95%"]
+        items, sales = catalogue.shop(1000, 20, period)
+        given = _arguments(folder, items=items, history=sales)
         order, fit = _in_turns(*([*JOINTORDER, name, *given] for name in ("order", "fit")), turns=5)
     kind = "daily" if period == 1 else "weekly"
     return longer(
         f"`order`, 1,000 items, 20 suppliers, no levels, two years of {kind} sales", order, "`fit`", fit
     )
+
+
+def with_prices() -> Iterator[Row]:
+    """Breaks on every item, freight, two currencies, kits, and a budget for about half of what is due."""
+    warm_up()
+    for count, suppliers in ((60, 4), (1000, 20)):
+        items, sales = catalogue.shop(count, suppliers, 7)
+        priced, sold, breaks, kits = catalogue.with_prices(items, sales)
+        with tempfile.TemporaryDirectory() as folder:
+            plain = _arguments(folder, items=items, history=sales)
+            (other := Path(folder) / "priced").mkdir()
+            full = _arguments(str(other), items=priced, history=sold, price_breaks=breaks, kits=kits)
+            full += ["--budget", str(300 * count)]
+            ours, theirs = _in_turns(*([*JOINTORDER, "order", *each] for each in (full, plain)), turns=5)
+        name = f"`order`, {count:,} items, {suppliers} suppliers, with all the terms about money"
+        yield longer(name, ours, "without them", theirs)
 
 
 def _in_turns(*commands: list[str], turns: int) -> list[Reading]:
@@ -188,6 +203,7 @@ def main() -> None:
         worksheet_function,
         monday,
         with_a_history,
+        with_prices,
         one_supplier,
         company,
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -51,3 +52,29 @@ def shop(items: int, suppliers: int, period: int, days: int = 728) -> tuple[list
     dates = [TODAY - dt.timedelta(days - day) for day in range(0, days, period)]
     sales = [(dates[day], f"P{at}", sold[day, at]) for day, at in zip(*sold.nonzero(), strict=True)]
     return table, [("Date", "Item", "Quantity"), *sales]
+
+
+def with_prices(items: list[Any], sales: list[Any]) -> tuple[list[Any], ...]:
+    """The shop's items and sales with every term about money, and its price breaks and kits.
+
+    Breaks of 3% and 6% start at one to six months' sales. Freight is free from six weeks of a supplier's.
+    Every second supplier has another currency, and every twentieth item is also sold in a kit.
+    """
+    rng, weekly, spend = np.random.default_rng(1), dict[str, float](), dict[str, float]()
+    for _, code, units in sales[1:]:
+        weekly[code] = weekly.get(code, 0) + units / 104
+    breaks: list[Any] = [("Item", "From quantity", "Unit cost")]
+    for code, supplier, cost, *_ in items[1:]:
+        spend[supplier] = spend.get(supplier, 0) + cost * weekly.get(code, 0)
+        units = 2 + round(weekly.get(code, 0) * rng.uniform(4, 13))
+        breaks += [(code, units, round(0.97 * cost, 4)), (code, 2 * units, round(0.94 * cost, 4))]
+    terms = {
+        name: (80, round(6 * value), *(("USD", 0.9) if at % 2 else ("EUR", 1)))
+        for at, (name, value) in enumerate(spend.items())
+    }
+    priced = [(*items[0], "Freight", "Free freight from", "Currency", "Exchange rate")]
+    priced += [(*row, *terms[row[1]]) for row in items[1:]]
+    parts = {row[0] for row in items[1::20]}
+    in_kits = [(day, f"K{code}", 1) for day, code, _ in sales[1:] if code in parts]
+    kits = [("Kit", "Item", "Quantity"), *((f"K{code}", code, 2) for code in sorted(parts))]
+    return priced, [*sales, *in_kits], breaks, kits
