@@ -106,6 +106,7 @@ def test_they_follow_the_items_units():
         ("Item,From quantity,To quantity,Unit cost\nA,100,600,3.8\nA,500,,3.7", "B3", "runs to 600"),
         ("Item,From quantity,To quantity,Unit cost\nA,100,60,3.8", "B2", "ends before it starts"),
         ("Item,From quantity,Unit cost\nA,-100,3.8", "B2", "negative"),
+        ("Item,From quantity,Unit cost\n,100,3.8", "A2", "Item is missing"),
         ("Item,From quantity,Unit cost\nA,100,", "C2", "has no price"),
         ("Item,From quantity,Unit cost\nA,100,ask", "C2", "not a number"),
         ("Item,From quantity,Discount\nA,100,100%", "C2", "no price to pay"),

@@ -57,6 +57,9 @@ def listed_offers(table: Table[BreakLine], items: Items, settings: Settings) -> 
     for line in table.records:
         code = line.item or code  # a report names the item on its first line alone
         line.item, rows = code, [row for row in items.of_code(code) if row.is_stock]
+        if not code and line.row in found:
+            table.refuse(line, "item", "Item is missing.", "Type its code, or delete the line.")
+            continue
         own = [
             row
             for row in rows
