@@ -90,8 +90,12 @@ def _bars(chart: Chart, first_row: int) -> BarChart:
         drawn.type, drawn.x_axis.scaling.orientation, drawn.x_axis.tickLblSkip = "bar", "maxMin", 1
         drawn.y_axis.axPos, drawn.y_axis.crosses = "b", "max"
     drawn.y_axis.number_format = _format(chart.y_kind, tallest / 10)
-    if all((value or 0) >= 0 for series in chart.series for value in series.values):
+    lowest = min((finite(value) or 0.0 for series in chart.series for value in series.values), default=0.0)
+    if lowest >= 0:
         drawn.y_axis.scaling.min = 0
+    elif chart.kind == "bars":  # a round figure that leaves room for the label at the end of that bar
+        step = 10 ** math.floor(math.log10(tallest))
+        drawn.y_axis.scaling.min = math.floor((lowest - tallest / 3) / step) * step
     return drawn
 
 
