@@ -23,19 +23,15 @@ def site(request, wheel, tmp_path_factory):
     mac = {"sys_platform": "darwin", "platform_system": "Darwin", "platform_machine": request.param}
     options = [f"--platform=macosx_14_0_{request.param}", "--python-version=3.11", "--only-binary=:all:"]
     wanted = {f"{wheel}[helper]"}
-    while True:
-        shutil.rmtree(folder)
+    while wanted:
         run(sys.executable, "-m", "pip", "install", "--no-compile", "--target", folder, *options, *wanted)
         present = {canonicalize_name(each.name): each for each in metadata.distributions(path=[folder])}
         needs = [Requirement(line) for each in present.values() for line in each.requires or ()]
-        missing = {
+        wanted = {
             f"{need.name}{need.specifier}"
             for need in needs
             if canonicalize_name(need.name) not in present and need.marker.evaluate({**mac, "extra": ""})
         }
-        if not missing:
-            break
-        wanted |= missing
     yield folder
     shutil.rmtree(folder)
 
