@@ -171,3 +171,13 @@ def test_a_typed_quantity_gets_its_own_price_on_the_purchase_order(run, cli, tmp
     with (tmp_path / "Orders" / "Order log.csv").open(encoding="utf-8-sig") as file:
         prices = {row["Item"]: float(row["Unit cost"]) for row in csv.DictReader(file)}
     assert prices == {"HINGE": 3.75, "LATCH": 6, "KNOB": 640}
+
+
+def test_min_and_max_reach_the_breaks_whose_discounts_they_count(run, tmp_path):
+    head = "Item,Demand (per week),Unit cost,Price breaks,Min,Max\n"
+    (tmp_path / "erp.csv").write_text(f"{head}D,20,20,200 at 15,40,90\nE,2,50,900 at 49,4,12\n")
+    (group,) = run("minmax erp.csv --json").json["groups"]
+    assert [200 <= item["max"] - item["min"] < 260 for item in group["items"]] == [True, False]
+    assert group["cost"]["discounts"] == pytest.approx(-5 * 20 * 365.25 / 7, rel=0.02)
+    theirs = next(row for row in run("minmax erp.csv").out.splitlines() if row.startswith("Your Min and Max"))
+    assert "-" not in theirs

@@ -1,5 +1,6 @@
 """The best Min and Max for a system that looks at the stock on each order day, priced beside our own rule."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -43,19 +44,38 @@ def _best_and_present(
     looking = replace(problem, order_interval=problem.order_interval or day, max_wait=None)
     plans = [jointorder.solve(looking, "independent", seed=seed)]
     plans.append(jointorder.solve(replace(looking, max_wait=looking.order_interval), "pss", seed=seed))
-    priced = [
-        jointorder.evaluate(
-            looking,
-            Rule(tuple(Levels(own.order_up_to, own.can_order, own.can_order) for own in plan.rule.levels)),
-            seed=seed,
-        )
-        for plan in plans
-    ]
+    priced = [_priced(looking, _as_min_and_max(plan), seed) for plan in plans]
     best = min(priced, key=lambda plan: (len(plan.checks), plan.cost.total))
     try:
-        return best, jointorder.evaluate(looking, present, seed=seed) if present else None
+        return best, _priced(looking, present, seed) if present else None
     except ProblemError:  # such levels have no long-run cost
         return best, None
+
+
+def _as_min_and_max(plan: Plan) -> Rule:
+    """An ERP raises no line to a price break. So Max - Min reaches the one nearest to what the plan pays."""
+    levels = []
+    for item, own, result in zip(plan.problem.items, plan.rule.levels, plan.items, strict=True):
+        high, low = own.order_up_to, own.can_order
+        if low is not None and result.cost.discounts:
+            paid = item.price_of(0) + result.cost.discounts / item.demand
+            tiers = (0, item.price_of(0)), *item.price_breaks
+            high = max(high, low + min((abs(price - paid), units) for units, price in tiers)[1])
+        levels.append(Levels(high, low, low))
+    return Rule(tuple(levels))
+
+
+def _priced(problem: Problem, rule: Rule, seed: int) -> Plan:
+    """With only the price breaks that every line reaches by itself."""
+    items = list(problem.items)
+    for at, (item, own) in enumerate(zip(problem.items, rule.levels, strict=True)):
+        if item.price_breaks and own.can_order is not None:
+            packs = math.ceil((own.order_up_to - own.can_order) / item.pack_size)
+            least = max(packs * item.pack_size, item.smallest_line)
+            items[at] = replace(
+                item, price_breaks=tuple(tier for tier in item.price_breaks if tier[0] <= least)
+            )
+    return jointorder.evaluate(replace(problem, items=tuple(items)), rule, seed=seed)
 
 
 def _present(group: Group) -> Rule | None:

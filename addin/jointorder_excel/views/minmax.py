@@ -137,6 +137,11 @@ def _checks(study: Study) -> Iterator[str]:
             f"Min and Max know nothing of the minimum order value or the trucks of {some(topped)}. Their "
             "cost is that of a buyer who still fills or holds back each order, as Order today does."
         )
+    if free := [group.name or "the supplier" for group in study.groups if group.problem.has_free_freight]:
+        yield (
+            f"Min and Max know nothing of the free freight of {some(free)}. Their cost is that of a buyer "
+            "who still tops an order up where that pays, as Order today does."
+        )
     if study.settings.layout.text == "erpnext":
         yield (
             "ERPNext has no Max. It orders a fixed lot of Max - Min, or the shortfall, "
