@@ -66,6 +66,7 @@ def test_columns_beside_the_item(headers, cells):
         "Item,From quantity,Unit cost\nA,1,4\n,100,3.8\n,500,3.6",
         "SKU,Min qty,Max qty,Price\nA,0,99,4\nA,100,499,3.8\nA,500,,3.6",
         "Item,From quantity,Discount\nA,100,5%\nA,500,10%",
+        "Item,From quantity,Unit cost,Discount\nA,100,4,5%\nA,500,3.6,10%",
         "Item,100+,500+\nA,3.8,3.6",
         "Item,Supplier,From quantity,Unit cost\nA,Brio,100,2\nA,acme,100,3.8\nA,Acme,500,3.6",
         "Item,Scale quantity,Amount,Per\nA,100,380,100\nA,500,360,100",
@@ -150,6 +151,11 @@ def test_selling_prices_and_stock_by_age_are_no_price_breaks(headers, cells):
 def test_prices_that_are_not_used_are_said(text, words):
     study = listed(text)
     assert prices(study) == (4, ()) and any(words in check for check in study.checks)
+
+
+def test_so_is_a_price_whose_sign_is_not_the_items_currency():
+    study = listed("Item,From quantity,Unit cost\nA,100,$3.80", "Item,Demand,Unit cost,Currency\nA,900,4,EUR")
+    assert any("C2" in check and "The price is in $" in check for check in study.checks)
 
 
 def test_an_older_workbook_has_to_name_them():

@@ -6,12 +6,13 @@ from itertools import pairwise
 from typing import Any
 
 from jointorder import MOST_BREAKS
+from jointorder_excel.inputs.cells import cell_text
 from jointorder_excel.inputs.faults import quoted
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.lists import BreakLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.currencies import are_one
+from jointorder_excel.inputs.values.currencies import CURRENCY, are_one
 from jointorder_excel.phrases import amount, listing
 from jointorder_excel.study.codes import Items, name_key
 from jointorder_excel.study.measures import is_measured
@@ -100,6 +101,10 @@ def _has_its_currency(table: Table[BreakLine], line: BreakLine, row: ItemRow) ->
         problem = f"The item is bought in {row.currency}, so this price is not used."
         table.check(line, "currency", problem, "Give the price in that currency.")
         return False
+    named = "break_price" in table.columns and CURRENCY.search(cell_text(table.cell(line.row, "break_price")))
+    if named and row.currency and not are_one(named[0], row.currency):
+        problem = f"The price is in {named[0]}, but is taken to be in the item's Currency, {row.currency}."
+        table.check(line, "break_price", problem, "Correct one of the two.")
     row.currency = row.currency or line.currency
     return True
 
@@ -136,7 +141,7 @@ def _settle(row: ItemRow, offers: Sequence[Offer], default: float | None) -> Non
         full = first.price
     if not full:
         return first.refuse(True, "The item has no Unit cost to take this discount off.", "Give it one.")
-    prices = [float(f"{(each.price or full) * (1 - each.discount):.12g}") for each in offers]
+    prices = [_net_price(each, full) for each in offers]
     priced = [each._replace(price=price) for each, price in zip(offers, prices, strict=True)]
     if faults := list(_faults(priced, full)):
         return Offer.refuse(*faults[0])
@@ -158,6 +163,13 @@ def _settle(row: ItemRow, offers: Sequence[Offer], default: float | None) -> Non
     row.unit_cost = full if row.unit_cost or full != default else None
     row.price_breaks = tuple(breaks.items()) or None
     return None
+
+
+def _net_price(offer: Offer, full: float) -> float:
+    """A discount comes off the price beside it, unless that is already the Unit cost less the discount."""
+    if offer.price and math.isclose(offer.price, full * (1 - offer.discount), rel_tol=offer.discount / 10):
+        return offer.price
+    return float(f"{(offer.price or full) * (1 - offer.discount):.12g}")
 
 
 def _faults(offers: Sequence[Offer], full: float) -> Iterator[tuple[Offer, bool, str, str]]:
