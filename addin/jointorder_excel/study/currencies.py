@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from jointorder_excel.inputs.cells import cell_text
+from jointorder_excel.inputs.columns.column import Record
 from jointorder_excel.inputs.faults import Fault
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
@@ -13,6 +15,19 @@ from jointorder_excel.study.model import ItemRow
 from jointorder_excel.study.suppliers import Listing, Supplier
 
 
+def currency_in(table: Table[Any], record: Record, key: str) -> str | None:
+    """The one that the amount in this cell names."""
+    found = CURRENCY.search(cell_text(table.cell(record.row, key)))
+    return found[0] if found else None
+
+
+def check_currency(table: Table[Any], record: Record, key: str, currency: str | None) -> None:
+    """Say if the price in this cell names another currency than its item's."""
+    if (named := currency_in(table, record, key)) and currency and not are_one(named, currency):
+        problem = f"The price is in {named}, but is taken to be in the item's Currency, {currency}."
+        table.check(record, key, problem, "Correct one of the two.")
+
+
 def currencies_from_prices(items: Table[ItemRow], is_one_supplier: bool) -> None:
     """Where prices name several currencies, each is its row's. Without suppliers, each is an order too.
 
@@ -20,18 +35,12 @@ def currencies_from_prices(items: Table[ItemRow], is_one_supplier: bool) -> None
     """
     if "unit_cost" in items.columns and (items.currencies or "currency" in items.columns):
         headed = named_in_header(items.header.text("unit_cost"))
-        named = {
-            row.row: found[0]
-            if (found := CURRENCY.search(cell_text(items.cell(row.row, "unit_cost"))))
-            else headed
-            for row in items.records
-        }
+        named = {row.row: currency_in(items, row, "unit_cost") or headed for row in items.records}
         stated = {row.currency for row in items.records}
         is_mixed = len(distinct_currencies({*filter(None, (*named.values(), *stated))})) > 1
         for row in items.records if is_mixed else ():
-            if (own := named[row.row]) and own != headed and row.currency and not are_one(own, row.currency):
-                problem = f"The price is in {own}, but is taken to be in the item's Currency, {row.currency}."
-                items.check(row, "unit_cost", problem, "Correct one of the two.")
+            if (own := named[row.row]) != headed:
+                check_currency(items, row, "unit_cost", row.currency)
             row.currency = row.currency or own
     rows = items.records
     names = distinct_currencies({row.currency for row in rows if row.currency})

@@ -6,15 +6,15 @@ from itertools import pairwise
 from typing import Any
 
 from jointorder import MOST_BREAKS
-from jointorder_excel.inputs.cells import cell_text
 from jointorder_excel.inputs.faults import quoted
 from jointorder_excel.inputs.findings import of_items
 from jointorder_excel.inputs.records.lists import BreakLine
 from jointorder_excel.inputs.settings.declared import Settings
 from jointorder_excel.inputs.tables.table import Table
-from jointorder_excel.inputs.values.currencies import CURRENCY, are_one
+from jointorder_excel.inputs.values.currencies import are_one
 from jointorder_excel.phrases import amount, listing
 from jointorder_excel.study.codes import Items, name_key
+from jointorder_excel.study.currencies import check_currency
 from jointorder_excel.study.measures import is_measured
 from jointorder_excel.study.model import ItemRow
 from jointorder_excel.study.offers import Offer, offers_in
@@ -101,10 +101,8 @@ def _has_its_currency(table: Table[BreakLine], line: BreakLine, row: ItemRow) ->
         problem = f"The item is bought in {row.currency}, so this price is not used."
         table.check(line, "currency", problem, "Give the price in that currency.")
         return False
-    named = "break_price" in table.columns and CURRENCY.search(cell_text(table.cell(line.row, "break_price")))
-    if named and row.currency and not are_one(named[0], row.currency):
-        problem = f"The price is in {named[0]}, but is taken to be in the item's Currency, {row.currency}."
-        table.check(line, "break_price", problem, "Correct one of the two.")
+    if "break_price" in table.columns:
+        check_currency(table, line, "break_price", row.currency)
     row.currency = row.currency or line.currency
     return True
 
