@@ -14,7 +14,7 @@ import numpy as np
 
 from jointorder.arrays import Floats, Ints
 from jointorder.lying import SHORTEST_CYCLE, Course, has_course
-from jointorder.problem import Problem
+from jointorder.problem import Item, Problem
 from jointorder.rule import Rule
 from jointorder.terms import fresh_limit, is_passed_over
 
@@ -47,6 +47,12 @@ def margins(problem: Problem, rule: Rule, lines: Floats) -> Floats:
     return np.asarray(np.sqrt(lines * dispersion * (1 - fixed_by_q)))
 
 
+def _most_on_a_line(item: Item, year: float) -> float:
+    """The largest line that a discount may ask for."""
+    sells = _MOST_YEARS * year * item.demand if item.demand and not is_passed_over(item) else 0
+    return float(min(item.largest_line, sells))
+
+
 class PriceList:
     """A supplier's prices as (items, tiers). The first tier is the smallest line at its price.
 
@@ -76,6 +82,10 @@ class PriceList:
                 for item in items
             ]
         )[..., None]
+        self._lead, self._dispersion, self._error, self._fresh = np.transpose(
+            [(item.lead_time, item.batch.dispersion, item.demand_error, fresh_limit(item)) for item in items]
+        )
+        self._most = np.array([_most_on_a_line(item, problem.year or math.inf) for item in items])
         self._rows = [at for at, item in enumerate(items) if item.price_breaks and has_course(item)]
         self._course = Course([items[at] for at in self._rows]) if self._rows else None
 
@@ -112,20 +122,9 @@ class PriceList:
 
     def _lying_and_room(self, cycle: Floats, usual: Floats, extra: Floats) -> tuple[Floats, Floats]:
         """What the `extra` units lie in all beyond their wait at steady demand, and how many there may be."""
-        items, year = self._problem.items, self._problem.year or math.inf
-        lead, dispersion, error, largest, fresh, sells = np.transpose(
-            [
-                (
-                    *(item.lead_time, item.batch.dispersion, item.demand_error),
-                    *(item.largest_line, fresh_limit(item)),
-                    _MOST_YEARS * year * item.demand if item.demand and not is_passed_over(item) else 0,
-                )
-                for item in items
-            ]
-        )
-        mean = self._demand[:, 0] * (lead + cycle)
-        level = mean + np.sqrt(mean * (dispersion + error**2 * mean))  # about where S will be
-        lying, room = np.zeros(extra.shape), np.minimum(np.minimum(largest, sells) - usual, fresh - level)
+        mean = self._demand[:, 0] * (self._lead + cycle)
+        level = mean + np.sqrt(mean * (self._dispersion + self._error**2 * mean))  # about where S will be
+        lying, room = np.zeros(extra.shape), np.minimum(self._most - usual, self._fresh - level)
         if course := self._course:
             rows = self._rows
             above, start = (extra[rows, :, None] * _POINTS).reshape(len(rows), 1, -1), level[rows, None, None]

@@ -148,7 +148,7 @@ class Line(NamedTuple):
 
     @property
     def price(self) -> float | None:
-        return self.article.pricing(self.quantity).price
+        return price_at(self.article.unit_cost, self.article.tiers, self.quantity)
 
     @property
     def value(self) -> float | None:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jointorder.arrays import Floats
+from jointorder.engine.pace import lots_of
 from jointorder.exact.qst.group import Group
 from jointorder.exact.renewal import is_independent
 from jointorder.plan import Plan
@@ -94,7 +95,7 @@ def _with_breaks_that_pay(lasting: Problem, problem: Problem, rule: Rule) -> Pro
     """Without the breaks that the forecast turns down, as a cycle that is fitted to them would buy them."""
     if lasting is problem or not problem.has_price_breaks:
         return lasting
-    items, discounts = list(lasting.items), Model(problem, rule).lots.discounts.tolist()
+    items, discounts = list(lasting.items), lots_of(problem, rule).discounts.tolist()
     for at, (item, off) in enumerate(zip(problem.items, discounts, strict=True)):
         taken = tuple(tier for tier in item.price_breaks if item.price_of(0) - tier[1] <= off)
         items[at] = replace(items[at], price_breaks=taken) if item.prospect else items[at]
