@@ -30,7 +30,7 @@ def lines(advice):
 
 
 def test_orders_are_as_cheap_as_brute_force_or_nearly():
-    """`python -m benchmarks.route` takes 500."""
+    """`python -m benchmarks.route prices` takes 500."""
     of_all, without_goods = np.transpose([excess(seed) for seed in range(90)])
     assert of_all.mean() < 0.005 and of_all.max() < 0.05
     assert np.mean(without_goods < 1e-6) > 0.8
